@@ -1,0 +1,3 @@
+from fieldtool.cli import main
+
+main(prog_name="fieldtool")

@@ -1,0 +1,121 @@
+"""Commands that start, open and set up seasons."""
+
+import tempfile
+from pathlib import Path
+
+import click
+
+from fieldtool import laptop
+from fieldtool.cli.common import (
+    PATH,
+    has_terminal,
+    json_option,
+    pairs,
+    print_json,
+    print_table,
+    season_argument,
+)
+from fieldtool.cli.estimates import print_all
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.values import as_text
+from fieldtool.store.configure import configure, current_values, start_season
+from fieldtool.store.season import Season
+
+
+def open_last() -> None:
+    _require_terminal()
+    last = laptop.recall("last_season")
+    if last and Path(last).is_file():
+        _run_screens(Path(last))
+    else:
+        from fieldtool.tui.app import FieldApp
+
+        FieldApp(None, missing=last).run()
+
+
+@click.command()
+@click.option("--out", type=PATH, metavar="SEASON", help="Only write the season, to this file.")
+@click.option("--scale", type=float, default=1, metavar="N", help="Multiply the number of fish.")
+def demo(out: Path | None, scale: float) -> None:
+    """Open a simulated season in mid-run. With no terminal, print its estimates."""
+    from fieldtool.simulate.season import simulate, write_season
+
+    river = simulate(scale=scale)
+    if out:
+        write_season(out, river)
+        click.echo(f"Wrote a simulated season to {out}.")
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder) / "demo.db"
+        truth = write_season(path, river)
+        if has_terminal():
+            _run_screens(path, practice=True)
+            click.echo("The demo was thrown away. To keep one: fieldtool demo --out demo.db")
+            return
+        with Season.open(path) as season:
+            print_all(season)
+    click.echo(
+        f"\nThe simulator's truth, for the whole season: {truth.fry['chum']:,} chum fry, {truth.chinook_run:,} "
+        f"Chinook, {truth.weir['sockeye']:,} sockeye at the weir; {truth.valid_tags_to_date:,} valid tags to date."
+    )
+
+
+@click.command()
+@season_argument
+@click.option("--project", required=True, metavar="NAME", help="The same on every laptop of the project.")
+@click.option("--year", required=True, type=int, metavar="YYYY")
+@click.option("--site", "sites", multiple=True, help="List a site. With none listed, any name is taken.")
+@click.option("--species", multiple=True, help="List a species that the camp handles.")
+@click.option("--log", "logs", multiple=True, help="List a log that the camp keeps. The default is all.")
+@click.option("--first-date", metavar="DATE", help="The default is 1 January.")
+@click.option("--last-date", metavar="DATE", help="The default is 31 December.")
+def new(path: Path, project: str, year: int, **settings: str | tuple[str, ...] | None) -> None:
+    """Start a season in a new file."""
+    with start_season(path, project, year, {name: value for name, value in settings.items() if value}) as season:
+        click.echo(f"Started {season.project} {season.year} in {path}.")
+
+
+@click.command("open")
+@season_argument
+@click.option("--form", help="Go straight to this form.")
+def open_season(path: Path, form: str | None) -> None:
+    """Open a season's screens."""
+    _run_screens(path, form)
+
+
+@click.command()
+@season_argument
+@click.argument("changes", nargs=-1, metavar="[NAME=VALUE]...")
+@click.option("--species", help="With --site: set the fry settings for one curve alone.")
+@click.option("--site")
+@json_option
+def settings(path: Path, changes: tuple[str, ...], species: str | None, site: str | None, as_json: bool) -> None:
+    """Show a season's settings, or change them. NAME= resets one."""
+    with Season.open(path) as season:
+        if changes:
+            configure(season, dict(pairs(changes, "NAME=VALUE")), species=species, site=site)
+        known_species = species and season.settings.catalog.codes("species").find(species)
+        values = current_values(season.settings, known_species, site)
+    if as_json:
+        print_json(values)
+    else:
+        print_table(["Setting", "Value"], [[name, as_text(value)] for name, value in values.items()])
+
+
+def _run_screens(path: Path, form: str | None = None, *, practice: bool = False) -> None:
+    with Season.open(path) as season:
+        start = season.form(form).name if form else None
+        _require_terminal()
+        from fieldtool.tui.app import FieldApp
+
+        if not practice:
+            laptop.remember("last_season", str(path.resolve()))
+        FieldApp(season, start_form=start, desk_folder=path.parent if practice else None).run()
+
+
+def _require_terminal() -> None:
+    if not has_terminal():
+        raise FieldtoolError("The screens need a terminal. For commands that work without one, see fieldtool --help.")
+
+
+COMMANDS = (demo, new, open_season, settings)

@@ -1,0 +1,1 @@
+"""Typing records: what a form on screen does, apart from how it is drawn."""

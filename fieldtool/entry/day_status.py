@@ -1,0 +1,30 @@
+"""How far each log has got on one day."""
+
+import datetime as dt
+
+from fieldtool.forms.spec import Form
+from fieldtool.inseason.retention import batch_status
+from fieldtool.store.season import Season
+from fieldtool.wording import counted, short_date
+
+
+def day_status(season: Season, form: Form, day: dt.date) -> tuple[str, bool]:
+    """A few words, and whether they call for attention."""
+    if form.any_year or "date" not in form.fields:
+        return counted(len(season.select(form.name, "id")), "record"), False
+    if form.name == "tagging" and (unfinished := unfinished_batch(season, day)):
+        return f"{unfinished[1].upper()} {short_date(unfinished[0])}", True
+    if records := len(season.select(form.name, "id", date=day.isoformat())):
+        return f"done ({records:,})", False
+    return ("MISSING", True) if form.daily else ("none yet", False)
+
+
+def unfinished_batch(season: Season, day: dt.date) -> tuple[str, str] | None:
+    """The date and status of the latest tagging batch that needs a recheck, or has been pending overnight."""
+    threshold = season.settings.get("retention_threshold_pct")
+    for batch in reversed(season.rows("tagging")):
+        status, age = batch_status(batch, threshold), (day - dt.date.fromisoformat(batch["date"])).days
+        # Fish are released within a day or two, after which a recheck can no longer be made.
+        if batch["tagged"] and ((status == "pending" and age > 0) or (status == "recheck" and 0 <= age <= 2)):
+            return batch["date"], status
+    return None

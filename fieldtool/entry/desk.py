@@ -1,0 +1,84 @@
+"""Work that is not yet a record, kept on this laptop through a power cut.
+
+It is kept apart from the season file, so it can be written when that file cannot, and is not
+carried to another laptop in a copy.
+"""
+
+import hashlib
+import json
+import sqlite3
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from fieldtool.errors import FieldtoolError
+
+
+class Desk:
+    """One window's desk. SQLite's exclusive lock keeps other windows off it until this one ends."""
+
+    def __init__(self, folder: Path, season_path: Path, identity: str) -> None:
+        name = hashlib.sha256(f"{season_path.resolve()} {identity}".encode()).hexdigest()[:16]
+        self._connection: sqlite3.Connection | None = None
+        self._path = folder
+        with suppress(OSError, sqlite3.Error):
+            folder.mkdir(parents=True, exist_ok=True)
+            left_behind = sorted(folder.glob(f"{name}-*.desk"))
+            numbers = count(1)
+            while self._connection is None:
+                self._path = left_behind.pop(0) if left_behind else folder / f"{name}-{next(numbers)}.desk"
+                self._connection = _claim(self._path)
+
+    def get(self, name: str) -> Any:
+        return self.items().get(name)
+
+    def items(self) -> dict[str, Any]:
+        with suppress(sqlite3.Error):
+            rows = self._connection.execute("SELECT name, value FROM items") if self._connection else ()
+            return {name: json.loads(value) for name, value in rows}
+        return {}
+
+    def put(self, name: str, value: Any) -> None:
+        """On disk when this returns. None removes the item."""
+        try:
+            if self._connection is None:
+                raise sqlite3.OperationalError("it could not be opened")
+            if value is None:
+                self._connection.execute("DELETE FROM items WHERE name = ?", [name])
+            else:
+                self._connection.execute("REPLACE INTO items VALUES (?, ?)", [name, json.dumps(value)])
+        except sqlite3.Error as error:
+            raise FieldtoolError(
+                f"Unsaved typing cannot be kept in {self._path} ({error}), so a power cut would lose it. "
+                "Free some disk space."
+            ) from error
+
+    def close(self) -> None:
+        if self._connection:
+            empty = not self.items()
+            self._connection.close()
+            self._connection = None
+            if empty:
+                with suppress(OSError):
+                    self._path.unlink()
+
+
+def _claim(path: Path) -> sqlite3.Connection | None:
+    """None if another window has it, or it is damaged."""
+    connection = sqlite3.connect(path, isolation_level=None, timeout=0)
+    try:
+        connection.executescript(
+            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+            "BEGIN EXCLUSIVE; CREATE TABLE IF NOT EXISTS items (name TEXT PRIMARY KEY, value TEXT); COMMIT;"
+        )
+    except sqlite3.DatabaseError as error:
+        connection.close()
+        if error.sqlite_errorcode & 0xFF in (
+            sqlite3.SQLITE_BUSY,
+            sqlite3.SQLITE_CORRUPT,
+            sqlite3.SQLITE_NOTADB,
+        ):
+            return None
+        raise
+    return connection

@@ -1,0 +1,290 @@
+"""What is typed on one screen of a form, before it is saved."""
+
+import datetime as dt
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.formulas import compile_formula
+from fieldtool.forms.reader import Dialect, Reading, RecordReader
+from fieldtool.forms.spec import Field, Form, Values
+from fieldtool.forms.values import as_display, as_text
+from fieldtool.store.season import Season
+
+
+class Spot(NamedTuple):
+    """A place to type: a field, on one species line or (None) above them all."""
+
+    name: str
+    line: int | None = None
+
+
+@dataclass
+class Line:
+    """One record. `typed` lies over `shown`, which is what was stored or filled in for the crew."""
+
+    shown: dict[str, str] = field(default_factory=dict)
+    typed: dict[str, str] = field(default_factory=dict)
+    record_id: str | None = None
+    stored: Values | None = None
+    expected: bool = True  # Enter stops on this line
+
+    def text(self, name: str) -> str:
+        return self.typed.get(name, self.shown.get(name, ""))
+
+
+class Draft:
+    """A new entry, or with `editing` a correction to that one record.
+
+    In a new entry the key fields choose which stored records are shown, so a daily log cannot be typed
+    twice. In a correction they change the record's key.
+    """
+
+    def __init__(
+        self, season: Season, form: Form, today: dt.date, filled: dict[str, str], editing: str | None = None
+    ) -> None:
+        self.season, self.form, self.today, self.editing = season, form, today, editing
+        self.head = Line(dict(filled))
+        self.lines: list[Line] = []
+        self.filled = filled
+        self._readings: dict[int, Reading] | None = None
+        self.reload()
+
+    @property
+    def head_fields(self) -> list[Field]:
+        return [spec for name, spec in self.form.fields.items() if name not in self.form.line and not spec.hidden]
+
+    @property
+    def line_fields(self) -> list[Field]:
+        return [self.form.fields[name] for name in self.form.line]
+
+    @property
+    def spots(self) -> list[Spot]:
+        on_lines = [Spot(name, index) for index in range(len(self.lines)) for name in self.form.line]
+        return [Spot(spec.name) for spec in self.head_fields] + on_lines
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether leaving would lose anything. Choosing a day or site is not yet an entry."""
+        choosing = {name for name, spec in self.form.fields.items() if spec.carry and name in (*self.form.key, "date")}
+        return any(
+            text != line.shown.get(name, "") and (self.editing or line is not self.head or name not in choosing)
+            for line in (self.head, *self.lines)
+            for name, text in line.typed.items()
+        )
+
+    @property
+    def shows_stored(self) -> bool:
+        return any(line.record_id for line in self.lines)
+
+    def text(self, spot: Spot) -> str:
+        return self._line_at(spot).text(spot.name)
+
+    def value(self, spot: Spot) -> Any:
+        """The spot's own value or default, or None if it is blank or cannot be read."""
+        with suppress(ValueError):
+            parsed = self._reader().parse(spot.name, self.text(spot))
+            return self.form.defaults.get(spot.name) if parsed is None else parsed
+        return None
+
+    def type(self, spot: Spot, text: str) -> None:
+        self._line_at(spot).typed[spot.name] = text
+        self._readings = None
+        self._keep_a_spare_line()
+
+    def settle(self, spot: Spot) -> None:
+        """The cursor has left: spell out any shorthand, and show what is stored under a new key."""
+        line = self._line_at(spot)
+        if spot.name not in line.typed:
+            return
+        if line.typed[spot.name].strip() and (value := self.value(spot)) is not None:
+            line.typed[spot.name] = as_text(value)
+        self._readings = None
+        if spot.line is None and spot.name in self.form.key and not self.editing:
+            self.reload()
+
+    def reload(self) -> None:
+        """Show what is stored now, under whatever has been typed."""
+        typed_lines = [line for line in self.lines if line.typed]
+        self._readings = None
+        self.lines = [self._stored_line(record_id) for record_id in self._stored_ids()]
+        if self.lines:
+            self.head.shown = self._texts(self.lines[0].stored or {}, [spec.name for spec in self.head_fields])
+            if not self.editing:
+                self.head.shown |= {name: self.filled[name] for name in self.form.key if name in self.filled}
+        else:
+            self.head.shown = dict(self.filled)
+        if self.form.line and not self.editing:
+            self._add_usual_lines()
+        for old in typed_lines:
+            same = self.lines[0] if self.editing else self._line_with_key(self._line_key(old))
+            if same is None:
+                self.lines.append(Line({n: t for n, t in old.shown.items() if n in self.form.key}, old.typed))
+            else:
+                same.typed = old.typed
+        self.lines = self.lines or [Line()]
+        self._keep_a_spare_line()
+
+    def readings(self) -> dict[int, Reading]:
+        """Every line read as a record, whether or not it is filled in."""
+        if self._readings is None:
+            reader = self._reader()
+            self._readings = {index: reader.read(self._raw(line), line.stored) for index, line in enumerate(self.lines)}
+        return self._readings
+
+    def to_save(self) -> list[int]:
+        """The lines that Save would write. A species left blank is not a zero, so it gets no record."""
+        if not self.form.line:
+            return [0]
+        filled = [index for index, line in enumerate(self.lines) if line.record_id or self._has_values(line)]
+        if filled or not self.form.save_blank_if:
+            return filled
+        worth_saving = compile_formula(self.form.save_blank_if).evaluate
+        blank = [index for index, line in enumerate(self.lines) if line.expected]
+        return [index for index in blank if worth_saving(self.readings()[index].values)]
+
+    def problems(self) -> dict[Spot, str]:
+        found: dict[Spot, str] = {}
+        lines_by_key: dict[tuple[str, ...], int] = {}
+        saved = self.to_save()
+        for index, reading in self.readings().items():
+            for name, problem in reading.problems.items():
+                spot = Spot(name, index if name in self.form.line else None)
+                if index in saved or (not saved and spot.line is None and self.text(spot)):
+                    found.setdefault(spot, problem)
+            if index in saved and lines_by_key.setdefault(self.form.key_of(reading.entered), index) != index:
+                found.setdefault(Spot(self.form.line[0], index), "This line repeats one above. Put both counts on one.")
+        return {spot: found[spot] for spot in self.spots if spot in found}
+
+    def replacements(self) -> list[str]:
+        """Stored figures that a new entry would overwrite, which the crew must confirm."""
+        found = []
+        for index in () if self.editing else self.to_save():
+            stored, entered = self.lines[index].stored or {}, self.readings()[index].entered
+            for name, old in stored.items():
+                spec = self.form.fields.get(name)
+                if spec and entered.get(name) != old and (spec.type in ("integer", "number") or name in self.form.key):
+                    whose = f"{stored.get('species', '')} " if name in self.form.line else ""
+                    found.append(
+                        f"{whose}{spec.label} {as_display(old)} with {as_display(entered.get(name)) or 'blank'}"
+                    )
+        return found
+
+    def save(self) -> list[str]:
+        """Write every line in one transaction, and give the records' ids."""
+        saved = []
+        with self.season.action():
+            for index in self.to_save():
+                line, entered = self.lines[index], self.readings()[index].entered
+                if line.record_id is None:
+                    saved.append(self.season.add(self.form.name, entered))
+                else:
+                    # Only what was typed, so that another window's change to another field survives.
+                    self.season.edit(self.form.name, line.record_id, {n: entered.get(n) for n in self._raw(line)})
+                    saved.append(line.record_id)
+        return saved
+
+    def stops(self) -> list[Spot]:
+        """Where Enter goes: the usual fields, and any required one that is blank."""
+        settings = self.season.settings.plain
+        stops = []
+        for spot in self.spots:
+            spec, line = self.form.fields[spot.name], self.lines[spot.line or 0]
+            known = settings | self.readings()[spot.line or 0].values | {"stored": line.record_id}
+            usual = spec.quick or bool(spec.quick_if and compile_formula(spec.quick_if).evaluate(known))
+            if spot.line is not None:
+                named = bool(line.text(self.form.line[0]))
+                if not (line.expected or line.typed) or (not named and spot.name != self.form.line[0]):
+                    continue
+            if spec.enterable and (usual or (spec.required and not self.text(spot))):
+                stops.append(spot)
+        return stops
+
+    def _reader(self) -> RecordReader:
+        return self.season.reader(self.form, Dialect(today=self.today))
+
+    def _line_at(self, spot: Spot) -> Line:
+        return self.head if spot.line is None else self.lines[spot.line]
+
+    def _raw(self, line: Line) -> dict[str, str]:
+        if line.record_id:
+            return self.head.typed | line.typed
+        return self.head.shown | self.head.typed | line.shown | line.typed
+
+    def _texts(self, stored: Values, names: list[str] | tuple[str, ...]) -> dict[str, str]:
+        return {name: as_text(stored[name]) for name in names if name in stored}
+
+    def _stored_ids(self) -> list[str]:
+        if self.editing:
+            return [self.editing]
+        self.head.shown = dict(self.filled)
+        chosen = {name: self.value(Spot(name)) for name in self.form.key if name not in self.form.line}
+        if not chosen or any(value is None and self.form.fields[name].required for name, value in chosen.items()):
+            return []
+        wanted = self.form.key_of(chosen)
+        rows = self.season.rows(self.form.name, **{name: chosen[name] for name in ("date",) if name in chosen})
+        return [row["id"] for row in rows if self.form.key_of({name: row[name] for name in chosen}) == wanted]
+
+    def _stored_line(self, record_id: str) -> Line:
+        stored = self.season.state(self.form, record_id).entered
+        return Line(self._texts(stored, self.form.line), record_id=record_id, stored=stored)
+
+    def _line_key(self, line: Line) -> tuple[str, ...]:
+        texts = {name: line.text(name) or self.form.defaults.get(name) for name in self.form.line}
+        return self.form.key_of(texts)
+
+    def _line_with_key(self, key: tuple[str, ...]) -> Line | None:
+        return next((line for line in self.lines if self._line_key(line) == key), None)
+
+    def _add_usual_lines(self) -> None:
+        """A line for each species logged at this site so far, then for the camp's others."""
+        if not self.form.fields[self.form.line[0]].required:
+            return
+        names = [name for name in self.form.line if name in self.form.key]
+        site = self.value(Spot("site"))
+        logged = self.season.select(self.form.name, *names, distinct=True, site=site) if site else []
+        usual = [Line(dict(zip(names, row, strict=True))) for row in logged]
+        usual += [Line({"species": species}, expected=not logged) for species in self.season.settings.species]
+        self.lines += [line for index, line in enumerate(usual) if self._is_new(line, [*self.lines, *usual[:index]])]
+        order = {species: place for place, species in enumerate(self.season.settings.species)}
+        self.lines.sort(key=lambda line: (not line.expected, order.get(line.text("species"), len(order))))
+
+    def _is_new(self, line: Line, others: list[Line]) -> bool:
+        return all(self._line_key(other) != self._line_key(line) for other in others)
+
+    def _has_values(self, line: Line) -> bool:
+        if any(line.text(name).strip() for name in self.form.line if name not in self.form.key):
+            return True
+        return not self.form.fields[self.form.line[0]].required and bool(line.text(self.form.line[0]).strip())
+
+    def _keep_a_spare_line(self) -> None:
+        if not self.form.line or self.editing:
+            return
+        last = self.lines[-1]
+        if last.record_id or any(last.text(name) for name in self.form.line):
+            prefilled = self.form.fields[self.form.line[0]].required and any(line.shown for line in self.lines)
+            self.lines.append(Line(expected=not prefilled))
+            self._readings = None
+
+
+def reopened(season: Season, form: Form, today: dt.date, state: dict[str, Any]) -> Draft:
+    """A draft as `frozen` kept it. A correction to a record that has since gone becomes a new entry."""
+    try:
+        draft = Draft(season, form, today, state["filled"], state["editing"])
+    except FieldtoolError:
+        draft = Draft(season, form, today, state["head_shown"])
+    draft.head.typed = {name: text for name, text in state["head"].items() if name in form.fields}
+    draft.lines = [Line(shown, typed) for shown, typed in state["lines"]]
+    draft.reload()
+    return draft
+
+
+def frozen(draft: Draft) -> dict[str, Any]:
+    return {
+        "filled": draft.filled,
+        "editing": draft.editing,
+        "head_shown": draft.head.shown,
+        "head": draft.head.typed,
+        "lines": [[line.shown, line.typed] for line in draft.lines if line.typed],
+    }

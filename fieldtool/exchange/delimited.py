@@ -1,0 +1,89 @@
+"""Delimited text files, as people save them, read into rows of text."""
+
+import codecs
+import csv
+import io
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from fieldtool.errors import FieldtoolError
+
+MAX_BYTES = 200 * 2**20
+_DELIMITERS = ",;\t|"
+_ROWS_TO_SNIFF = 50
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+Row = tuple[int, list[str]]  # the line on which it starts, and its cells
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[Row]
+    delimiter: str
+
+
+def read_grid(path: Path) -> Grid:
+    """Every row that has anything in it."""
+    text = _decode(_read_bytes(path), path)
+    delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text, candidate))
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            if "".join(cells).strip():
+                rows.append((line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise FieldtoolError(
+            f"{path.name}, line {line}: a quotation mark is out of place or never closed, or a cell is far too "
+            "long. Correct that line, or save the file again as CSV."
+        ) from error
+    return Grid(rows, delimiter)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"" if path.stat().st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
+            if path.stat().st_size > MAX_BYTES or len(data) > MAX_BYTES:
+                raise FieldtoolError(f"{path.name} is over the limit of {MAX_BYTES >> 20} MB. Split it into parts.")
+    except OSError as error:
+        raise FieldtoolError(
+            f"{path} cannot be read: {error.strerror}. Check the name, and close it in any other program."
+        ) from error
+    if data.startswith(_WORKBOOK_SIGNATURES):
+        raise FieldtoolError(f"{path.name} is a workbook, not a text file. In Excel, save its sheet as CSV.")
+    return data
+
+
+def _decode(data: bytes, path: Path) -> str:
+    marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)]
+    if not marked and b"\0" in data[:2]:
+        marked = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in marked[:1] or ("utf-8", "cp1252"):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a")
+    raise FieldtoolError(f"{path.name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.")
+
+
+def _regularity(text: str, delimiter: str) -> tuple[int, int]:
+    """How many of the first rows share a width of two cells or more, and that width."""
+    try:
+        rows = list(islice(csv.reader(io.StringIO(text[:65536], newline=""), delimiter=delimiter), _ROWS_TO_SNIFF))
+    except csv.Error:
+        return 0, 0
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))

@@ -1,0 +1,1 @@
+"""Forms: load their schemas; parse, validate and derive their values."""

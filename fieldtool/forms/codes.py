@@ -1,0 +1,33 @@
+"""Code lists, with their aliases."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from fieldtool.forms.names import fold_code
+from fieldtool.wording import quoted
+
+
+class CodeList:
+    def __init__(self, aliases_by_code: Mapping[str, Iterable[str]]) -> None:
+        self.codes = list(aliases_by_code)
+        self._by_spelling = {
+            fold_code(alias): code for code, aliases in aliases_by_code.items() for alias in aliases
+        } | {fold_code(code): code for code in aliases_by_code}
+
+    def find(self, text: str) -> str | None:
+        return self._by_spelling.get(fold_code(text))
+
+
+def expand_abbreviation(text: str, *choice_lists: Sequence[str]) -> str | None:
+    """The one choice that starts with the text, or has it as initials, in the first list with any."""
+    start = fold_code(text)
+    for choices in choice_lists:
+        matches = [
+            choice
+            for choice in choices
+            if fold_code(choice).startswith(start) or "".join(w[0] for w in choice.lower().split()) == start
+        ]
+        if start and len(matches) > 1:
+            raise ValueError(f"{quoted(text)} could be {' or '.join(matches[:4])}. Type more letters.")
+        if start and matches:
+            return matches[0]
+    return None

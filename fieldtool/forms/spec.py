@@ -1,0 +1,115 @@
+"""What a schema declares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import Any, Literal
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.formulas import Evaluator, compile_formula
+from fieldtool.forms.names import fold_name
+from fieldtool.wording import quoted, suggestion
+
+FieldType = Literal[
+    "date", "time", "site", "code", "name", "text", "integer", "number", "boolean", "tag", "tag_code", "age"
+]
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    type: FieldType
+    help: str = ""
+    unit: str = ""
+    required: bool = False
+    default: bool | int | float | str | None = None
+    codes: str = ""
+    aliases: tuple[str, ...] = ()  # other column headers for it in imported files
+    min: float | None = None
+    max: float | None = None
+    usual: tuple[float, float] | None = None
+    adds: bool = False  # rows that share a key add it up
+    formula: str = ""
+    typed: bool = False  # may be typed where its formula lacks inputs
+    tolerance: float = 0  # how far a typed value may be from the formula's
+    carry: bool = False  # keeps its value for the next record
+    quick: bool = False  # Enter stops here
+    quick_if: str = ""  # or here, while this holds; it may name settings, and `stored` for a saved record
+    span: int = 1
+    new_row: bool = False
+    hidden: bool = False
+
+    @property
+    def enterable(self) -> bool:
+        return self.typed or not self.formula
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What is impossible within one record."""
+
+    field: str
+    when: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Form:
+    name: str
+    title: str
+    fields: Mapping[str, Field]
+    help: str = ""
+    rules: tuple[Rule, ...] = ()
+    key: tuple[str, ...] = ()
+    log: str = ""  # forms that a camp keeps together share this
+    line: tuple[str, ...] = ()  # typed once for each species; the rest, once for the screen
+    save_blank_if: str = ""  # when a screen with no line filled is still worth saving
+    order: int = 95
+    hotkey: str = ""
+    daily: bool = False  # a record is expected every day
+    any_year: bool = False
+    feeds: str = ""
+
+    def field(self, name: str) -> Field:
+        if name not in self.fields:
+            raise FieldtoolError(
+                f"{self.name} has no field {quoted(name)}.{suggestion(name, self.fields)} "
+                f"Its fields are: {', '.join(self.fields)}."
+            )
+        return self.fields[name]
+
+    def key_of(self, values: Mapping[str, Any]) -> tuple[str, ...]:
+        return tuple(fold_name(str(values.get(name) or "")) for name in self.key)
+
+    def describe(self, values: Mapping[str, Any]) -> str:
+        """The few values by which a person would find this record."""
+        shown = []
+        for name in self.key or ("date", "site", "species", "tag"):
+            value = values.get(name)
+            if value is not None and value != self.fields[name].default:
+                plain = self.fields[name].type in ("date", "site", "code")
+                shown.append(str(value) if plain else f"{name.replace('_', ' ')} {value}")
+        return ", ".join(shown)
+
+    @cached_property
+    def defaults(self) -> Values:
+        return {name: field.default for name, field in self.fields.items() if field.default is not None}
+
+    @cached_property
+    def derivations(self) -> tuple[tuple[Field, Evaluator], ...]:
+        """Each derived field with its formula, inputs before what is worked out from them."""
+        formulas = {name: compile_formula(f.formula) for name, f in self.fields.items() if f.formula}
+        order = TopologicalSorter({name: formula.inputs for name, formula in formulas.items()}).static_order()
+        return tuple((self.fields[name], formulas[name].evaluate) for name in order if name in formulas)
+
+    def derive(self, entered: Mapping[str, Any]) -> Values:
+        """The entered values and all that follows from them."""
+        values = dict(entered)
+        for field, evaluate in self.derivations:
+            worked_out = evaluate(values)
+            if worked_out is not None:
+                values[field.name] = worked_out
+        return values

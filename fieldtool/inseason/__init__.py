@@ -1,0 +1,1 @@
+"""From a season's records to estimates, each with its method, inputs and warnings."""

@@ -1,0 +1,157 @@
+"""Sport catch, harvest and effort from a stratified two-stage creel survey."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from fieldtool import stats
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.inseason.result import Estimate, Question
+from fieldtool.inseason.scope import logged
+from fieldtool.store.season import Season
+from fieldtool.wording import counted, listed, short_date
+
+METHOD = "Stratified two-stage expansion: boats to periods, periods to whole strata; Student's t limits"
+QUANTITIES = ("kept", "released", "hours")
+
+PeriodKey = tuple[str, str, str]
+
+
+@dataclass
+class _Stratum:
+    name: str
+    periods: int | None
+    boats: list[int] = field(default_factory=list)
+    interviews: list[list[float]] = field(default_factory=list)
+    sites: set[str] = field(default_factory=set)
+
+
+def creel(season: Season, question: Question) -> Estimate:
+    result = Estimate("creel", METHOD, question.species, question.site, question.as_of)
+    result.details = {"quantity": question.quantity, "by_stratum": {}, "observed": 0, "boats_interviewed": 0}
+    if question.quantity == "hours":
+        result.species = None
+    elif result.species is None:
+        caught = logged(season, ["creel_interview"], "species", question.as_of)
+        if len(caught) > 1:
+            return result.refuse(f"Anglers caught more than one species: {listed(caught)}. Choose one with --species.")
+        result.species = caught[0] if caught else None
+    answers = _answers(season, question, result)
+    strata = _strata(season, question, answers, result)
+    if not strata:
+        return result.refuse("No boat count has been logged yet. The estimate expands interviews to those counts.")
+    if shared := [stratum.name for stratum in strata if question.site and len(stratum.sites) > 1]:
+        return result.refuse(f"Strata that span sites cannot be split by site: {listed(shared)}. Leave out --site.")
+    by_stratum = result.details["by_stratum"] = {stratum.name: _expand(stratum) for stratum in strata}
+    if broken := [f"{name} {row['problem']}" for name, row in by_stratum.items() if row["problem"] and row["sampled"]]:
+        return result.refuse(f"No total: stratum {listed(broken, 3)}.")
+    expanded = [row for row in by_stratum.values() if row["estimate"] is not None]
+    if not expanded:
+        return result.refuse("No period has both a boat count and an interview yet.")
+    result.estimate = sum(row["estimate"] for row in expanded)
+    if unsampled := [name for name, row in by_stratum.items() if not row["sampled"]]:
+        result.warnings.insert(0, f"The total leaves out strata with no usable period: {listed(unsampled)}.")
+    if no_variance := [name for name, row in by_stratum.items() if row["sampled"] and row["se"] is None]:
+        result.warnings.append(
+            f"No interval: it needs two periods a stratum and two interviews a period. Short: {listed(no_variance)}."
+        )
+    else:
+        _add_interval(expanded, result)
+    return result
+
+
+def _period_key(row: Values) -> PeriodKey:
+    return row["date"], row["site"], fold_name(row["period"])
+
+
+def _answers(season: Season, question: Question, result: Estimate) -> dict[PeriodKey, list[float]]:
+    """One value for each boat that gave one. A blank leaves the boat out; it is never a zero."""
+    boats: dict[tuple[PeriodKey, str], list[Values]] = defaultdict(list)
+    for row in season.rows("creel_interview", site=question.site):
+        if row["date"] <= (question.as_of or row["date"]):
+            boats[_period_key(row), fold_name(row["boat"])].append(row)
+    answers: dict[PeriodKey, list[float]] = defaultdict(list)
+    blank = disagreeing = 0
+    for (period, _), rows in boats.items():
+        if question.quantity == "hours":
+            hours = {row["hours"] for row in rows} - {None}
+            value = max(hours, default=None)
+            disagreeing += len(hours) > 1
+        else:
+            value = next(
+                (row[question.quantity] for row in rows if row["species"] and row["species"] == result.species),
+                0,
+            )
+        if value is None:
+            blank += 1
+        else:
+            answers[period].append(value)
+    result.details |= {"observed": sum(map(sum, answers.values())), "boats_interviewed": len(boats)}
+    if blank:
+        result.warnings.append(f"{counted(blank, 'boat')} with {question.quantity} blank, taken as not interviewed.")
+    if disagreeing:
+        result.warnings.append(f"{counted(disagreeing, 'boat')} with different hours on its rows; the most is used.")
+    return answers
+
+
+def _strata(
+    season: Season, question: Question, answers: dict[PeriodKey, list[float]], result: Estimate
+) -> list[_Stratum]:
+    declared = season.rows("creel_stratum")
+    strata = {fold_name(row["stratum"]): _Stratum(row["stratum"], row["periods"]) for row in declared}
+    counts = [row for row in season.rows("creel_count") if row["date"] <= (question.as_of or row["date"])]
+    findings: dict[str, list[PeriodKey]] = defaultdict(list)
+    for row in counts:
+        stratum = strata.setdefault(fold_name(row["stratum"]), _Stratum(row["stratum"], None))
+        stratum.sites.add(row["site"])
+        period = _period_key(row)
+        values = answers.get(period, [])
+        if question.site not in (None, row["site"]):
+            continue
+        if row["boats"] and not values:
+            findings["with boats but no interview, taken as not sampled"].append(period)
+            continue
+        if len(values) > row["boats"]:
+            findings["with more interviews than boats; the interviews are taken as all the boats"].append(period)
+        stratum.boats.append(max(row["boats"], len(values)))
+        stratum.interviews.append(values)
+    findings["with interviews but no boat count, left out"] = sorted(answers.keys() - map(_period_key, counts))
+    for finding, periods in findings.items():
+        if periods:
+            where = listed((f"{short_date(date)} {site} {period}" for date, site, period in periods), 3)
+            result.warnings.append(f"{counted(len(periods), 'period')} {finding}: {where}.")
+    return [s for s in strata.values() if question.site in (None, *s.sites)] if counts else []
+
+
+def _expand(stratum: _Stratum) -> dict[str, Any]:
+    sampled = len(stratum.boats)
+    row: dict[str, Any] = {"estimate": None, "se": None, "periods": stratum.periods, "sampled": sampled}
+    if not sampled:
+        return row | {"problem": "has no usable period"}
+    if stratum.periods is None:
+        return row | {"problem": "needs a Creel stratum record saying how many periods it holds"}
+    if sampled > stratum.periods:
+        return row | {"problem": f"has {sampled} periods sampled but is said to hold {stratum.periods}"}
+    variance = stats.two_stage_variance(stratum.periods, stratum.boats, stratum.interviews)
+    return row | {
+        "estimate": stats.two_stage_estimate(stratum.periods, stratum.boats, stratum.interviews),
+        "se": None if variance is None else math.sqrt(variance),
+        "problem": None,
+    }
+
+
+def _add_interval(strata: list[dict[str, Any]], result: Estimate) -> None:
+    """Degrees of freedom by Satterthwaite's rule. The lower limit is never under what was seen."""
+    from scipy.special import stdtrit
+
+    total = sum(row["estimate"] for row in strata)
+    variance = sum(row["se"] ** 2 for row in strata)
+    result.se = math.sqrt(variance)
+    if variance:
+        freedom = variance**2 / sum(row["se"] ** 4 / max(row["sampled"] - 1, 1) for row in strata)
+        reach = float(stdtrit(freedom, 0.975)) * result.se
+        result.lower, result.upper = max(total - reach, min(total, result.details["observed"])), total + reach
+    else:
+        result.warnings.append("No interval: the samples show no spread to base one on.")

@@ -1,0 +1,92 @@
+"""Earlier years' daily counts, laid on this season's calendar."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from statistics import median_low
+from typing import Any
+
+from fieldtool import stats
+from fieldtool.forms.dates import days_from
+from fieldtool.inseason.result import day_of
+from fieldtool.inseason.scope import logged
+from fieldtool.store.season import Season
+
+QUARTILES = {"25": 0.25, "50": 0.5, "75": 0.75}
+BAND = {"low": 0.1, "median": 0.5, "high": 0.9}
+
+Runs = dict[int, dict[dt.date, int]]
+
+
+def earlier_runs(season: Season, form: str, species: str | None, site: str | None) -> Runs:
+    """Counted and filled days by season, each moved to the same calendar day of this one."""
+    start = season.settings.first_date
+    logs = [form] if _adults_logged_too(season, form, species, site) else [form, None]
+    rows = season.select("history", "date", "site", "count", "status", "log", species=species, site=site)
+    counts: dict[tuple[dt.date, str], int] = {}
+    # A row that names this log comes last, and so replaces one for the same day that names none.
+    for date, row_site, count, status, log in sorted(rows, key=lambda row: row[-1] is not None):
+        if log in logs and count is not None and status != "out":
+            counts[day_of(date), row_site] = count
+    runs: dict[int, Counter[dt.date]] = defaultdict(Counter)
+    for (day, _), count in counts.items():
+        years_back = _years_back(day, start, season.settings.last_date)
+        if years_back > 0:
+            runs[season.year - years_back][_years_later(day, years_back)] += count
+    return {year: dict(sorted(run.items())) for year, run in sorted(runs.items()) if sum(run.values()) > 0}
+
+
+def summary(runs: Runs) -> dict[str, Any]:
+    """The years' usual quartile dates, and for each day the band that holds the middle 80% of them.
+
+    A day outside a year's log adds nothing to that year's cumulative count, and is left out of the
+    daily band.
+    """
+    import numpy as np
+
+    days = days_from(min(min(run) for run in runs.values()), max(max(run) for run in runs.values()))
+    daily = np.array([[run.get(day, np.nan) for day in days] for run in runs.values()], dtype=float)
+    cumulative = np.nancumsum(daily, axis=1)
+    levels = list(BAND.values())
+    columns = {
+        "cumulative": np.quantile(cumulative, levels, axis=0).T.tolist(),
+        "share": np.quantile(cumulative / cumulative[:, -1:], levels, axis=0).T.tolist(),
+        "daily": [
+            np.quantile(known, levels).tolist() if (known := day[~np.isnan(day)]).size else [None] * len(levels)
+            for day in daily.T
+        ],
+    }
+    band = [
+        {"date": day.isoformat()}
+        | {f"{name}_{edge}": values[row][at] for name, values in columns.items() for at, edge in enumerate(BAND)}
+        for row, day in enumerate(days)
+    ]
+    quartiles = {
+        name: median_low(quartile_date(run, share) for run in runs.values()) for name, share in QUARTILES.items()
+    }
+    return {"years": list(runs), "quartiles": quartiles, "band": band}
+
+
+def quartile_date(run: dict[dt.date, int], share: float) -> str:
+    day = stats.quantile_day([day.toordinal() for day in run], list(run.values()), share)
+    return dt.date.fromordinal(day).isoformat()
+
+
+def _adults_logged_too(season: Season, form: str, species: str | None, site: str | None) -> bool:
+    """History that names no log is taken for adults where the site counts both adults and fry."""
+    return form == "fyke" and bool(logged(season, ["weir", "fish_wheel"], "site", None, species=species, site=site))
+
+
+def _years_back(day: dt.date, first: dt.date, last: dt.date) -> int:
+    if first.year == last.year:
+        return first.year - day.year
+    # A season that spans New Year parts from the one before it halfway through the days between them.
+    idle_days = max(0, 365 - (last - first).days)
+    turn = first - dt.timedelta(days=idle_days // 2)
+    return turn.year - day.year + ((day.month, day.day) < (turn.month, turn.day))
+
+
+def _years_later(day: dt.date, years: int) -> dt.date:
+    try:
+        return day.replace(year=day.year + years)
+    except ValueError:
+        return dt.date(day.year + years, 2, 28)

@@ -1,0 +1,1 @@
+"""Simulated seasons with a known truth, for the demo, tests and benchmarks."""

@@ -1,0 +1,46 @@
+"""A whole simulated season, written to a season file."""
+
+import datetime as dt
+import os
+
+import numpy as np
+
+from fieldtool.errors import FieldtoolError, InvalidRecordError
+from fieldtool.simulate import adults, anglers, juveniles
+from fieldtool.simulate.river import MID_RUN, YEAR, River, Truth
+from fieldtool.store.configure import start_season
+from fieldtool.store.log import Edit
+
+PROJECT = "Demo River"
+SEED = 1
+MIN_SCALE, MAX_SCALE = 0.01, 500
+
+
+def simulate(*, seed: int = SEED, scale: float = 1, today: dt.date = MID_RUN) -> River:
+    if not MIN_SCALE <= scale <= MAX_SCALE:
+        raise FieldtoolError(f"--scale must be from {MIN_SCALE} to {MAX_SCALE}.")
+    river = River(np.random.default_rng(seed), scale, today)
+    for part in (
+        *(juveniles.fyke_nets, juveniles.smolt_tagging),
+        *(adults.weir, adults.earlier_years, adults.mark_recapture),
+        *(anglers.creel, anglers.subsistence),
+    ):
+        part(river)
+    return river
+
+
+def write_season(path: str | os.PathLike[str], river: River) -> Truth:
+    """The records pass the same checks as a crew's."""
+    settings = {
+        "simulated": True,
+        "sites": "Lake Outlet, Canyon, Upper River, Side Channel, Harbor",
+        "species": "sockeye, chinook, coho, pink, chum",
+    }
+    with start_season(path, PROJECT, YEAR, settings) as season, season.action():
+        for name, records in river.records.items():
+            reader = season.reader(season.form(name))
+            readings = [reader.read(record) for record in sorted(records, key=lambda row: row.get("date", MID_RUN))]
+            if problems := next((reading.problems for reading in readings if reading.problems), None):
+                raise InvalidRecordError(problems)
+            season.write(reader.form, [(Edit(None, reading.entered), reading.entered) for reading in readings])
+    return river.truth

@@ -1,0 +1,94 @@
+"""Opening a season file, and turning SQLite's failures into advice."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fieldtool.errors import SeasonFileError
+from fieldtool.store import migrations
+
+APPLICATION_ID = int.from_bytes(b"FLDT")
+BUSY_TIMEOUT_SECONDS = 10
+
+_NOT_OURS = "is not a fieldtool season file. Check the name; nothing in it was changed."
+_ADVICE = {
+    sqlite3.SQLITE_NOTADB: _NOT_OURS,
+    sqlite3.SQLITE_FULL: "cannot grow: the disk is full. Free some space, then try again. Nothing saved is lost.",
+    sqlite3.SQLITE_READONLY: "is read-only. Copy it to a folder that you can write to, or unlock it.",
+    sqlite3.SQLITE_BUSY: "is busy in another window or program. Let that finish, then try again.",
+    sqlite3.SQLITE_CORRUPT: "is damaged. Keep it, and go on from your latest copy.",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that its drive is there and its folder can be written to.",
+    sqlite3.SQLITE_IOERR: "cannot be read or written. Check that its drive is plugged in and not full.",
+}
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        advice = _ADVICE.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
+        if advice is None:
+            raise
+        raise SeasonFileError(f"{path} {advice}") from error
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    """Takes the write lock at once, so that what is read inside still holds at the commit."""
+    connection.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        connection.execute("COMMIT")
+    finally:
+        if connection.in_transaction:
+            connection.execute("ROLLBACK")
+
+
+def create_file(path: Path, project: str, year: int) -> sqlite3.Connection:
+    with explained(path):
+        connection = _connect(path)
+        with transaction(connection):
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            migrations.migrate(connection)
+            connection.executemany("INSERT INTO _season VALUES (?, ?)", [("project", project), ("year", str(year))])
+        connection.execute("PRAGMA journal_mode = WAL")
+    return connection
+
+
+def open_file(path: Path) -> sqlite3.Connection:
+    if not path.is_file():
+        raise SeasonFileError(f"There is no season file at {path}. Check the name, or start one with fieldtool new.")
+    with explained(path):
+        connection = _connect(path)
+        try:
+            if _checked_version(connection, path) < migrations.format_version():
+                with transaction(connection):
+                    migrations.migrate(connection)
+        except BaseException:
+            connection.close()
+            raise
+    return connection
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    connection = sqlite3.connect(path, isolation_level=None, timeout=BUSY_TIMEOUT_SECONDS)
+    try:
+        connection.execute("PRAGMA synchronous = FULL")
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def _checked_version(connection: sqlite3.Connection, path: Path) -> int:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise SeasonFileError(f"{path} {_NOT_OURS}")
+    version: int = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > migrations.format_version():
+        raise SeasonFileError(
+            f"{path} was written by a newer fieldtool (format {version}; this one reads up to "
+            f"{migrations.format_version()}). Update fieldtool on this computer; the file was not changed."
+        )
+    return version

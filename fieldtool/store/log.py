@@ -1,0 +1,137 @@
+"""The change log: appended to, never rewritten.
+
+A change is named by its writer and counter. A writer is one unbroken run of changes by one open
+program, with a random id that is never taken up from the file. So a copied file or a restored backup
+cannot reuse a name, and a run's names compress to one id and a count.
+"""
+
+import base64
+import datetime as dt
+import json
+import platform
+import secrets
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal, NamedTuple
+
+from fieldtool.forms.spec import Values
+
+Kind = Literal["save", "delete"]
+
+_COLUMNS = "writer, counter, action, form, record, kind, parents, fields, author, at, source"
+_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+
+
+class Change(NamedTuple):
+    writer: str
+    counter: int
+    action: int  # counter of the first change in the same user action
+    form: str
+    record: str
+    kind: Kind
+    parents: tuple[str, ...]  # the versions of the record that this one replaces
+    fields: Values  # only those that changed; None clears one
+    author: str
+    at: str  # for people to read: nothing is ordered by it
+    source: str | None  # the file that it was imported from
+
+    @property
+    def id(self) -> str:
+        return f"{self.writer}-{self.counter}"
+
+
+class Edit(NamedTuple):
+    """A change that has yet to be given its name. With no `record`, it starts one of the same name."""
+
+    record: str | None
+    fields: Values
+    parents: tuple[str, ...] = ()
+    kind: Kind = "save"
+
+
+class ChangeLog:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+        self._writer = ""
+        self._counter = 0
+        self._action: int | None = None
+
+    def begin_action(self) -> None:
+        self._action = None
+
+    def append(self, form: str, edits: Sequence[Edit], author: str, source: str | None = None) -> list[str]:
+        """Log the edits inside the caller's transaction, and give each one's record id."""
+        if not edits:
+            return []
+        self._claim_writer()
+        writer, start = self._writer, self._counter + 1
+        if self._action is None:
+            self._action = start
+        at = dt.datetime.now().astimezone().isoformat(timespec="seconds")
+        records = [edit.record or f"{writer}-{counter}" for counter, edit in enumerate(edits, start)]
+        self._connection.executemany(
+            f"INSERT INTO _changes ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                (
+                    writer,
+                    counter,
+                    self._action,
+                    form,
+                    record,
+                    kind,
+                    " ".join(parents),
+                    _encode(fields),
+                    author,
+                    at,
+                    source,
+                )
+                for counter, (record, (_, fields, parents, kind)) in enumerate(zip(records, edits, strict=True), start)
+            ),
+        )
+        self._counter += len(edits)
+        self._connection.execute("REPLACE INTO _season VALUES ('tip', ?)", [f"{writer}-{self._counter}"])
+        return records
+
+    def of_record(self, form: str, record: str) -> list[Change]:
+        return list(self._select("record = ? AND form = ? ORDER BY position", record, form))
+
+    def of_form(self, form: str) -> Iterator[Change]:
+        return self._select("form = ? ORDER BY position", form)
+
+    def last_position(self) -> int:
+        return int(self._connection.execute("SELECT coalesce(max(position), 0) FROM _changes").fetchone()[0])
+
+    def changed_since(self, form: str, position: int) -> bool:
+        return any(self._select("position > ? AND form = ? LIMIT 1", position, form))
+
+    def _select(self, condition: str, *parameters: Any) -> Iterator[Change]:
+        return _changes(self._connection.execute(f"SELECT {_COLUMNS} FROM _changes WHERE {condition}", parameters))
+
+    def _claim_writer(self) -> None:
+        """Go on with this writer only while the last change made in the file is its own."""
+        row = self._connection.execute("SELECT value FROM _season WHERE name = 'tip'").fetchone()
+        tip = row[0] if row else None
+        if tip != f"{self._writer}-{self._counter}":
+            self._writer, self._counter, self._action = short_id(secrets.token_bytes(6)), 0, None
+            self._connection.execute("INSERT INTO _writers VALUES (?, ?, ?)", [self._writer, platform.node(), tip])
+
+
+def short_id(data: bytes) -> str:
+    return base64.b32encode(data).decode().rstrip("=").lower()
+
+
+def _changes(rows: Iterable[Any]) -> Iterator[Change]:
+    for writer, counter, action, form, record, kind, parents, fields, author, at, source in rows:
+        yield Change(
+            writer,
+            counter,
+            action,
+            form,
+            record,
+            kind,
+            tuple(parents.split()),
+            json.loads(fields),
+            author,
+            at,
+            source,
+        )

@@ -1,0 +1,284 @@
+"""A season: the one door through which records are read and written."""
+
+import getpass
+import json
+import os
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from fieldtool.errors import DuplicateRecordError, FieldtoolError, InvalidRecordError, SeasonFileError
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.reader import PLAIN, Dialect, RecordReader
+from fieldtool.forms.spec import Form, Values
+from fieldtool.forms.values import parse_name
+from fieldtool.store import tables
+from fieldtool.store.file import create_file, explained, open_file, transaction
+from fieldtool.store.log import ChangeLog, Edit
+from fieldtool.store.settings import SETTINGS, Settings
+from fieldtool.store.versions import State, difference, state_of
+from fieldtool.wording import quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIRST_YEAR, LAST_YEAR = 1900, 2199
+
+
+class Season:
+    """One project's year, in one SQLite file. Each thread opens its own.
+
+    Public: `create`, `open`, `close`, `path`, `project`, `year`, `add`, `edit`, `delete`, `rows`,
+    `frame` and `action`. The rest serves fieldtool's own layers and may change.
+    """
+
+    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
+        self.path = path
+        self.connection = connection
+        self.log = ChangeLog(connection)
+        self._in_action = False
+        self._settings: Settings | None = None
+        self._settings_version = -1
+        try:
+            with explained(path):
+                identity = dict(connection.execute("SELECT name, value FROM _season"))
+                self.project: str = identity["project"]
+                self.year = int(identity["year"])
+                self._update_tables()
+        except BaseException:
+            connection.close()
+            raise
+
+    @classmethod
+    def create(cls, path: str | os.PathLike[str], *, project: str, year: int) -> Self:
+        """Start a season in a new file. An existing file is never overwritten."""
+        path = Path(path)
+        project = checked_identity(project, year)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch(exist_ok=False)
+        except OSError as error:
+            if path.exists():
+                raise SeasonFileError(f"{path} already exists. Open it, or choose another name.") from None
+            raise SeasonFileError(f"{path} cannot be made: {error.strerror}. Choose another folder.") from error
+        try:
+            return cls(path, create_file(path, project, year))
+        except BaseException:
+            with suppress(OSError):
+                path.unlink()
+            raise
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> Self:
+        """Open a season, bringing an older format up to date."""
+        return cls(Path(path), open_file(Path(path)))
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def add(self, form: str, values: Mapping[str, Any]) -> str:
+        """Save a new record and return its id. Values may be text or Python values."""
+        with self.action():
+            schema = self.form(form)
+            entered = self._checked(schema, values, None, None)
+            return self.write(schema, [(Edit(None, entered), entered)])[0]
+
+    def edit(self, form: str, record_id: str, values: Mapping[str, Any]) -> None:
+        """Change the given fields of a record. None or empty text clears one."""
+        with self.action():
+            schema = self.form(form)
+            state = self.state(schema, record_id)
+            entered = self._checked(schema, values, state.entered, record_id)
+            if changed := difference(state.entered, entered):
+                self.write(schema, [(Edit(record_id, changed, state.heads), entered)])
+
+    def delete(self, form: str, record_id: str) -> None:
+        """Take a record out of its table. Its versions stay in the change log."""
+        with self.action():
+            schema = self.form(form)
+            state = self.state(schema, record_id)
+            self.write(schema, [(Edit(record_id, {}, state.heads, "delete"), state.entered)])
+
+    def rows(self, form: str, **equal_to: Any) -> list[Values]:
+        """A form's records by date, each with its `id` and every field. Keywords filter on stored values."""
+        schema = self.form(form)
+        for name in equal_to.keys() - {"id"}:
+            schema.field(name)
+        with explained(self.path):
+            return tables.as_records(schema, tables.select(self.connection, schema, ["id", *schema.fields], equal_to))
+
+    def frame(self, form: str) -> "pd.DataFrame":
+        """A form's records as a pandas DataFrame, with real dates and nullable types."""
+        import pandas as pd
+
+        types = {"integer": "Int64", "number": "Float64", "boolean": "boolean", "date": "datetime64[s]"}
+        dtypes = {name: types.get(field.type, "string") for name, field in self.form(form).fields.items()}
+        return pd.DataFrame(self.rows(form), columns=["id", *dtypes]).astype({"id": "string", **dtypes})
+
+    @contextmanager
+    def action(self) -> Iterator[None]:
+        """Everything written inside is saved together or not at all."""
+        if self._in_action:
+            yield
+            return
+        self._in_action = True
+        try:
+            with explained(self.path), transaction(self.connection):
+                self.log.begin_action()
+                yield
+        except BaseException:
+            self._settings = None
+            raise
+        finally:
+            self._in_action = False
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Everything read inside is of one moment, whatever another window saves meanwhile."""
+        if self.connection.in_transaction:
+            yield
+            return
+        with explained(self.path):
+            self.connection.execute("BEGIN")
+            try:
+                yield
+            finally:
+                self.connection.rollback()
+
+    @property
+    def settings(self) -> Settings:
+        with explained(self.path):
+            version = self.connection.execute("PRAGMA data_version").fetchone()[0]
+            if self._settings is None or version != self._settings_version:
+                stored = self.connection.execute("SELECT name, value FROM _settings ORDER BY name")
+                self._settings = Settings(self.year, {name: json.loads(value) for name, value in stored})
+                self._settings_version = version
+        return self._settings
+
+    def form(self, name: str) -> Form:
+        return self.settings.catalog.form(name)
+
+    def reader(self, form: Form, dialect: Dialect = PLAIN) -> RecordReader:
+        return RecordReader(form, self.settings.bounds, dialect)
+
+    def select(
+        self, form: str, *columns: str, through: str | None = None, distinct: bool = False, **equal_to: Any
+    ) -> list[Any]:
+        """A few columns as tuples, which is far quicker than `rows`."""
+        with explained(self.path):
+            return tables.select(
+                self.connection, self.form(form), columns, equal_to, through=through, distinct=distinct
+            ).fetchall()
+
+    def last_date(self, form: Form) -> str | None:
+        if "date" not in form.fields:
+            return None
+        with explained(self.path):
+            last: str | None = self.connection.execute(f'SELECT max(date) FROM "{form.name}"').fetchone()[0]
+        return last
+
+    def last_entered(self, form: Form) -> Values | None:
+        with explained(self.path):
+            cursor = self.connection.execute(f'SELECT * FROM "{form.name}" ORDER BY rowid DESC LIMIT 1')
+            return next(iter(tables.as_records(form, cursor)), None)
+
+    def state(self, form: Form, record_id: str) -> State:
+        with explained(self.path):
+            changes = self.log.of_record(form.name, record_id)
+        if not changes or (state := state_of(changes)).deleted:
+            what = "was deleted" if changes else "does not exist"
+            raise FieldtoolError(f"The {form.name} record {quoted(record_id)} {what}. fieldtool rows lists the ids.")
+        return state
+
+    def with_same_key(self, form: Form, entered: Values) -> str | None:
+        """The id of the stored record that has this natural key."""
+        if not form.key:
+            return None
+        key = form.key_of(entered)
+        same_day = {"date": entered.get("date")} if "date" in form.key else {}
+        return next((row["id"] for row in self.rows(form.name, **same_day) if form.key_of(row) == key), None)
+
+    def write(self, form: Form, edits: Sequence[tuple[Edit, Values]], source: str | None = None) -> list[str]:
+        """Log checked edits, each paired with the record that results, and keep the table in step."""
+        if not edits:
+            return []
+        with self.action():
+            self._remember_sites(form, [entered for _, entered in edits])
+            author = (None if source else edits[0][1].get("crew")) or _login_name()
+            records = self.log.append(form.name, [edit for edit, _ in edits], author, source)
+            pairs = list(zip(records, edits, strict=True))
+            tables.remove(self.connection, form, [record for record, (edit, _) in pairs if edit.kind == "delete"])
+            tables.put(self.connection, form, {record: new for record, (edit, new) in pairs if edit.kind == "save"})
+        return records
+
+    def write_settings(self, items: Mapping[str, Any]) -> None:
+        """Store checked settings. None removes one."""
+        with self.action():
+            current = self.settings.items
+            for name, value in items.items():
+                if current.get(name) == value:
+                    continue
+                changes = self.log.of_record(SETTINGS, name)
+                heads = state_of(changes).heads if changes else ()
+                self.log.append(SETTINGS, [Edit(name, {"value": value}, heads)], _login_name())
+                self.connection.execute("DELETE FROM _settings WHERE name = ?", [name])
+                if value is not None:
+                    self.connection.execute("INSERT INTO _settings VALUES (?, ?)", [name, json.dumps(value)])
+                self._settings = None
+
+    def _checked(self, form: Form, values: Mapping[str, Any], stored: Values | None, own_id: str | None) -> Values:
+        reading = self.reader(form).read(values, stored)
+        if reading.problems:
+            raise InvalidRecordError(reading.problems)
+        twin = self.with_same_key(form, reading.entered)
+        if twin and twin != own_id:
+            raise DuplicateRecordError(
+                f"{form.title} already has a record for {form.describe(reading.entered)}. "
+                f"Edit that one (id {twin}), so that nothing counts twice.",
+                twin,
+            )
+        return reading.entered
+
+    def _remember_sites(self, form: Form, records: Sequence[Values]) -> None:
+        """The first spelling of a site becomes the one that is stored."""
+        names = [name for name, field in form.fields.items() if field.type == "site"]
+        used = {entered[name] for name in names for entered in records if name in entered}
+        spellings = {f"site/{fold_name(site)}": site for site in sorted(used)}
+        self.write_settings({item: site for item, site in spellings.items() if item not in self.settings.items})
+
+    def _update_tables(self) -> None:
+        if tables.outdated(self.connection, self.settings.catalog.forms.values()):
+            with self.action():
+                for form in tables.outdated(self.connection, self.settings.catalog.forms.values()):
+                    tables.rebuild(self.connection, self.log, form)
+
+
+def checked_identity(project: str, year: int) -> str:
+    """The project's name, tidied."""
+    problems = {}
+    try:
+        project = parse_name(project)
+    except ValueError as problem:
+        problems["project"] = str(problem)
+    if not project:
+        problems["project"] = "The project needs a name, such as Fish Creek."
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        problems["year"] = f"{year} is not a year from {FIRST_YEAR} to {LAST_YEAR}. Write all four digits."
+    if problems:
+        raise InvalidRecordError(problems)
+    return project
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "unknown"

@@ -1,0 +1,69 @@
+"""A season's settings, read. Each is its own record in the log, so they merge item by item.
+
+NAME                  a field of the settings schema
+NAME/SPECIES/SITE     the same, for one species at one site
+listed/KIND/ITEM      a site, species or log that the leader has listed
+site/ITEM             the spelling of a site that has been used
+code/LIST/CODE        a code of the project's own, with its aliases
+"""
+
+import datetime as dt
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from fieldtool.forms.catalog import Catalog, settings_form
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.reader import Bounds
+
+SETTINGS = "_settings"
+PER_SPECIES_AND_SITE = ("fry_cutoff", "fry_multiplier", "fry_zero_days_before", "fry_zero_days_after")
+
+
+def scoped(name: str, species: str | None, site: str | None) -> str:
+    return f"{name}/{fold_name(species)}/{fold_name(site)}" if species and site else name
+
+
+class Settings:
+    def __init__(self, year: int, items: Mapping[str, Any]) -> None:
+        self.year = year
+        self.items = items
+        self.first_date = dt.date.fromisoformat(items.get("first_date", f"{year}-01-01"))
+        self.last_date = dt.date.fromisoformat(items.get("last_date", f"{year}-12-31"))
+        self.sites = self._listed("sites")
+        self.species = self._listed("species")
+
+    def get(self, name: str, species: str | None = None, site: str | None = None) -> Any:
+        season_wide = self.items.get(name, settings_form().field(name).default)
+        return self.items.get(scoped(name, species, site), season_wide)
+
+    def under(self, prefix: str) -> dict[str, Any]:
+        return {name.removeprefix(prefix): value for name, value in self.items.items() if name.startswith(prefix)}
+
+    @property
+    def logs(self) -> list[str]:
+        """The logs that this camp keeps: all of them, until some are chosen."""
+        chosen = self._listed("logs")
+        return [log for log in self.catalog.logs if log in chosen or not chosen]
+
+    @cached_property
+    def plain(self) -> dict[str, Any]:
+        """Every field of the settings schema, for the whole season."""
+        return {name: self.get(name) for name in settings_form().fields}
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        own_codes: dict[str, dict[str, list[str]]] = {}
+        for name, aliases in self.under("code/").items():
+            code_list, code = name.split("/", 1)
+            own_codes.setdefault(code_list, {})[code] = aliases
+        return Catalog(own_codes)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        known_sites = list(self.under("site/").values())
+        return Bounds(self.catalog, self.first_date, self.last_date, self.sites, known_sites, self.species)
+
+    def _listed(self, kind: str) -> list[str]:
+        """Each item holds its place in the list and its name."""
+        return [name for _, name in sorted(self.under(f"listed/{kind}/").values())]

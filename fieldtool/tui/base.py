@@ -1,0 +1,87 @@
+"""What every screen has: the season, a title, its keys, F1 help and work done off the typing thread."""
+
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar, cast
+
+from textual.binding import Binding
+from textual.screen import Screen
+from textual.worker import get_current_worker
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.store.season import Season
+from fieldtool.tui.chrome import KeyBar, Keys, TitleBar
+from fieldtool.tui.dialogs import Confirm, Message
+
+if TYPE_CHECKING:
+    from fieldtool.tui.app import FieldApp
+
+Result = TypeVar("Result")
+
+_one_at_a_time = threading.Lock()
+
+
+class FieldScreen(Screen[None]):
+    BINDINGS = [Binding("escape", "back", "Back"), Binding("f1", "help", "Help")]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title_bar, self.key_bar = TitleBar(), KeyBar()
+
+    @property
+    def field_app(self) -> "FieldApp":
+        return cast("FieldApp", self.app)
+
+    @property
+    def season(self) -> Season:
+        return self.field_app.season
+
+    def show_title(self, title: str, date_label: str | None = None) -> None:
+        simulated = " (simulated)" if self.season.settings.get("simulated") else ""
+        field_day = self.field_app.field_day
+        self.title_bar.show(
+            f"{title} | {self.season.project} {self.season.year}{simulated}",
+            field_day.label(field_day.day) if date_label is None else date_label,
+        )
+
+    def help_text(self) -> str:
+        return ""
+
+    def more_keys(self) -> Keys:
+        """Keys that the help lists besides those in the bar."""
+        return ()
+
+    def action_help(self) -> None:
+        keys = "\n".join(f"{key:>12}  {meaning}" for key, meaning in (*self.key_bar.keys, *self.more_keys()))
+        self.app.push_screen(Message("Help", f"{self.help_text()}\n\n{keys}".strip("\n")))
+
+    def action_back(self) -> None:
+        if self.is_current:
+            self.dismiss()
+
+    def confirm(self, heading: str, text: str, act: Callable[[], object]) -> None:
+        def answered(yes: bool | None) -> None:
+            if yes:
+                self.call_later(act)
+
+        self.app.push_screen(Confirm(heading, text), answered)
+
+    def in_background(self, group: str, work: Callable[[Season], Result], done: Callable[[Result], None]) -> None:
+        """Run on a connection of its own. A newer request in the group overtakes one still waiting."""
+        path, app = self.season.path, self.app
+
+        def run() -> None:
+            worker = get_current_worker()
+            try:
+                with _one_at_a_time:
+                    if worker.is_cancelled:
+                        return
+                    with Season.open(path) as season:
+                        result = work(season)
+            except Exception as error:  # No failure in the background may take the form down with it.
+                text = str(error) if isinstance(error, FieldtoolError) else f"The {group} failed: {error!r}"
+                app.notify(text, severity="error", markup=False, timeout=15)
+            else:
+                self.call_later(lambda: None if worker.is_cancelled else done(result))
+
+        self.run_worker(run, group=group, exclusive=True, thread=True)

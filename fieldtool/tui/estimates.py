@@ -1,0 +1,167 @@
+"""The estimates screen: one estimate at a time, with its plot, table and warnings."""
+
+import textwrap
+from dataclasses import replace
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Container
+from textual.widgets import Static
+
+from fieldtool.inseason.catalog import ESTIMATORS, answer, questions
+from fieldtool.inseason.result import Estimate, Question
+from fieldtool.store.season import Season
+from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.chrome import Note, Rows
+from fieldtool.tui.dialogs import Message
+from fieldtool.tui.plot import Plot
+from fieldtool.tui.settings import FryEndsScreen
+from fieldtool.views.estimates import view
+from fieldtool.views.headline import TITLES, figure, question_label
+from fieldtool.views.parts import View
+
+NAMES = list(ESTIMATORS)
+ROOMY_HEIGHT = 38  # from here up, the plot and the table are shown together
+
+
+class EstimatesScreen(FieldScreen):
+    BINDINGS = [
+        *(Binding(str(number), f"pick('{name}')", TITLES[name]) for number, name in enumerate(NAMES, start=1)),
+        Binding("right,s,S", "choose(1)", "Next species or site", priority=True),
+        Binding("left", "choose(-1)", "Previous species or site", priority=True),
+        Binding("p,P", "turn('plot')", "Plot"),
+        Binding("t,T", "turn('table')", "Table"),
+        Binding("w,W", "warnings", "Warnings"),
+        Binding("c,C", "fry_ends", "Cutoff"),
+    ]
+    DEFAULT_CSS = """
+    EstimatesScreen #figure { text-style: bold; }
+    EstimatesScreen #table-title { text-style: bold; }
+    EstimatesScreen Plot { height: 3fr; }
+    EstimatesScreen #tables { height: 2fr; }
+    EstimatesScreen Rows { height: 1fr; }
+    """
+
+    def __init__(self, asked: Question | None) -> None:
+        super().__init__()
+        self.result: Estimate | None = None
+        self._asked = asked and replace(asked, headline_only=False)
+        self._choices: list[Question] = []
+        self._view = View()
+        self._front, self._pages = "plot", {"plot": 0, "table": 0}
+        self._tabs, self.plot, self.table = Static(), Plot(), Rows(cell_padding=1)
+        self.choice, self.figure = Note(id="choice"), Note("Working it out...", id="figure")
+        self.facts, self.warnings, self._table_title = (
+            Note(id="facts"),
+            Note(id="warnings"),
+            Note(id="table-title"),
+        )
+        self._tables = Container(self._table_title, self.table, id="tables")
+
+    def compose(self) -> ComposeResult:
+        yield from (self.title_bar, self._tabs, self.choice, self.figure, self.facts, self.warnings)
+        yield from (self.plot, self._tables, self.key_bar)
+
+    def on_screen_resume(self) -> None:
+        self.show_title("Estimates")
+        self._ask(self._asked)
+
+    def on_resize(self) -> None:
+        if self.result:
+            self._draw(self.result)
+
+    def help_text(self) -> str:
+        return f"Method: {self.result.method}." if self.result else ""
+
+    def action_pick(self, name: str) -> None:
+        self._pages = {"plot": 0, "table": 0}
+        self._ask(Question(name))
+
+    def action_choose(self, step: int) -> None:
+        if self._asked in self._choices:
+            self._ask(self._choices[(self._choices.index(self._asked) + step) % len(self._choices)])
+
+    def action_turn(self, kind: str) -> None:
+        if self._front == kind or self._roomy:
+            self._pages[kind] += 1
+        self._front = kind
+        self.on_resize()
+
+    def action_warnings(self) -> None:
+        if self.result:
+            lines = [f"! {warning}" for warning in self.result.warnings] or ["No warnings."]
+            self.app.push_screen(Message("Warnings", "\n\n".join([*lines, self.help_text()])))
+
+    def action_fry_ends(self) -> None:
+        if self.result and self.result.name == "fry" and self.result.species and self.result.site:
+            self.app.push_screen(FryEndsScreen(self.season, self.result.species, self.result.site))
+
+    @property
+    def _roomy(self) -> bool:
+        return self.size.height >= ROOMY_HEIGHT
+
+    def _ask(self, wanted: Question | None) -> None:
+        self._asked = wanted
+
+        def work(season: Season) -> tuple[list[Question], Question, Estimate]:
+            name = wanted.name if wanted else next((name for name in NAMES if questions(season, name)), NAMES[0])
+            choices = questions(season, name, each_site=True)
+            alike = [choice for choice in choices if wanted and wanted.form in (None, choice.form)]
+            asked = wanted if wanted in choices else next(iter(alike or choices), Question(name))
+            return choices, asked, answer(season, asked)
+
+        self.in_background("estimate", work, self._show)
+
+    def _show(self, found: tuple[list[Question], Question, Estimate]) -> None:
+        self._choices, self._asked, self.result = found
+        self._view = view(self.result)
+        tabs = [
+            (f" {n} {TITLES[name]} ", "bold reverse" if name == self.result.name else "")
+            for n, name in enumerate(NAMES, 1)
+        ]
+        self._tabs.update(Text.assemble(*tabs, no_wrap=True))
+        if self._choices:
+            place = f"{self._choices.index(self._asked) + 1} of {len(self._choices)}"
+            self.choice.show(f"< {question_label(self._asked)} >  {place}")
+        else:
+            self.choice.show("")
+        self.figure.show(figure(self.result))
+        self.facts.show("\n".join(self._view.facts))
+        self._draw(self.result)
+
+    def _draw(self, result: Estimate) -> None:
+        charts, tables = self._view.charts, self._view.tables
+        front = self._front if charts else "table"
+        self.plot.display = bool(charts) and (self._roomy or front == "plot")
+        self._tables.display = bool(tables) and (self._roomy or front == "table")
+        if self.plot.display:
+            self.plot.show(charts[self._pages["plot"] % len(charts)])
+        if self._tables.display:
+            table = tables[self._pages["table"] % len(tables)]
+            self._table_title.show(table.title)
+            self.table.show(table.columns, table.rows)
+            self.table.move_cursor(row=len(table.rows) - 1)
+            self.table.focus()
+        self.warnings.show(self._fitted(result.warnings), "warn")
+        self.key_bar.show(
+            [
+                ("F1", "help"),
+                ("Esc", "back"),
+                ("Left/Right", "species, site"),
+                *[("P", "next plot" if self.plot.display else "plot")] * (len(charts) > self.plot.display),
+                *[("T", "next table" if self._tables.display else "table")] * (len(tables) > self._tables.display),
+                *[("C", "cutoff")] * (result.name == "fry"),
+                ("W", "warnings"),
+            ]
+        )
+
+    def _fitted(self, warnings: list[str]) -> str:
+        """As many whole warnings as leave room for the plot."""
+        room, lines = max(3, self.size.height // 6), list[str]()
+        for shown, warning in enumerate(warnings):
+            wrapped = textwrap.wrap(f"! {warning}", self.size.width - 1, subsequent_indent="  ")
+            if lines and len(lines) + len(wrapped) > room:
+                return "\n".join([*lines, f"! and {len(warnings) - shown} more: press W"])
+            lines += wrapped
+        return "\n".join(lines)

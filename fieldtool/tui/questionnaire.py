@@ -1,0 +1,119 @@
+"""A screen of questions whose answers are applied together."""
+
+from collections.abc import Mapping, Sequence
+
+from textual.app import ComposeResult
+
+from fieldtool.errors import FieldtoolError, InvalidRecordError
+from fieldtool.forms.spec import Field
+from fieldtool.forms.values import as_text
+from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.chrome import Note
+from fieldtool.tui.sheet import Sheet
+from fieldtool.tui.sheet_layout import Cell
+
+
+class Questionnaire(FieldScreen):
+    """Subclasses give `apply`. An InvalidRecordError from it is shown at the fields that it names."""
+
+    AUTO_FOCUS = "Sheet"
+    DEFAULT_CSS = """
+    Questionnaire #intro { margin-bottom: 1; }
+    Questionnaire Sheet { max-height: 65vh; }
+    Questionnaire #hint { margin-top: 1; color: $text-secondary; }
+    """
+    SUBMIT = "save"
+
+    def __init__(self, heading: str, intro: str, fields: Sequence[Field], values: Mapping[str, object]) -> None:
+        super().__init__()
+        self.heading, self.fields = heading, {spec.name: spec for spec in fields}
+        self.initial = {name: as_text(values.get(name)) for name in self.fields}
+        self.answers = dict(self.initial)
+        self.sheet = Sheet(self, {"ctrl+s": self._submit})
+        self.hint, self.status = Note(id="hint"), Note(id="status")
+        self._intro = intro
+        self._problems: dict[str, str] = {}
+
+    @property
+    def changed(self) -> dict[str, str]:
+        return {name: text for name, text in self.answers.items() if text != self.initial[name]}
+
+    def apply(self) -> None:
+        raise NotImplementedError
+
+    def ghost(self, spec: Field) -> str:
+        return as_text(spec.default)
+
+    def compose(self) -> ComposeResult:
+        yield self.title_bar
+        yield Note(self._intro, id="intro")
+        yield self.sheet
+        yield self.hint
+        yield self.status
+        yield self.key_bar
+
+    def on_mount(self) -> None:
+        self.title_bar.show(self.heading)
+        self.sheet.redraw()
+
+    def cells(self) -> list[Cell]:
+        return [
+            Cell(
+                name,
+                spec.label,
+                self.answers[name],
+                self.ghost(spec),
+                True,
+                self._problems.get(name, ""),
+                spec.span,
+                spec.new_row,
+            )
+            for name, spec in self.fields.items()
+        ]
+
+    def typed(self, spot: str, text: str) -> None:
+        self.answers[spot] = text
+        self._problems.pop(spot, None)
+
+    def left(self, spot: str) -> None:
+        if self.fields[spot].type == "boolean":
+            self.answers[spot] = {"y": "yes", "n": "no"}.get(self.answers[spot].strip().lower(), self.answers[spot])
+
+    def entered(self, spot: str) -> None:
+        names = list(self.fields)
+        if spot == names[-1]:
+            self._submit()
+        else:
+            self.sheet.go_to(names[names.index(spot) + 1])
+
+    def moved(self) -> None:
+        self.hint.show(self.help_text())
+        last = self.sheet.spot == list(self.fields)[-1]
+        enter = self.SUBMIT.upper() if last else "next"
+        self.key_bar.show(
+            [("F1", "help"), ("Enter", enter), ("Ctrl+S", self.SUBMIT), ("Arrows", "move"), ("Esc", "cancel")]
+        )
+
+    def help_text(self) -> str:
+        spec = self.fields[self.sheet.spot]
+        return f"{spec.label}: {spec.help}" + (" Type y or n." if spec.type == "boolean" else "")
+
+    def action_back(self) -> None:
+        if self.changed:
+            self.confirm("Leave without saving?", "What you typed here will be dropped.", self.leave)
+        else:
+            self.leave()
+
+    def leave(self) -> None:
+        super().action_back()
+
+    def _submit(self) -> None:
+        try:
+            self.apply()
+        except InvalidRecordError as error:
+            self._problems = {name: text for name, text in error.problems.items() if name in self.fields}
+            elsewhere = [text for name, text in error.problems.items() if name not in self.fields]
+            self.status.show(" ".join(["Not saved.", *elsewhere]), "bad")
+            self.sheet.go_to(next((name for name in self.fields if name in self._problems), self.sheet.spot))
+        except FieldtoolError as error:
+            self.status.show(str(error), "bad")

@@ -1,0 +1,66 @@
+"""An estimate in one line."""
+
+from fieldtool.inseason.result import Estimate, Question
+from fieldtool.views.parts import date, fish, percent
+from fieldtool.wording import counted, species_name
+
+TITLES = {
+    "retention": "Tag retention",
+    "fry": "Fry (AUC)",
+    "petersen": "Petersen",
+    "timing": "Run timing",
+    "creel": "Creel",
+}
+_COUNT_TITLES = {"weir": "Weir", "fish_wheel": "Fish wheel", "fyke": "Fyke catch", "marking": "Marking catch"}
+
+
+def question_label(asked: Question) -> str:
+    what = "angler-hours" if asked.quantity == "hours" else species_name(asked.species or "")
+    return ", ".join(filter(None, [_COUNT_TITLES.get(asked.form or ""), what, asked.site or "all sites"]))
+
+
+def subject(result: Estimate, *, with_site: bool = True) -> str:
+    title = _COUNT_TITLES.get(result.details.get("form") or "", TITLES[result.name])
+    return ", ".join(filter(None, [title, species_name(result.species or ""), result.site if with_site else None]))
+
+
+def figure(result: Estimate) -> str:
+    details = result.details
+    if result.estimate is None:
+        return _without_estimate(result)
+    limits = "" if result.lower is None else f" ({fish(result.lower)} to {fish(result.upper)})"
+    match result.name:
+        case "retention":
+            pending = f", {details['pending_batches']} pending" if details["pending_batches"] else ""
+            return f"{percent(result.estimate)}, {fish(details['valid_released'])} valid tags{pending}"
+        case "fry":
+            return f"{fish(result.estimate)} fry from {counted(details['nights_used'], 'whole night')}"
+        case "petersen":
+            return f"{fish(result.estimate)}{limits}{', provisional' if details['provisional'] else ''}"
+        case "timing":
+            return f"{fish(result.estimate)} through {date(details['through'])}"
+    return f"{fish(result.estimate)} {_creel_unit(result)}{limits}"
+
+
+def headline(result: Estimate) -> str:
+    return f"{subject(result)}: {figure(result)}"
+
+
+def mark_counts(result: Estimate) -> str:
+    return ", ".join(f"{result.details[name]:,} {name}" for name in ("marked", "examined", "recaptured"))
+
+
+def _creel_unit(result: Estimate) -> str:
+    return "angler-hours" if result.details["quantity"] == "hours" else str(result.details["quantity"])
+
+
+def _without_estimate(result: Estimate) -> str:
+    details = result.details
+    if details.get("marked") or details.get("examined"):
+        return f"no estimate ({mark_counts(result)})"
+    if details.get("pending_batches"):
+        return f"no estimate ({fish(details['pending_tagged'])} tagged fish pending)"
+    if details.get("boats_interviewed"):
+        boats = counted(details["boats_interviewed"], "boat")
+        return f"no estimate ({fish(details['observed'])} {_creel_unit(result)} by {boats})"
+    return "no estimate"
