@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from fieldtool.cli.common import json_option, pairs, print_json, print_table, season_argument
+from fieldtool.forms.catalog import Catalog
+from fieldtool.forms.reference import form_section, reference
 from fieldtool.forms.values import as_display
 from fieldtool.store.season import Season
 
@@ -63,4 +65,12 @@ def delete(path: Path, form: str, record_id: str) -> None:
     click.echo(f"Deleted {record_id}.")
 
 
-COMMANDS = (rows, add, edit, delete)
+@click.command()
+@click.argument("form", required=False)
+def forms(form: str | None) -> None:
+    """Describe the forms and their columns, as Markdown."""
+    catalog = Catalog()
+    click.echo(form_section(catalog.form(form), catalog) if form else reference(catalog), nl=False)
+
+
+COMMANDS = (forms, rows, add, edit, delete)

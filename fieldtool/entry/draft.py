@@ -247,8 +247,8 @@ class Draft:
         usual = [Line(dict(zip(names, row, strict=True))) for row in logged]
         usual += [Line({"species": species}, expected=not logged) for species in self.season.settings.species]
         self.lines += [line for index, line in enumerate(usual) if self._is_new(line, [*self.lines, *usual[:index]])]
-        order = {species: place for place, species in enumerate(self.season.settings.species)}
-        self.lines.sort(key=lambda line: (not line.expected, order.get(line.text("species"), len(order))))
+        order = self.season.settings.in_listed_order(line.text("species") for line in self.lines)
+        self.lines.sort(key=lambda line: (not line.expected, order.index(line.text("species"))))
 
     def _is_new(self, line: Line, others: list[Line]) -> bool:
         return all(self._line_key(other) != self._line_key(line) for other in others)

@@ -32,6 +32,7 @@ class Typist:
         self._checked: set[Spot] = set()  # whose problems may be shown
         self._confirming = False
         self._set_aside: Draft | None = None  # a new entry, while a stored record is being corrected
+        self._day = field_day.day  # for new entries; kept to this form, so that a look at yesterday misdates no other
         self.draft = self._fresh()
         self._resume()
 
@@ -40,7 +41,7 @@ class Typist:
         if "date" not in self.form.fields:
             return None
         typed = self.draft.value(Spot("date"))
-        return dt.date.fromisoformat(typed) if typed else None if self.form.any_year else self.field_day.day
+        return dt.date.fromisoformat(typed) if typed else None if self.form.any_year else self._day
 
     def day_records(self) -> list[Values]:
         day = self.day
@@ -100,7 +101,7 @@ class Typist:
         if self.draft.text(spot).strip():
             self._checked.add(spot)
         if spot == Spot("date") and self.day and not (self.draft.editing or self.form.any_year):
-            self.field_day.day = self.day
+            self._work_on(self.day)
 
     def enter(self, spot: Spot) -> None:
         if self._confirming:
@@ -154,10 +155,15 @@ class Typist:
             return
         if self.draft.is_typed:
             raise FieldtoolError("Save this day first, or clear it with Ctrl+N. To redate it, change the Date field.")
-        day = self.day + step
-        self.type(Spot("date"), (day if self.form.any_year else self.field_day.within_season(day)).isoformat())
-        self.leave(Spot("date"))
-        self._go_to_start()
+        if self.form.any_year:
+            self.type(Spot("date"), (self.day + step).isoformat())
+            self.leave(Spot("date"))
+            return
+        on_screen = self.draft.readings()[0].values
+        self._work_on(self.field_day.within_season(self.day + step))
+        that_day = self.season.rows(self.form.name, date=self._day.isoformat(), site=on_screen.get("site"))
+        same_key = [row for row in that_day if self.form.key_of(row)[1:] == self.form.key_of(on_screen)[1:]]
+        self.start_over(that_day[-1] if that_day and not same_key and not self.form.line else on_screen)
 
     def start_over(self, previous: Values | None = None) -> None:
         set_aside, self._set_aside = self._set_aside, None
@@ -173,14 +179,21 @@ class Typist:
         if state or self.desk.get(draft_name(self.form.name)):
             self.desk.put(draft_name(self.form.name), state)
 
+    def _work_on(self, day: dt.date) -> None:
+        self._day = day
+        if self.field_day.doubt:
+            self.field_day.day = day
+
     def _fresh(self, previous: Values | None = None) -> Draft:
-        filled = prefill(self.season, self.form, self.field_day.day, previous)
+        filled = prefill(self.season, self.form, self._day, previous)
         return Draft(self.season, self.form, self.field_day.today, filled)
 
     def _resume(self) -> None:
         if kept := self.desk.get(draft_name(self.form.name)):
             *earlier, self.draft = (reopened(self.season, self.form, self.field_day.today, d) for d in kept["drafts"])
             self._set_aside = earlier[0] if earlier else None
+            if self.day and not self.draft.editing:
+                self._day = self.day
             # The power may have gone between a save and the clearing of its draft.
             saved_since = self.season.log.changed_since(self.form.name, kept["position"])
             caution = " Records were saved since: check the list first." if saved_since else ""

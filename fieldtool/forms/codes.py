@@ -8,6 +8,7 @@ from fieldtool.wording import quoted
 
 class CodeList:
     def __init__(self, aliases_by_code: Mapping[str, Iterable[str]]) -> None:
+        self.aliases = aliases_by_code
         self.codes = list(aliases_by_code)
         self._by_spelling = {
             fold_code(alias): code for code, aliases in aliases_by_code.items() for alias in aliases

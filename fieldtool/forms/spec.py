@@ -67,6 +67,7 @@ class Form:
     log: str = ""  # forms that a camp keeps together share this
     line: tuple[str, ...] = ()  # typed once for each species; the rest, once for the screen
     save_blank_if: str = ""  # when a screen with no line filled is still worth saving
+    summary: tuple[str, ...] = ()  # the columns that lead in a list of records
     order: int = 95
     hotkey: str = ""
     daily: bool = False  # a record is expected every day

@@ -103,7 +103,7 @@ def questions(season: Season, name: str, as_of: str | None = None, *, each_site:
     asked = []
     for form in TIMED_FORMS if name == "timing" else (None,):
         forms = (form,) if form else estimator.forms
-        for species in logged(season, forms, "species", as_of):
+        for species in season.settings.in_listed_order(logged(season, forms, "species", as_of)):
             whole = Question(name, species, as_of=as_of, form=form)
             sites = logged(season, forms[-1:], "site", as_of, species=species)
             pooled = estimator.pools_sites or form == "marking"

@@ -27,10 +27,10 @@ def retention(season: Season, question: Question) -> Estimate:
     totals = _totals(batches, with_interval=not question.headline_only)
     result.estimate, result.se = totals.pop("retention"), totals.pop("se")
     result.lower, result.upper = totals.pop("lower"), totals.pop("upper")
-    result.details = {**totals, "threshold": threshold / 100}
+    by_code = _grouped(batches, lambda batch: batch["tag_code"] or NO_CODE, with_interval=not question.headline_only)
+    result.details = {**totals, "threshold": threshold / 100, "by_code": by_code}
     if not question.headline_only:
         result.details |= {
-            "by_code": _grouped(batches, lambda batch: batch["tag_code"] or NO_CODE),
             "by_brood": _grouped(batches, lambda batch: str(batch["brood_year"] or NOT_GIVEN)),
             "by_stage": _grouped(batches, lambda batch: batch["stage"] or NOT_GIVEN),
             "series": _series(batches, threshold),
@@ -109,11 +109,13 @@ def _totals(batches: Sequence[Values], *, with_interval: bool = True) -> dict[st
     return totals
 
 
-def _grouped(batches: Sequence[Values], group_of: Callable[[Values], str]) -> dict[str, dict[str, Any]]:
+def _grouped(
+    batches: Sequence[Values], group_of: Callable[[Values], str], *, with_interval: bool = True
+) -> dict[str, dict[str, Any]]:
     groups = defaultdict(list)
     for batch in batches:
         groups[group_of(batch)].append(batch)
-    return {name: _totals(members) for name, members in groups.items()}
+    return {name: _totals(members, with_interval=with_interval) for name, members in groups.items()}
 
 
 def _series(batches: Sequence[Values], threshold_pct: float) -> list[dict[str, Any]]:

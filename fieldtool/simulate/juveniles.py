@@ -45,7 +45,7 @@ def smolt_tagging(river: River) -> None:
         retags = int(river.rng.binomial(caught, 0.02))
         batch = {"machine_begin": counter, "machine_end": counter + caught + retags, "retags": retags}
         counter = batch["machine_end"]
-        if day < river.today:
+        if (river.today - day).days > 1:
             batch |= _next_morning(river, caught, shed_rate=0.06 if index == 9 else 0.005)
         code = "049901" if day < on(6, 20) else "049902"
         river.log(

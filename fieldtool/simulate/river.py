@@ -14,6 +14,7 @@ from fieldtool.forms.spec import Values
 YEAR = 2025
 MID_RUN = dt.date(YEAR, 7, 3)
 CREW = "SIM"
+LEFT_FOR_THE_USER = ("weir", "tagging")  # not yet typed today, so that the demo has something to try
 
 
 @dataclass
@@ -37,7 +38,7 @@ class River:
 
     def log(self, form: str, day: dt.date, site: str, **values: Any) -> None:
         """Days after `today` happen, but nobody has written them down yet."""
-        if day <= self.today:
+        if day < self.today or (day == self.today and form not in LEFT_FOR_THE_USER):
             self.records[form].append({"date": day, "site": site, "crew": CREW, **values})
 
     def run(self, days: list[dt.date], peak: dt.date, spread: float, size: float) -> NDArray[np.int64]:

@@ -8,7 +8,7 @@ code/LIST/CODE        a code of the project's own, with its aliases
 """
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +36,9 @@ class Settings:
     def get(self, name: str, species: str | None = None, site: str | None = None) -> Any:
         season_wide = self.items.get(name, settings_form().field(name).default)
         return self.items.get(scoped(name, species, site), season_wide)
+
+    def in_listed_order(self, species: Iterable[str]) -> list[str]:
+        return sorted(species, key=lambda name: self.species.index(name) if name in self.species else len(self.species))
 
     def under(self, prefix: str) -> dict[str, Any]:
         return {name.removeprefix(prefix): value for name, value in self.items.items() if name.startswith(prefix)}

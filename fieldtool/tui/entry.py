@@ -21,6 +21,7 @@ from fieldtool.tui.record_list import RecordList
 from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
 from fieldtool.views.headline import figure, subject
+from fieldtool.views.parts import fish
 from fieldtool.wording import counted, short_date
 
 DRAFT_DELAY_SECONDS = 0.2
@@ -35,11 +36,11 @@ class EntryScreen(FieldScreen):
     DEFAULT_CSS = """
     EntryScreen #form { height: auto; max-height: 85%; }
     EntryScreen Sheet { max-height: 70vh; }
-    EntryScreen #hint { height: 2; color: $text-secondary; }
+    EntryScreen #hint { height: 2; color: $foreground 80%; }
     EntryScreen #day { height: 1fr; }
     EntryScreen #day-title { height: 1; text-style: underline; }
     EntryScreen RecordList { height: 1fr; scrollbar-size-horizontal: 0; }
-    EntryScreen #estimate { height: 1; text-wrap: nowrap; text-overflow: ellipsis; background: $boost; text-style: bold; }
+    EntryScreen #estimate { text-wrap: nowrap; text-overflow: ellipsis; background: $boost; text-style: bold; }
     EntryScreen.-wide #body { layout: horizontal; }
     EntryScreen.-wide #form { width: 88; height: 1fr; max-height: 100%; }
     EntryScreen.-wide #hint { margin-top: 1; }
@@ -216,4 +217,8 @@ class EntryScreen(FieldScreen):
 
     def _show_estimate(self, result: Estimate) -> None:
         warnings = f"  ! {len(result.warnings)} (F3)" if result.warnings else ""
-        self.estimate.show(f"{subject(result, with_site=False)}: {figure(result)}{warnings}")
+        line = f"{subject(result, with_site=False)}: {figure(result)}{warnings}"
+        code = self.typist.draft.readings()[0].values.get("tag_code")
+        if of_code := result.details.get("by_code", {}).get(code):
+            line += f"\nRunning total for code {code}: {fish(of_code['valid_released'])} valid tags"
+        self.estimate.show(line)

@@ -7,25 +7,28 @@ import sys
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 from textual_plot import AxisFormatter, HiResMode, NumericAxisFormatter, PlotWidget
 
-from fieldtool.views.parts import Chart, Role, Trace
+from fieldtool.views.parts import Band, Chart, Role, Trace
 from fieldtool.wording import short_date
 
 # The old Windows console's fonts have no braille.
 _FINE = HiResMode.HALFBLOCK if sys.platform == "win32" and "WT_SESSION" not in os.environ else HiResMode.BRAILLE
-_MARKS: dict[Role, str] = {"main": "⠒⠒", "band": "·", "reference": "-", "points": "o", "left_out": "x"}
+_MARKS: dict[Role, str] = {"main": "⠒⠒", "reference": "-", "points": "o", "left_out": "x"}
 _COLOURS: dict[Role, str] = {
     "main": "text-success",
-    "band": "text-primary",
     "reference": "text-warning",
     "points": "foreground",
     "left_out": "text-error",
 }
+
+
+_SHADE, _SHADE_COLOUR = "░", "text-primary"
 
 
 class _Dates(AxisFormatter):
@@ -46,6 +49,10 @@ class _Counts(NumericAxisFormatter):
 
     def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
         return [f"{tick:,.10g}" for tick in ticks]
+
+
+def _as_arrays(points: Sequence[tuple[dt.date, float]]) -> NDArray[np.float64]:
+    return np.array([(day.toordinal(), value) for day, value in points], dtype=float).T
 
 
 class Plot(Vertical):
@@ -72,13 +79,14 @@ class Plot(Vertical):
     def show(self, chart: Chart) -> None:
         self.chart, canvas = chart, self._canvas
         traces = [trace for trace in chart.traces if trace.points]
+        band = chart.band if chart.band and chart.band.low else None
         canvas.clear()
         canvas.display = bool(traces)
-        self._key.update(self._legend(chart.title, traces))
+        self._key.update(self._legend(chart.title, traces, band))
         if not traces:
             return
-        days = [day.toordinal() for trace in traces for day, _ in trace.points]
-        values = [value for trace in traces for _, value in trace.points]
+        points = [point for trace in traces for point in trace.points] + (band.low + band.high if band else [])
+        days, values = _as_arrays(points)
         low = math.floor(min(values)) if chart.y_range[0] is None else chart.y_range[0]
         high = max(low + 1, max(values) if chart.y_range[1] is None else chart.y_range[1])
         canvas.margin_top, canvas.margin_bottom, canvas.margin_left = 0, 1, len(f"{high:,.0f}") + 3
@@ -86,28 +94,40 @@ class Plot(Vertical):
         canvas.set_y_formatter(_Counts())
         canvas.set_xlimits(min(days) - 1, max(days) + 1)
         canvas.set_ylimits(low - (high - low) * 0.02, high + (high - low) * 0.02)
+        if band:
+            self._shade(band, low, high)
         for trace in traces:
             self._draw(trace, low, high)
 
+    def _shade(self, band: Band, low: float, high: float) -> None:
+        (days, lows), (_, highs) = _as_arrays(band.low), _as_arrays(band.high)
+        x = np.linspace(days[0], days[-1], max(2, self.size.width))
+        bottom, top = (np.interp(x, days, edge).clip(low, high) for edge in (lows, highs))
+        y = np.linspace(bottom, top, max(2, self.size.height))
+        shade = self.app.theme_variables[_SHADE_COLOUR][:7]
+        self._canvas.scatter(np.broadcast_to(x, y.shape).ravel(), y.ravel(), marker=_SHADE, marker_style=shade)
+
     def _draw(self, trace: Trace, low: float, high: float) -> None:
-        x, y = np.array([(day.toordinal(), value) for day, value in trace.points], dtype=float).T
+        x, y = _as_arrays(trace.points)
         colour = self._colour(trace.role)
         if trace.role == "main" and len(x) > 1:
             self._canvas.plot(x, y.clip(low, high), line_style=f"bold {colour}", hires_mode=_FINE)
             return
-        if trace.role in ("band", "reference") and len(x) > 1:
+        if trace.role == "reference" and len(x) > 1:
             between = np.linspace(x[0], x[-1], max(2, self.size.width))
             x, y = between, np.interp(between, x, y)
         in_view = (low <= y) & (y <= high)
         mark = _MARKS["points" if trace.role == "main" else trace.role]
         self._canvas.scatter(x[in_view], y[in_view], marker=mark, marker_style=colour)
 
-    def _legend(self, title: str, traces: Sequence[Trace]) -> Text:
+    def _legend(self, title: str, traces: Sequence[Trace], band: Band | None) -> Text:
         legend = Text.assemble((title, "bold"), "" if traces else ": nothing to draw yet", no_wrap=True)
         for trace in traces:
             if trace.label:
                 mark = _MARKS[trace.role].replace("⠒", "▀") if _FINE is HiResMode.HALFBLOCK else _MARKS[trace.role]
                 legend.append(f"   {mark} {trace.label}", self._colour(trace.role))
+        if band and traces:
+            legend.append(f"   {_SHADE} {band.label}", self.app.theme_variables[_SHADE_COLOUR][:7])
         return legend
 
     def _colour(self, role: Role) -> str:

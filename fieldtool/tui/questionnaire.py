@@ -1,10 +1,12 @@
 """A screen of questions whose answers are applied together."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from textual.app import ComposeResult
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
+from fieldtool.forms.dates import parse_date
 from fieldtool.forms.spec import Field
 from fieldtool.forms.values import as_text
 from fieldtool.tui.base import FieldScreen
@@ -20,7 +22,7 @@ class Questionnaire(FieldScreen):
     DEFAULT_CSS = """
     Questionnaire #intro { margin-bottom: 1; }
     Questionnaire Sheet { max-height: 65vh; }
-    Questionnaire #hint { margin-top: 1; color: $text-secondary; }
+    Questionnaire #hint { margin-top: 1; color: $foreground 80%; }
     """
     SUBMIT = "save"
 
@@ -78,6 +80,11 @@ class Questionnaire(FieldScreen):
     def left(self, spot: str) -> None:
         if self.fields[spot].type == "boolean":
             self.answers[spot] = {"y": "yes", "n": "no"}.get(self.answers[spot].strip().lower(), self.answers[spot])
+
+        elif self.fields[spot].type == "date":
+            with suppress(ValueError):
+                day = parse_date(self.answers[spot], near=self.season.settings.first_date, needs_year=False)
+                self.answers[spot] = day.isoformat()
 
     def entered(self, spot: str) -> None:
         names = list(self.fields)

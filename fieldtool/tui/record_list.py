@@ -19,6 +19,8 @@ class RecordList(Rows):
             if not form.fields[name].hidden and (seen - {None, form.defaults.get(name)} or form.fields[name].quick)
         ]
         specs.sort(key=lambda spec: spec.name not in ("date", "species") and spec.carry and len(values[spec.name]) < 2)
+        leading = [form.fields[name] for name in ("date", *form.summary) if form.summary and name in values]
+        specs = leading + [spec for spec in specs if spec not in leading]
         self.show(
             [spec.label for spec in specs],
             [[_cut(as_display(record[spec.name])) for spec in specs] for record in records],

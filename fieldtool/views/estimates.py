@@ -7,11 +7,11 @@ from typing import Any
 from fieldtool.inseason.result import Estimate
 from fieldtool.stats import statistical_week
 from fieldtool.views.headline import mark_counts
-from fieldtool.views.parts import Chart, Table, Trace, View, date, fish, percent, points
+from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, fish, percent, points
 from fieldtool.wording import counted, date_span
 
 # Early limits of a running Petersen can be many times the estimate, and would flatten the rest.
-PETERSEN_CEILING = 2.5
+PETERSEN_CEILING = 1.5
 
 
 def view(result: Estimate) -> View:
@@ -70,12 +70,11 @@ def _retention(result: Estimate) -> View:
     chart = Chart(
         "Retention by day, %",
         [
-            Trace("95% limits", "band", points(series, "lower", 100)),
-            Trace("", "band", points(series, "upper", 100)),
             Trace("threshold", "reference", threshold),
             Trace("released", "points", points(series, "retention", 100)),
             Trace("failed test", "left_out", points(failed, "first_test", 100)),
         ],
+        Band("95% limits", points(series, "lower", 100), points(series, "upper", 100)),
         y_range=(None, 100),
     )
     return View(facts, [by_day, *groups], [chart])
@@ -145,11 +144,8 @@ def _petersen(result: Estimate) -> View:
     highest = max((row["upper"] or 0 for row in series), default=0)
     chart = Chart(
         "Running estimate",
-        [
-            Trace("95% limits", "band", points(series, "lower")),
-            Trace("", "band", points(series, "upper")),
-            Trace("estimate", "main", points(series, "estimate")),
-        ],
+        [Trace("estimate", "main", points(series, "estimate"))],
+        Band("95% limits", points(series, "lower"), points(series, "upper")),
         y_range=(0, min(highest, PETERSEN_CEILING * result.upper) if result.upper else None),
     )
     return View(facts, [table], [chart])
@@ -198,11 +194,8 @@ def _timing(result: Estimate) -> View:
         ],
     )
     charts = [
-        Chart(
-            "Count to date",
-            [*_band(band, "cumulative"), Trace("this year", "main", points(series, "cumulative"))],
-        ),
-        Chart("Count a day", [*_band(band, "daily"), *_broken_line(series)], y_range=(None, None)),
+        _over_band("Count to date", [Trace("this year", "main", points(series, "cumulative"))], band, "cumulative"),
+        _over_band("Count a day", _broken_line(series), band, "daily"),
     ]
     return View(facts, [days, weeks], charts)
 
@@ -218,12 +211,11 @@ def _usual(quartiles: dict[str, str]) -> str:
     return ", ".join(f"{share}% {date(day)}" for share, day in quartiles.items())
 
 
-def _band(band: list[dict[str, Any]], measure: str) -> list[Trace]:
-    return [
-        Trace("8 in 10 earlier years", "band", points(band, f"{measure}_low")),
-        Trace("", "band", points(band, f"{measure}_high")),
-        Trace("median", "reference", points(band, f"{measure}_median")),
-    ]
+def _over_band(title: str, traces: list[Trace], band: list[dict[str, Any]], measure: str) -> Chart:
+    median = Trace("median", "reference", points(band, f"{measure}_median"))
+    usual = Band("8 in 10 earlier years", points(band, f"{measure}_low"), points(band, f"{measure}_high"))
+    lowest = min((value for trace in traces for _, value in trace.points), default=0)
+    return Chart(title, [median, *traces], usual, y_range=(min(0, lowest), None))
 
 
 def _broken_line(series: list[dict[str, Any]]) -> list[Trace]:

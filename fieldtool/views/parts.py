@@ -8,7 +8,7 @@ from typing import Any, Literal
 from fieldtool.wording import short_date
 
 # Each role has its own mark as well as its own colour.
-Role = Literal["main", "band", "reference", "points", "left_out"]
+Role = Literal["main", "reference", "points", "left_out"]
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,17 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Band:
+    label: str
+    low: list[tuple[dt.date, float]]
+    high: list[tuple[dt.date, float]]
+
+
+@dataclass(frozen=True)
 class Chart:
     title: str
     traces: list[Trace]
+    band: Band | None = None
     y_range: tuple[float | None, float | None] = (0, None)
 
 

@@ -1,0 +1,85 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from fieldtool import Season
+from fieldtool.cli import main
+from fieldtool.simulate.season import simulate, write_season
+
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    for name in ("FIELDTOOL_HOME", "HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def season(tmp_path):
+    with Season.create(tmp_path / "season.db", project="Test Creek", year=2025) as made:
+        yield made
+
+
+@pytest.fixture
+def log(season):
+    """Save a record. A date may be just its month and day; the site and species have defaults."""
+
+    def save(form, date="07-03", **values):
+        usual = {"date": date if len(date) > 5 else f"2025-{date}", "site": "Creek", "species": "chum"}
+        fields = season.form(form).fields
+        return season.add(form, {name: value for name, value in usual.items() if name in fields} | values)
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def demo_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "demo.db"
+    write_season(path, simulate())
+    return path
+
+
+@pytest.fixture
+def demo(demo_file, tmp_path):
+    (tmp_path / "demo.db").write_bytes(demo_file.read_bytes())
+    with Season.open(tmp_path / "demo.db") as opened:
+        yield opened
+
+
+class Commands:
+    def __call__(self, *arguments, status=0):
+        result = CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result.stdout
+
+    def json(self, *arguments, status=0):
+        return json.loads(self(*arguments, "--json", status=status))
+
+    def refuses(self, *arguments):
+        result = CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
+        assert result.exit_code != 0, result.output
+        assert result.stdout == ""
+        return result.stderr
+
+
+@pytest.fixture
+def cli():
+    return Commands()
+
+
+@pytest.fixture
+def outside():
+    """Other projects' files, which we may read but not ship."""
+    if not os.environ.get("FIELDTOOL_OUTSIDE_DATA"):
+        pytest.skip("FIELDTOOL_OUTSIDE_DATA is not set")
+    folder = Path(os.environ["FIELDTOOL_OUTSIDE_DATA"])
+    return folder / "outside" if (folder / "outside").is_dir() else folder
