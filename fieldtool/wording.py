@@ -2,6 +2,7 @@
 
 import datetime as dt
 import difflib
+import math
 from collections.abc import Iterable
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -37,6 +38,11 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
+def is_figure(text: str) -> bool:
+    """Whether a table should align it on the right."""
+    return not text.strip("0123456789,.%-")
+
+
 def suggestion(text: str, choices: Iterable[str]) -> str:
     """A "did you mean" sentence with its leading space, or nothing."""
     by_lower_case = {choice.lower(): choice for choice in choices}
@@ -47,3 +53,10 @@ def suggestion(text: str, choices: Iterable[str]) -> str:
 def species_name(species: str) -> str:
     """Chinook and Dolly Varden are proper names; the rest are capitalised to match."""
     return species.title() if species.islower() else species
+
+
+def range_words(low: float, high: float) -> str:
+    """An open end is infinite."""
+    if math.isinf(low) or math.isinf(high):
+        return f"up to {high:,.10g}" if math.isinf(low) else f"{low:,.10g} or more"
+    return f"{low:,.10g} to {high:,.10g}"

@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 import os
 from pathlib import Path
@@ -6,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from fieldtool import Season
+from fieldtool import Season, clock
 from fieldtool.cli import main
 from fieldtool.simulate.season import simulate, write_season
 
@@ -21,6 +22,15 @@ def own_folders(tmp_path, monkeypatch):
     for name in ("FIELDTOOL_HOME", "HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def set_clock(monkeypatch):
+    def set_to(time):
+        monkeypatch.setattr(clock, "now", lambda: dt.datetime.fromisoformat(time).astimezone())
+
+    set_to("2025-07-03 20:00")
+    return set_to
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fieldtool.cli import estimates, files, records, seasons
+from fieldtool.cli import checks, estimates, files, records, safety, seasons
 from fieldtool.errors import FieldtoolError
 
 
@@ -34,5 +34,6 @@ def main(context: click.Context) -> None:
         seasons.open_last()
 
 
-for _command in (*seasons.COMMANDS, *records.COMMANDS, *files.COMMANDS, *estimates.COMMANDS):
-    main.add_command(_command)
+for _module in (seasons, records, files, estimates, checks, safety):
+    for _command in _module.COMMANDS:
+        main.add_command(_command)

@@ -1,15 +1,22 @@
 """Arguments and output that several commands share."""
 
+import datetime as dt
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 
 from fieldtool.errors import FieldtoolError
-from fieldtool.wording import printable, quoted
+from fieldtool.forms.spec import Values
+from fieldtool.forms.values import as_display
+from fieldtool.store import backup
+from fieldtool.store.places import cloud_warning
+from fieldtool.store.season import Season
+from fieldtool.wording import is_figure, printable, quoted
 
 PATH = click.Path(path_type=Path)
 season_argument = click.argument("path", metavar="SEASON", type=PATH)
@@ -24,6 +31,29 @@ def pairs(texts: Iterable[str], shape: str) -> list[tuple[str, str]]:
     return [(name.strip(), value) for name, _, value in split]
 
 
+@contextmanager
+def opened(path: Path) -> Iterator[Season]:
+    with Season.open(path) as season:
+        if warning := cloud_warning(path):
+            click.echo(f"Warning: {warning}", err=True)
+        yield season
+
+
+@contextmanager
+def changing(path: Path) -> Iterator[Season]:
+    with opened(path) as season:
+        yield season
+        back_up_or_warn(season, after=backup.INTERVAL)
+
+
+def back_up_or_warn(season: Season, after: dt.timedelta) -> None:
+    """The command itself has worked, so a failed backup is only a warning."""
+    try:
+        backup.back_up(season, after=after)
+    except FieldtoolError as error:
+        click.echo(f"Warning: the automatic backup failed. {error}", err=True)
+
+
 def has_terminal() -> bool:
     return sys.stdin.isatty() and sys.stdout.isatty()
 
@@ -32,12 +62,23 @@ def print_json(value: Any) -> None:
     click.echo(json.dumps(value, indent=2, allow_nan=False))
 
 
+def print_records(records: Sequence[Values], *, as_json: bool) -> None:
+    """As text, columns with nothing in them are left out."""
+    if as_json:
+        print_json(records)
+    elif records:
+        names = dict.fromkeys(name for record in records for name in record)
+        columns = [name for name in names if any(record.get(name) is not None for record in records)]
+        print_table(columns, [[as_display(record.get(name)) for name in columns] for record in records])
+    else:
+        click.echo("There are none.")
+
+
 def print_table(columns: Sequence[str], rows: Sequence[Sequence[str]], indent: str = "") -> None:
     """Plain aligned text. Nothing is wrapped or cut, so that an id or a figure can be copied whole."""
     from tabulate import tabulate
 
     cells = [[printable(cell) for cell in row] for row in rows]
-    figures = [all(set(row[at]) <= set("0123456789,.%-") for row in cells) for at in range(len(columns))]
-    align = ["right" if is_figure else "left" for is_figure in figures] if cells else None
+    align = ["right" if all(map(is_figure, column)) else "left" for column in zip(*cells, strict=True)]
     for line in tabulate(cells, columns, disable_numparse=True, colalign=align).splitlines():
         click.echo(indent + line)

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fieldtool.cli.common import json_option, print_json, print_table, season_argument
+from fieldtool.cli.common import json_option, opened, print_json, print_table, season_argument
 from fieldtool.errors import FieldtoolError
 from fieldtool.inseason import catalog
 from fieldtool.inseason.result import Estimate
@@ -32,7 +32,7 @@ _WIDTH = 79
 @json_option
 def estimate(path: Path, name: str | None, as_json: bool, **options: Any) -> None:
     """Print an estimate: retention, fry, petersen, timing or creel. With no NAME, all of them."""
-    with Season.open(path) as season:
+    with opened(path) as season:
         if name is None:
             print_all(season, as_json=as_json, **options)
             return

@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from fieldtool.cli.common import PATH, pairs, season_argument
+from fieldtool.cli.common import PATH, changing, opened, pairs, season_argument
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.export import export_csv
 from fieldtool.exchange.importer import ImportOptions, import_file
-from fieldtool.store.season import Season
+from fieldtool.exchange.lab import attach_lab_file
 from fieldtool.wording import counted
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
@@ -50,7 +50,7 @@ def import_(
         where=pairs(where, "COLUMN=VALUE"),
         **flags,
     )
-    with Season.open(path) as season:
+    with changing(path) as season:
         result = import_file(season, form, file, options)
     others = {
         "updated": result.updated,
@@ -67,11 +67,25 @@ def import_(
 
 @click.command()
 @season_argument
+@click.argument("file", type=PATH)
+@click.option("--map", "mapping", multiple=True, metavar="COLUMN=FIELD", help="Read a column as a field.")
+@click.option("--update", is_flag=True, help="Let the file replace results that differ.")
+@click.option("--skip-unmatched", is_flag=True, help="Pass over rows that match no fish.")
+@click.option("--date-order", type=click.Choice(["mdy", "dmy"]), help="Where the dates do not settle it.")
+def attach(path: Path, file: Path, mapping: tuple[str, ...], skip_unmatched: bool, **flags: Any) -> None:
+    """Attach the lab's ages and tag codes to their fish, by scale card or head number."""
+    options = ImportOptions(map=dict(pairs(mapping, "COLUMN=FIELD")), **flags)
+    with changing(path) as season:
+        click.echo(attach_lab_file(season, file, options, skip_unmatched=skip_unmatched).summary())
+
+
+@click.command()
+@season_argument
 @click.argument("destination", metavar="DEST", type=PATH)
 @click.option("--format", "_format", type=click.Choice(["csv"]), default="csv", help="csv: a folder of FORM.csv files.")
 def export(path: Path, destination: Path, _format: str) -> None:
     """Export a season's records."""
-    with Season.open(path) as season:
+    with opened(path) as season:
         counts = export_csv(season, destination)
     click.echo(f"Wrote {counted(sum(counts.values()), 'record')} to {destination}, one file a form.")
 
@@ -87,4 +101,4 @@ def examples(folder: Path) -> None:
     click.echo(f"Copied the examples. {folder / 'README.md'} has the commands that import them.")
 
 
-COMMANDS = (import_, export, examples)
+COMMANDS = (import_, attach, export, examples)

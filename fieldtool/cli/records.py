@@ -1,14 +1,27 @@
 """Commands that list and change single records."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import click
 
-from fieldtool.cli.common import json_option, pairs, print_json, print_table, season_argument
+from fieldtool.checks.review import check_typed
+from fieldtool.cli.common import (
+    changing,
+    json_option,
+    opened,
+    pairs,
+    print_json,
+    print_records,
+    print_table,
+    season_argument,
+)
 from fieldtool.forms.catalog import Catalog
 from fieldtool.forms.reference import form_section, reference
-from fieldtool.forms.values import as_display
+from fieldtool.store import history as versions
+from fieldtool.store import queries
 from fieldtool.store.season import Season
+from fieldtool.wording import printable
 
 _form_argument = click.argument("form")
 _id_argument = click.argument("record_id", metavar="ID")
@@ -16,20 +29,29 @@ _values_argument = click.argument("values", nargs=-1, required=True, metavar="FI
 
 
 @click.command()
+@click.argument("form", required=False)
+def forms(form: str | None) -> None:
+    """Describe the built-in forms and their columns, as Markdown."""
+    catalog = Catalog()
+    click.echo(form_section(catalog.form(form), catalog) if form else reference(catalog), nl=False)
+
+
+@click.command()
 @season_argument
 @_form_argument
+@click.option("--search", metavar="TEXT", help="Words to find, or tests such as date=2025-07-03 length>800.")
+@click.option("--deleted", is_flag=True, help="List the deleted records instead.")
 @json_option
-def rows(path: Path, form: str, as_json: bool) -> None:
+def rows(path: Path, form: str, search: str | None, deleted: bool, as_json: bool) -> None:
     """List a form's records."""
-    with Season.open(path) as season:
-        records = season.rows(form)
-    if as_json:
-        print_json(records)
-    elif records:
-        columns = [name for name in records[0] if any(record[name] is not None for record in records)]
-        print_table(columns, [[as_display(record[name]) for name in columns] for record in records])
-    else:
-        click.echo(f"No {form} records.")
+    if search and deleted:
+        raise click.UsageError("--search does not cover deleted records. Give one or the other.")
+    with opened(path) as season:
+        if deleted:
+            records = queries.deleted(season, season.form(form))
+        else:
+            records = queries.search(season, season.form(form), search)[0][::-1] if search else season.rows(form)
+    print_records(records, as_json=as_json)
 
 
 @click.command()
@@ -38,8 +60,10 @@ def rows(path: Path, form: str, as_json: bool) -> None:
 @_values_argument
 def add(path: Path, form: str, values: tuple[str, ...]) -> None:
     """Save one record, and print its id."""
-    with Season.open(path) as season:
-        click.echo(season.add(form, dict(pairs(values, "FIELD=VALUE"))))
+    with changing(path) as season:
+        record_id = season.add(form, dict(pairs(values, "FIELD=VALUE")))
+        click.echo(record_id)
+        _warn_of_flags(season, form, record_id)
 
 
 @click.command()
@@ -49,9 +73,10 @@ def add(path: Path, form: str, values: tuple[str, ...]) -> None:
 @_values_argument
 def edit(path: Path, form: str, record_id: str, values: tuple[str, ...]) -> None:
     """Change fields of a record. FIELD= clears one."""
-    with Season.open(path) as season:
+    with changing(path) as season:
         season.edit(form, record_id, dict(pairs(values, "FIELD=VALUE")))
-    click.echo(f"Saved {record_id}.")
+        click.echo(f"Saved {record_id}.")
+        _warn_of_flags(season, form, record_id)
 
 
 @click.command()
@@ -60,17 +85,50 @@ def edit(path: Path, form: str, record_id: str, values: tuple[str, ...]) -> None
 @_id_argument
 def delete(path: Path, form: str, record_id: str) -> None:
     """Delete a record. Its versions stay in the change log."""
-    with Season.open(path) as season:
+    with changing(path) as season:
         season.delete(form, record_id)
     click.echo(f"Deleted {record_id}.")
 
 
 @click.command()
-@click.argument("form", required=False)
-def forms(form: str | None) -> None:
-    """Describe the forms and their columns, as Markdown."""
-    catalog = Catalog()
-    click.echo(form_section(catalog.form(form), catalog) if form else reference(catalog), nl=False)
+@season_argument
+@_form_argument
+@_id_argument
+@json_option
+def history(path: Path, form: str, record_id: str, as_json: bool) -> None:
+    """List a record's versions: who changed what, and when."""
+    with opened(path) as season:
+        found = versions.versions(season, form, record_id)
+    if as_json:
+        print_json([asdict(version) for version in found])
+    else:
+        lines = [[str(v.number), versions.local_time(v.at), v.author, v.laptop, v.what] for v in found]
+        print_table(["Version", "When", "Who", "Laptop", "What"], lines)
 
 
-COMMANDS = (forms, rows, add, edit, delete)
+@click.command()
+@season_argument
+@_form_argument
+@_id_argument
+@click.argument("version", type=int, required=False)
+def revert(path: Path, form: str, record_id: str, version: int | None) -> None:
+    """Go back to a version of a record. With no VERSION, bring back a deleted record."""
+    with changing(path) as season:
+        versions.revert(season, form, record_id, version)
+    click.echo(f"Saved {record_id}.")
+
+
+@click.command()
+@season_argument
+def undo(path: Path) -> None:
+    """Take back the last save, edit, delete, import or change of settings. Repeat to go further back."""
+    with changing(path) as season:
+        click.echo(printable(f"Undid {versions.undo(season)}."))
+
+
+def _warn_of_flags(season: Season, form: str, record_id: str) -> None:
+    for flag in check_typed(season, season.form(form), season.rows(form, id=record_id)):
+        click.echo(printable(f"Flagged: {flag.problem}"), err=True)
+
+
+COMMANDS = (forms, rows, add, edit, delete, history, revert, undo)

@@ -1,5 +1,6 @@
 """Commands that start, open and set up seasons."""
 
+import datetime as dt
 import tempfile
 from pathlib import Path
 
@@ -8,16 +9,20 @@ import click
 from fieldtool import laptop
 from fieldtool.cli.common import (
     PATH,
+    back_up_or_warn,
+    changing,
     has_terminal,
     json_option,
     pairs,
     print_json,
+    print_records,
     print_table,
     season_argument,
 )
 from fieldtool.cli.estimates import print_all
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.values import as_text
+from fieldtool.store import definitions
 from fieldtool.store.configure import configure, current_values, start_season
 from fieldtool.store.season import Season
 
@@ -30,7 +35,11 @@ def open_last() -> None:
     else:
         from fieldtool.tui.app import FieldApp
 
-        FieldApp(None, missing=last).run()
+        app = FieldApp(None, missing=last)
+        app.run()
+        if hasattr(app, "season"):
+            with Season.open(app.season.path) as season:
+                back_up_or_warn(season, after=dt.timedelta(0))
 
 
 @click.command()
@@ -91,7 +100,7 @@ def open_season(path: Path, form: str | None) -> None:
 @json_option
 def settings(path: Path, changes: tuple[str, ...], species: str | None, site: str | None, as_json: bool) -> None:
     """Show a season's settings, or change them. NAME= resets one."""
-    with Season.open(path) as season:
+    with changing(path) as season:
         if changes:
             configure(season, dict(pairs(changes, "NAME=VALUE")), species=species, site=site)
         known_species = species and season.settings.catalog.codes("species").find(species)
@@ -100,6 +109,21 @@ def settings(path: Path, changes: tuple[str, ...], species: str | None, site: st
         print_json(values)
     else:
         print_table(["Setting", "Value"], [[name, as_text(value)] for name, value in values.items()])
+
+
+@click.command()
+@season_argument
+@click.argument("kind", type=click.Choice(definitions.KINDS))
+@click.argument("values", nargs=-1, metavar="[NAME=VALUE]...")
+@click.option("--remove", is_flag=True, help="Remove it. A form, field or code is retired, and keeps its values.")
+@json_option
+def define(path: Path, kind: str, values: tuple[str, ...], remove: bool, as_json: bool) -> None:
+    """Add or change a goal, sampling plan, size range, or own field, form or code; then list those of its kind."""
+    with changing(path) as season:
+        if values or remove:
+            change = definitions.undefine if remove else definitions.define
+            change(season, kind, dict(pairs(values, "NAME=VALUE")))
+        print_records(season.settings.defined(kind), as_json=as_json)
 
 
 def _run_screens(path: Path, form: str | None = None, *, practice: bool = False) -> None:
@@ -111,6 +135,7 @@ def _run_screens(path: Path, form: str | None = None, *, practice: bool = False)
         if not practice:
             laptop.remember("last_season", str(path.resolve()))
         FieldApp(season, start_form=start, desk_folder=path.parent if practice else None).run()
+        back_up_or_warn(season, after=dt.timedelta(0))
 
 
 def _require_terminal() -> None:
@@ -118,4 +143,4 @@ def _require_terminal() -> None:
         raise FieldtoolError("The screens need a terminal. For commands that work without one, see fieldtool --help.")
 
 
-COMMANDS = (demo, new, open_season, settings)
+COMMANDS = (demo, new, open_season, settings, define)

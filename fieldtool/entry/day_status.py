@@ -4,6 +4,8 @@ import datetime as dt
 
 from fieldtool.forms.spec import Form
 from fieldtool.inseason.retention import batch_status
+from fieldtool.store import queries
+from fieldtool.store.proofing import proof_status
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, short_date
 
@@ -11,11 +13,12 @@ from fieldtool.wording import counted, short_date
 def day_status(season: Season, form: Form, day: dt.date) -> tuple[str, bool]:
     """A few words, and whether they call for attention."""
     if form.any_year or "date" not in form.fields:
-        return counted(len(season.select(form.name, "id")), "record"), False
+        return counted(queries.count(season, form), "record"), False
     if form.name == "tagging" and (unfinished := unfinished_batch(season, day)):
         return f"{unfinished[1].upper()} {short_date(unfinished[0])}", True
-    if records := len(season.select(form.name, "id", date=day.isoformat())):
-        return f"done ({records:,})", False
+    if records := queries.count(season, form, date=day.isoformat()):
+        proofed = proof_status(season, form, day.isoformat()).startswith("proofed")
+        return f"{'proofed' if proofed else 'done'} ({records:,})", False
     return ("MISSING", True) if form.daily else ("none yet", False)
 
 

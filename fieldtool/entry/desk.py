@@ -14,6 +14,8 @@ from typing import Any
 
 from fieldtool.errors import FieldtoolError
 
+_STARTS = "name >= ?1 AND name < ?1 || '~'"
+
 
 class Desk:
     """One window's desk. SQLite's exclusive lock keeps other windows off it until this one ends."""
@@ -31,26 +33,37 @@ class Desk:
                 self._connection = _claim(self._path)
 
     def get(self, name: str) -> Any:
-        return self.items().get(name)
+        return self.items(name).get(name)
 
-    def items(self) -> dict[str, Any]:
+    def items(self, prefix: str = "") -> dict[str, Any]:
+        """In order of name."""
         with suppress(sqlite3.Error):
-            rows = self._connection.execute("SELECT name, value FROM items") if self._connection else ()
+            rows = (
+                self._connection.execute(f"SELECT * FROM items WHERE {_STARTS} ORDER BY name", [prefix])
+                if self._connection
+                else ()
+            )
             return {name: json.loads(value) for name, value in rows}
         return {}
 
     def put(self, name: str, value: Any) -> None:
         """On disk when this returns. None removes the item."""
+        if value is None:
+            self._write("DELETE FROM items WHERE name = ?", name)
+        else:
+            self._write("REPLACE INTO items VALUES (?, ?)", name, json.dumps(value))
+
+    def clear(self, prefix: str) -> None:
+        self._write(f"DELETE FROM items WHERE {_STARTS}", prefix)
+
+    def _write(self, sql: str, *parameters: str) -> None:
         try:
             if self._connection is None:
                 raise sqlite3.OperationalError("it could not be opened")
-            if value is None:
-                self._connection.execute("DELETE FROM items WHERE name = ?", [name])
-            else:
-                self._connection.execute("REPLACE INTO items VALUES (?, ?)", [name, json.dumps(value)])
+            self._connection.execute(sql, parameters)
         except sqlite3.Error as error:
             raise FieldtoolError(
-                f"Unsaved typing cannot be kept in {self._path} ({error}), so a power cut would lose it. "
+                f"Unsaved work cannot be kept in {self._path} ({error}), so a power cut would lose it. "
                 "Free some disk space."
             ) from error
 

@@ -53,15 +53,15 @@ class Draft:
 
     @property
     def head_fields(self) -> list[Field]:
-        return [spec for name, spec in self.form.fields.items() if name not in self.form.line and not spec.hidden]
+        return [spec for name, spec in self.form.fields.items() if name not in self.form.line and self._is_shown(spec)]
 
     @property
     def line_fields(self) -> list[Field]:
-        return [self.form.fields[name] for name in self.form.line]
+        return [spec for name in self.form.line if self._is_shown(spec := self.form.fields[name])]
 
     @property
     def spots(self) -> list[Spot]:
-        on_lines = [Spot(name, index) for index in range(len(self.lines)) for name in self.form.line]
+        on_lines = [Spot(spec.name, index) for index in range(len(self.lines)) for spec in self.line_fields]
         return [Spot(spec.name) for spec in self.head_fields] + on_lines
 
     @property
@@ -92,6 +92,15 @@ class Draft:
         self._line_at(spot).typed[spot.name] = text
         self._readings = None
         self._keep_a_spare_line()
+
+    def was_typed(self, spot: Spot) -> bool:
+        return spot.name in self._line_at(spot).typed
+
+    def fill(self, texts: dict[str, str]) -> None:
+        """Change what is filled in for the crew. Whatever they have typed stays on top."""
+        if any(self.filled.get(name, "") != text for name, text in texts.items()):
+            self.filled = self.filled | texts
+            self.reload()
 
     def settle(self, spot: Spot) -> None:
         """The cursor has left: spell out any shorthand, and show what is stored under a new key."""
@@ -203,6 +212,10 @@ class Draft:
 
     def _reader(self) -> RecordReader:
         return self.season.reader(self.form, Dialect(today=self.today))
+
+    def _is_shown(self, spec: Field) -> bool:
+        """A retired field still shows on a record that has a value in it."""
+        return not spec.hidden and (not spec.retired or any(spec.name in (line.stored or ()) for line in self.lines))
 
     def _line_at(self, spot: Spot) -> Line:
         return self.head if spot.line is None else self.lines[spot.line]

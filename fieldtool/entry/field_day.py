@@ -1,43 +1,45 @@
 """The day being worked on. The clock only suggests it."""
 
 import datetime as dt
-from collections.abc import Callable
 
+from fieldtool import clock
+from fieldtool.checks.clocks import clock_behind
+from fieldtool.store import queries
 from fieldtool.store.season import Season
-
-Clock = Callable[[], dt.datetime]
-
-
-def system_clock() -> dt.datetime:
-    return dt.datetime.now().astimezone()
 
 
 class FieldDay:
-    def __init__(self, season: Season, clock: Clock = system_clock) -> None:
-        self._season, self._clock = season, clock
+    def __init__(self, season: Season) -> None:
+        self._season = season
         settings = season.settings
         forms = [form for form in settings.catalog.forms.values() if not form.any_year]
-        last_logged = max(filter(None, map(season.last_date, forms)), default=None)
+        last_logged = max(filter(None, (queries.last_date(season, form) for form in forms)), default=None)
         self._fallback = dt.date.fromisoformat(last_logged) if last_logged else settings.first_date
+        self._found_behind: tuple[dt.datetime, str] | None = None
         self.day = self.today
 
     @property
     def today(self) -> dt.date:
         """The clock's day where that can be believed, and otherwise the last day logged."""
-        return self._fallback if self._simulated or self.doubt else self._clock().date()
+        return self._fallback if self._simulated or self.doubt else clock.now().date()
 
     @property
     def doubt(self) -> str | None:
-        settings, day = self._season.settings, self._clock().date()
-        if not self._simulated and not settings.first_date <= day <= settings.last_date:
-            return f"The clock says {day}, outside this season. Check the date on each form."
+        if self._simulated:
+            return None
+        settings, now = self._season.settings, clock.now()
+        if not settings.first_date <= now.date() <= settings.last_date:
+            return f"The clock says {now.date()}, outside this season. Check the date on each form."
+        # The next save carries the wrong time too, and would hide the fault; so it is held until the clock passes it.
+        if behind := clock_behind(self._season):
+            self._found_behind = (dt.datetime.fromisoformat(next(self._season.log.own_actions()).at), behind)
+        if self._found_behind and now < self._found_behind[0]:
+            return f"{self._found_behind[1]} Set it, and check the date on each form."
         return None
 
     def label(self, day: dt.date) -> str:
         ago = (self.today - day).days
-        relative = {0: "today", 1: "YESTERDAY", -1: "TOMORROW"}.get(
-            ago, f"{ago} DAYS AGO" if ago > 0 else "IN THE FUTURE"
-        )
+        relative = {0: "today", 1: "YESTERDAY", -1: "TOMORROW"}.get(ago, f"{ago} DAYS AGO" if ago > 0 else "FUTURE")
         return f"{day:%a} {day.day} {day:%b %Y}" + ("" if self.doubt else f" ({relative})")
 
     def within_season(self, day: dt.date) -> dt.date:

@@ -1,20 +1,24 @@
 """One person's sitting at one form: what each key means, and what they are told."""
 
 import datetime as dt
+from collections.abc import Sequence
 from contextlib import suppress
 
+from fieldtool.entry import coaching, prefill
+from fieldtool.entry.creel_flow import Step, step_after
 from fieldtool.entry.day_status import unfinished_batch
 from fieldtool.entry.desk import Desk
 from fieldtool.entry.draft import Draft, Spot, frozen, reopened
 from fieldtool.entry.field_day import FieldDay
-from fieldtool.entry.prefill import prefill
 from fieldtool.errors import DuplicateRecordError, FieldtoolError
 from fieldtool.forms.spec import Form, Values
-from fieldtool.inseason.retention import advice
+from fieldtool.forms.values import as_text
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
 
 Subject = tuple[str | None, str | None]  # species and site
+
+_FIRST_TO_KNOW = ("date", "site", "species", "stage", "period", "fate", "count")  # what advancing numbers rest on
 
 
 def draft_name(form: str) -> str:
@@ -22,18 +26,25 @@ def draft_name(form: str) -> str:
 
 
 class Typist:
-    def __init__(self, season: Season, form: Form, field_day: FieldDay, desk: Desk) -> None:
+    def __init__(
+        self, season: Season, form: Form, field_day: FieldDay, desk: Desk, queue: Sequence[Values] = ()
+    ) -> None:
+        """`queue` holds what is already known of the next records, when another form has led here."""
         self.season, self.form, self.field_day, self.desk = season, form, field_day, desk
+        self.queue = list(queue)
         self.revision = 0  # rises whenever stored records change
+        self.jump: Spot | None = None  # where the cursor must go next
+        self.next_step: Step | None = None
         self._message = ("", "")
-        self._jump: Spot | None = None
-        self._estimated: tuple[Subject, int] | None = None
+        self._flags: list[str] = []
+        self._progress: list[str] = []
         self._saved_subject: Subject | None = None
         self._checked: set[Spot] = set()  # whose problems may be shown
         self._confirming = False
         self._set_aside: Draft | None = None  # a new entry, while a stored record is being corrected
-        self._day = field_day.day  # for new entries; kept to this form, so that a look at yesterday misdates no other
-        self.draft = self._fresh()
+        # Kept to this form, so that a look at yesterday misdates no other.
+        self._day = dt.date.fromisoformat(queue[0]["date"]) if queue else field_day.day
+        self._show(self._fresh())
         self._resume()
 
     @property
@@ -43,32 +54,24 @@ class Typist:
         typed = self.draft.value(Spot("date"))
         return dt.date.fromisoformat(typed) if typed else None if self.form.any_year else self._day
 
-    def day_records(self) -> list[Values]:
-        day = self.day
-        if day is None and "date" in self.form.fields:
-            return []
-        return self.season.rows(self.form.name, **({"date": day.isoformat()} if day else {}))[::-1]
-
     def shown_problems(self) -> dict[Spot, str]:
         """A field is not faulted before the crew has been through it."""
         return {spot: problem for spot, problem in self.draft.problems().items() if spot in self._checked}
 
-    def notice(self) -> tuple[str, str]:
-        """The status line and its tone."""
-        text, tone = self._message
-        if self.form.name == "tagging" and tone in ("", "good"):
-            threshold = self.season.settings.get("retention_threshold_pct")
-            if to_do := advice(self.draft.readings()[0].values, threshold):
-                return f"{text} {to_do}".strip(), "warn" if to_do.startswith("RECHECK") else tone
-        return (text, tone) if text else (self.field_day.doubt or "", "warn")
+    def notices(self) -> list[tuple[str, str]]:
+        """The lines under the form, each with its tone, most urgent first."""
+        lines = [self._message, *((f"CHECK: {flag}", "warn") for flag in self._flags)]
+        for line in (*coaching.at_each_key(self.draft), *self._progress):
+            lines.append((line, "warn" if line.startswith(("RECHECK", "SAMPLE")) else ""))
+        return [line for line in (*lines, (self.field_day.doubt or "", "warn")) if line[0]]
 
     def say(self, text: str, tone: str = "") -> None:
         self._message = (text, tone)
 
-    def take_jump(self) -> Spot | None:
-        """Where the cursor must go, once."""
-        jump, self._jump = self._jump, None
-        return jump
+    def take_over_from(self, other: "Typist") -> None:
+        """What was said of the last save stays on screen as the form changes."""
+        self._message, self._flags = other._message, other._flags
+        self._go_to_start()
 
     def subject(self) -> Subject:
         """The species and site last saved, or else those on the form."""
@@ -76,14 +79,6 @@ class Typist:
             return self._saved_subject
         values = self.draft.readings()[0].values
         return values.get("species"), values.get("site")
-
-    def take_subject(self) -> Subject | None:
-        """The subject, if its estimate is due to be worked out again."""
-        due = (self.subject(), self.revision)
-        if due == self._estimated:
-            return None
-        self._estimated = due
-        return due[0]
 
     def next_stop(self, spot: Spot) -> Spot | None:
         spots = self.draft.spots
@@ -94,22 +89,32 @@ class Typist:
         self.draft.type(spot, text)
         self._checked.discard(spot)
         self._confirming = False
-        self.say("")
+        # A flag on the record just saved stays in sight while the next is begun.
+        if not self._flags:
+            self.say("")
 
     def leave(self, spot: Spot) -> None:
-        self.draft.settle(spot)
-        if self.draft.text(spot).strip():
+        draft = self.draft
+        if not draft.was_typed(spot):
+            return
+        draft.settle(spot)
+        if draft.text(spot).strip():
             self._checked.add(spot)
-        if spot == Spot("date") and self.day and not (self.draft.editing or self.form.any_year):
+        if spot == Spot("date") and self.day and not (draft.editing or self.form.any_year):
             self._work_on(self.day)
+        if spot.name in _FIRST_TO_KNOW:
+            self._advance()
+        if self._flags and not self._confirming:
+            self.say("")
+        self._flags = coaching.flags(draft) if draft.is_typed else []
 
     def enter(self, spot: Spot) -> None:
         if self._confirming:
             self.save()
         elif self.draft.text(spot).strip() and self.draft.value(spot) is None:
-            self._jump = spot
+            self.jump = spot
         elif stop := self.next_stop(spot):
-            self._jump = stop
+            self.jump = stop
         elif self.draft.is_typed or self.draft.problems():
             self.save()
         else:
@@ -117,11 +122,21 @@ class Typist:
             self.say("Nothing new is typed. Ctrl+S saves the form as it stands.")
             self._go_to_start()
 
+    def scanned(self, spot: Spot, before: str, tag: str) -> bool:
+        """A tag reader has typed into this spot. If that makes no sense there, move it to the tag field."""
+        if "tag" not in self.form.fields or spot.name == "tag" or self.draft.value(spot) is not None:
+            return False
+        self.type(spot, before)
+        self.type(Spot("tag"), tag)
+        self.leave(Spot("tag"))
+        self.say(f"Read tag {tag}.", "good")
+        return True
+
     def save(self) -> None:
         draft = self.draft
         if problems := draft.problems():
             self._checked |= problems.keys()
-            self._jump = next((spot for spot in problems if self.form.fields[spot.name].enterable), None)
+            self.jump = next((spot for spot in problems if self.form.fields[spot.name].enterable), None)
             self.say(f"Not saved: {counted(len(problems), 'field')} to put right.", "bad")
         elif not draft.to_save():
             self.say("Not saved: type a count for a species, or 0 if there were none.", "bad")
@@ -132,6 +147,17 @@ class Typist:
         else:
             self._write()
 
+    def void_tag(self) -> None:
+        """Record the tag on the form as one that went on no fish, and keep the rest for the next tag."""
+        values = self.draft.readings()[0].values
+        if self.draft.editing or "tag" not in values:
+            raise FieldtoolError("There is no new tag on the form to void. For a saved one, set its Fate to void.")
+        kept = {name: values.get(name) for name, spec in self.form.fields.items() if spec.carry}
+        self.season.add(self.form.name, kept | {"tag": values["tag"], "fate": "void", "count": 0})
+        self.draft.head.typed.pop("tag", None)
+        self.refresh()
+        self.say(f"Tag {values['tag']} is void. The next is {self.draft.text(Spot('tag')) or 'blank'}.", "good")
+
     def edit(self, record_id: str) -> None:
         if self.draft.editing and self.draft.is_typed:
             raise FieldtoolError("Save the record that is being edited first, or drop its changes with Esc.")
@@ -139,19 +165,29 @@ class Typist:
         if not self.draft.editing:
             self._set_aside = self.draft
         self._show(correction)
+        self._flags = coaching.flags(correction)
         self.say("Change what is wrong, then Ctrl+S. Esc leaves it as it was.")
 
     def delete(self, record_id: str) -> None:
         described = self.form.describe(self.season.state(self.form, record_id).entered)
         self.season.delete(self.form.name, record_id)
+        self.refresh()
+        self.say(f"Deleted {described}. Ctrl+Z undoes that.", "good")
+
+    def refresh(self) -> None:
+        """Stored records have changed under the form."""
         self.revision += 1
-        if self.draft.editing == record_id:
+        self._flags = []
+        try:
+            self.draft.reload()
+        except FieldtoolError:
+            if not self.draft.editing:
+                raise
             self.start_over()
-        self.draft.reload()
-        self.say(f"Deleted {described}.", "good")
+        self._advance()
 
     def turn_day(self, step: dt.timedelta) -> None:
-        if self.day is None:
+        if self.day is None or self.draft.editing:
             return
         if self.draft.is_typed:
             raise FieldtoolError("Save this day first, or clear it with Ctrl+N. To redate it, change the Date field.")
@@ -161,9 +197,14 @@ class Typist:
             return
         on_screen = self.draft.readings()[0].values
         self._work_on(self.field_day.within_season(self.day + step))
-        that_day = self.season.rows(self.form.name, date=self._day.isoformat(), site=on_screen.get("site"))
-        same_key = [row for row in that_day if self.form.key_of(row)[1:] == self.form.key_of(on_screen)[1:]]
-        self.start_over(that_day[-1] if that_day and not same_key and not self.form.line else on_screen)
+        on_screen = on_screen | {"date": self._day.isoformat()}
+        # Yesterday's batch may have had another tag code, and is what the crew has come for.
+        single = self.form.key and not self.form.line
+        that_day = (
+            self.season.rows(self.form.name, date=on_screen["date"], site=on_screen.get("site")) if single else []
+        )
+        has_same_key = any(self.form.key_of(row) == self.form.key_of(on_screen) for row in that_day)
+        self.start_over(that_day[-1] if that_day and not has_same_key else on_screen)
 
     def start_over(self, previous: Values | None = None) -> None:
         set_aside, self._set_aside = self._set_aside, None
@@ -185,8 +226,14 @@ class Typist:
             self.field_day.day = day
 
     def _fresh(self, previous: Values | None = None) -> Draft:
-        filled = prefill(self.season, self.form, self._day, previous)
+        filled = prefill.carried(self.season, self.form, self._day, previous)
+        filled |= {name: as_text(value) for name, value in (self.queue[0] if self.queue else {}).items()}
         return Draft(self.season, self.form, self.field_day.today, filled)
+
+    def _advance(self) -> None:
+        if not self.draft.editing:
+            self.draft.fill(prefill.advanced(self.season, self.form, self.draft.readings()[0].values))
+        self._progress = coaching.at_each_record(self.draft)
 
     def _resume(self) -> None:
         if kept := self.desk.get(draft_name(self.form.name)):
@@ -198,33 +245,35 @@ class Typist:
             saved_since = self.season.log.changed_since(self.form.name, kept["position"])
             caution = " Records were saved since: check the list first." if saved_since else ""
             self.say(f"This was typed earlier and not saved.{caution} Finish it, or clear it with Ctrl+N.", "warn")
-        elif self.form.name == "tagging" and (batch := unfinished_batch(self.season, self.field_day.day)):
+            stops = self.draft.stops()
+            self.jump = next((stop for stop in stops if not self.draft.text(stop)), stops[-1] if stops else self.jump)
+        elif self.form.name == "tagging" and (batch := unfinished_batch(self.season, self._day)):
             to_do = "is pending" if batch[1] == "pending" else "needs a recheck"
-            if batch[0] != self.field_day.day.isoformat():
+            if batch[0] != self._day.isoformat():
                 self.say(f"The batch of {short_date(batch[0])} {to_do}. PgUp goes back a day.", "warn")
-        self._go_to_start()
 
     def _show(self, draft: Draft) -> None:
-        self.draft, self._checked, self._confirming = draft, set(), False
+        self.draft, self._checked, self._confirming, self._flags = draft, set(), False, []
+        self._advance()
         self._go_to_start()
 
     def _go_to_start(self) -> None:
-        self._jump = next(iter(self.draft.stops() or self.draft.spots))
+        self.jump = next(iter(self.draft.stops() or self.draft.spots))
 
     def _write(self) -> None:
         draft = self.draft
         records = [draft.readings()[index].values for index in draft.to_save()]
         typed = [draft.readings()[index].values for index in draft.to_save() if draft.lines[index].typed]
+        flags, is_new = coaching.flags(draft), not draft.shows_stored
         self._confirming = False
         try:
             draft.save()
         except DuplicateRecordError as error:
-            self.revision += 1
-            draft.reload()
+            self.refresh()
             cure = (
                 "Edit or delete that one."
                 if draft.editing
-                else "It was saved from elsewhere just now; check and save again."
+                else "It came from elsewhere just now; check and save again."
             )
             raise FieldtoolError(f"Not saved: that day and key already have a record. {cure}") from error
         except FieldtoolError as error:
@@ -234,6 +283,14 @@ class Typist:
         self.revision += 1
         first = (typed or records)[0]
         self._saved_subject = (first.get("species"), first.get("site"))
-        self.start_over(None if draft.editing else records[0])
+        if not draft.editing:
+            self.queue = self.queue[1:]
+            if draft.was_typed(Spot("crew")) and first.get("crew"):
+                self.season.name_author(first["crew"])
+        self.next_step = step_after(self.season, self.form, records) if is_new else None
+        # The record is safe by now, so trouble with the desk must not read as a failed save.
+        with suppress(FieldtoolError):
+            self.start_over(None if draft.editing else records[0])
         what = self.form.describe(records[0]) if len(records) == 1 else counted(len(records), "record")
-        self.say(f"Saved {what}.", "good")
+        self.say(f"Saved {what}{', but flagged. F2 to fix it' if flags else ''}.", "warn" if flags else "good")
+        self._flags = flags

@@ -29,11 +29,12 @@ Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 class Grid:
     rows: list[Row]
     delimiter: str
+    encoding: str
 
 
 def read_grid(path: Path) -> Grid:
     """Every row that has anything in it."""
-    text = _decode(_read_bytes(path), path)
+    text, encoding = _decode(_read_bytes(path), path)
     delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text, candidate))
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, line = [], 1
@@ -47,7 +48,7 @@ def read_grid(path: Path) -> Grid:
             f"{path.name}, line {line}: a quotation mark is out of place or never closed, or a cell is far too "
             "long. Correct that line, or save the file again as CSV."
         ) from error
-    return Grid(rows, delimiter)
+    return Grid(rows, delimiter, encoding)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -65,17 +66,23 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: Path) -> tuple[str, str]:
     marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)]
     if not marked and b"\0" in data[:2]:
         marked = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     for encoding in marked[:1] or ("utf-8", "cp1252"):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and not data.decode(encoding, errors="ignore").isascii():
+                line = data.count(b"\n", 0, error.start) + 1
+                raise FieldtoolError(
+                    f"{path.name}, line {line}: a character is not UTF-8, though others in the file are. "
+                    "Retype it, or save the file as CSV UTF-8."
+                ) from error
             continue
         if "\0" not in text:
-            return text.lstrip("\ufeff").rstrip("\x1a")
+            return text.lstrip("\ufeff").rstrip("\x1a"), encoding
     raise FieldtoolError(f"{path.name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from fieldtool.errors import FieldtoolError
+from fieldtool.errors import FieldtoolError, ImportRefusedError
 from fieldtool.exchange.cells import unescape
 from fieldtool.exchange.columns import ID, Columns, field_named, find_header, match_columns
 from fieldtool.exchange.delimited import Row, read_grid
@@ -55,6 +55,16 @@ class FileRecords:
     hints: list[str] = field(default_factory=list)  # cures that hold for many of the problems
     notes: list[str] = field(default_factory=list)
 
+    def refuse_if_bad(self, path: Path) -> None:
+        """A problem on line 0 is about a stored record that the file lacks."""
+        if self.problems:
+            lines = len({line for line, _ in self.problems if line})
+            where = f"has problems on {counted(lines, 'line')}" if lines else "differs from its last import"
+            problems = [f"line {line}: {problem}" if line else problem for line, problem in sorted(self.problems)]
+            raise ImportRefusedError(
+                f"Nothing was imported: {path.name} {where}.", [*problems, *dict.fromkeys(self.hints)]
+            )
+
 
 def read_records(season: Season, form: Form, path: Path, options: ImportOptions) -> FileRecords:
     grid = read_grid(path)
@@ -84,6 +94,8 @@ def read_records(season: Season, form: Form, path: Path, options: ImportOptions)
         )
     if len(chosen) < len(rows):
         found.notes.append(f"{counted(len(rows) - len(chosen), 'row')} passed over by --where.")
+    if grid.encoding == "cp1252":
+        found.notes.append("The file is not UTF-8, so it was read as Windows-1252. Check any accented names.")
     if columns.unused:
         found.notes.append(f"Columns not used: {listed(map(quoted, columns.unused), 30)}.")
     return found
@@ -91,7 +103,7 @@ def read_records(season: Season, form: Form, path: Path, options: ImportOptions)
 
 def _require_columns(form: Form, path: Path, columns: Columns, constants: Mapping[str, str]) -> None:
     present = columns.of_field.keys() | constants.keys()
-    missing = [name for name, spec in form.fields.items() if spec.required and name not in present]
+    missing = [name for name, spec in form.fields.items() if spec.required and not spec.retired and name not in present]
     measures = [name for name, spec in form.fields.items() if spec.quick and spec.adds and spec.default is None]
     # Without this, a file whose count column has another name would import as a season of blanks.
     if not missing and "count" in measures and not present & {"count", "sample_count"} and columns.unused:

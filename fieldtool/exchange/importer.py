@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fieldtool.errors import FieldtoolError, ImportRefusedError
+from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.file_records import OWN_ID, FileRecord, FileRecords, ImportOptions, read_records
 from fieldtool.forms.names import fold_code, fold_name
 from fieldtool.forms.spec import Form, Values
@@ -15,7 +15,7 @@ from fieldtool.forms.values import as_display
 from fieldtool.store.log import Edit, short_id
 from fieldtool.store.season import Season
 from fieldtool.store.versions import by_record, difference, in_order, state_of
-from fieldtool.wording import counted, listed
+from fieldtool.wording import listed
 
 __all__ = ["ImportOptions", "ImportResult", "import_file"]
 
@@ -44,14 +44,7 @@ def import_file(
         _one_record_a_key(season, schema, found, add_up=options.sum)
     with season.action():
         plan = _Plan(season, schema, found, options, options.source or path.name)
-        if found.problems:
-            lines = len({line for line, _ in found.problems if line})
-            where = f"has problems on {counted(lines, 'line')}" if lines else "differs from its last import"
-            raise ImportRefusedError(
-                f"Nothing was imported: {path.name} {where}.",
-                [f"line {line}: {problem}" if line else problem for line, problem in sorted(found.problems)]
-                + list(dict.fromkeys(found.hints)),
-            )
+        found.refuse_if_bad(path)
         season.write(schema, plan.edits, plan.selection)
     return plan.result
 
@@ -160,8 +153,8 @@ class _Plan:
         elif state is None:
             self.edits.append((Edit(record_id, record.entered), record.entered))
             self.result.added += 1
-        elif state.deleted and in_order(self._changes[record_id])[-1].source:
-            # An import removed it, not a person, so an import may bring it back.
+        elif state.deleted and ((last := in_order(self._changes[record_id])[-1]).source or last.undoes):
+            # An import or an undo removed it, rather than a person's choice, so an import may bring it back.
             self.edits.append((Edit(record_id, difference(state.entered, record.entered), state.heads), record.entered))
             self.result.added += 1
         elif state.deleted or (self._form.key and not own_id):

@@ -1,24 +1,36 @@
 """The forms and code lists of a season: those shipped in `schemas/`, with the project's own on top."""
 
+import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.codes import CodeList
-from fieldtool.forms.names import fold_code
-from fieldtool.forms.spec import Field, Form, Rule
+from fieldtool.forms.names import fold_code, split_names
+from fieldtool.forms.spec import Field, Form, Rule, Values
 from fieldtool.wording import quoted, suggestion
 
 
 class Catalog:
-    def __init__(self, own_codes: Mapping[str, Mapping[str, list[str]]] | None = None) -> None:
-        self.forms = shipped_forms()
-        self._shipped_codes = _read("shared/codes.toml")
-        self._own_codes = own_codes or {}
+    def __init__(
+        self, forms: Sequence[Values] = (), fields: Sequence[Values] = (), codes: Sequence[Values] = ()
+    ) -> None:
+        """The arguments are the project's definitions of those kinds."""
+        self.forms = shipped_forms() | {own["name"]: _own_form(own, place) for place, own in enumerate(forms)}
+        self._aliases = {name: dict(listed) for name, listed in read_schema("shared/codes.toml").items()}
+        self._retired = [(own["list"], own["code"]) for own in codes if own.get("retired")]
         self._code_lists: dict[str, CodeList] = {}
+        for own in sorted(fields, key=lambda own: own.get("place", 0)):
+            if own["form"] in self.forms:
+                self.forms[own["form"]] = _with_field(self.forms[own["form"]], own)
+                self._aliases[_own_list(own)] = {choice: [] for choice in split_names(own.get("choices"))}
+        for own in codes:
+            aliases = self._aliases.setdefault(own["list"], {})
+            aliases[own["code"]] = [*aliases.get(own["code"], ()), *split_names(own.get("aliases"))]
 
     def form(self, name: str) -> Form:
         for form in self.forms.values():
@@ -30,24 +42,30 @@ class Catalog:
 
     def codes(self, name: str) -> CodeList:
         if name not in self._code_lists:
-            self._code_lists[name] = CodeList({**self._shipped_codes.get(name, {}), **self._own_codes.get(name, {})})
+            retired = [code for code_list, code in self._retired if code_list == name]
+            self._code_lists[name] = CodeList(self._aliases.get(name, {}), retired)
         return self._code_lists[name]
 
     @property
     def logs(self) -> list[str]:
         """What a camp can choose to keep: forms, or groups of them."""
-        return list(dict.fromkeys(form.log for form in self.forms.values() if not form.any_year))
+        return list(dict.fromkeys(form.log for form in self.forms.values() if not (form.any_year or form.retired)))
 
 
 @cache
 def shipped_forms() -> dict[str, Form]:
-    forms = [build_form(path.stem, _read(path.name)) for path in _schema_folder().glob("*.toml")]
+    forms = [build_form(path.stem, read_schema(path.name)) for path in _schema_folder().glob("*.toml")]
     return {form.name: form for form in sorted(forms, key=lambda form: form.order)}
 
 
 @cache
+def shared_form(name: str) -> Form:
+    """Declared like a log so that it is read like one, but with no table: settings, a goal, a lab file."""
+    return build_form(name, read_schema(f"shared/{name}.toml") | {"any_year": True})
+
+
 def settings_form() -> Form:
-    return build_form("settings", _read("shared/settings.toml") | {"any_year": True})
+    return shared_form("settings")
 
 
 def build_form(name: str, schema: Mapping[str, Any]) -> Form:
@@ -57,7 +75,43 @@ def build_form(name: str, schema: Mapping[str, Any]) -> Form:
 
 
 def build_field(name: str, declared: Mapping[str, Any]) -> Field:
-    return Field(name=name, **_frozen({**_read("shared/fields.toml").get(name, {}), **declared}))
+    return Field(name=name, **_frozen({**read_schema("shared/fields.toml").get(name, {}), **declared}))
+
+
+def _own_form(own: Values, place: int) -> Form:
+    subject = ["date", "site", *["species"] * bool(own.get("by_species"))]
+    schema: Values = {
+        **_parts(own, "title", "help", "retired"),
+        "fields": {name: {} for name in (*subject, "crew", "notes")},
+        "key": subject if own.get("daily") else [],
+        "daily": bool(own.get("daily")),
+        "hotkey": str(place + 1) if place < 9 else "",
+    }
+    return build_form(own["name"], {"title": own["name"].replace("_", " ").capitalize()} | schema)
+
+
+def _parts(own: Values, *names: str) -> Values:
+    return {name: own[name] for name in names if name in own}
+
+
+def _own_list(own: Values) -> str:
+    return f"{own['form']}.{own['name']}"
+
+
+def _with_field(form: Form, own: Values) -> Form:
+    """Adds a field of the project's own ahead of the notes, or restyles one that the form has."""
+    name = own["name"]
+    changes = _parts(own, "label", "help", "carry", "quick", "retired")
+    if "usual_low" in own or "usual_high" in own:
+        changes["usual"] = (own.get("usual_low", -math.inf), own.get("usual_high", math.inf))
+    if name in form.fields:
+        return replace(form, fields={**form.fields, name: replace(form.fields[name], **changes)})
+    changes |= _parts(own, "unit", "required", "min", "max")
+    kind = own.get("type", "text")
+    plain = Field(name, name.replace("_", " ").capitalize(), kind, codes=_own_list(own) if kind == "code" else "")
+    others = {other: spec for other, spec in form.fields.items() if other != "notes"}
+    added = replace(plain, **{"quick": form.name not in shipped_forms()} | changes)
+    return replace(form, fields={**others, name: added, "notes": form.fields["notes"]})
 
 
 def _frozen(declared: Mapping[str, Any]) -> dict[str, Any]:
@@ -65,7 +119,7 @@ def _frozen(declared: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @cache
-def _read(relative_path: str) -> dict[str, Any]:
+def read_schema(relative_path: str) -> dict[str, Any]:
     return tomllib.loads((_schema_folder() / relative_path).read_text(encoding="utf-8"))
 
 

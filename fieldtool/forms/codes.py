@@ -1,15 +1,16 @@
 """Code lists, with their aliases."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from fieldtool.forms.names import fold_code
 from fieldtool.wording import quoted
 
 
 class CodeList:
-    def __init__(self, aliases_by_code: Mapping[str, Iterable[str]]) -> None:
+    def __init__(self, aliases_by_code: Mapping[str, Iterable[str]], retired: Collection[str] = ()) -> None:
+        """A retired code is not offered, but is still read in files, where older records have it."""
         self.aliases = aliases_by_code
-        self.codes = list(aliases_by_code)
+        self.codes = [code for code in aliases_by_code if code not in retired]
         self._by_spelling = {
             fold_code(alias): code for code, aliases in aliases_by_code.items() for alias in aliases
         } | {fold_code(code): code for code in aliases_by_code}

@@ -65,7 +65,7 @@ class RecordReader:
         self._bounds = bounds
         self._dialect = dialect
         self._sites = {fold_name(site): site for site in bounds.listed_sites or bounds.known_sites}
-        self._required = [name for name, field in form.fields.items() if field.required]
+        self._required = [name for name, field in form.fields.items() if field.required and not field.retired]
         self._rules = [(rule, compile_formula(rule.when)) for rule in form.rules]
         self._parsed: dict[tuple[str, str], Any] = {}
 
@@ -85,7 +85,8 @@ class RecordReader:
                 entered[name] = value
         entered = self.form.defaults | entered
         for name in self._required:
-            if name not in entered:
+            # A field made required in mid-season does not block edits to the records from before.
+            if name not in entered and (stored is None or name in raw):
                 problems.setdefault(name, f"{self.form.fields[name].label} is blank. Fill it in.")
         values = self.form.derive(entered)
         self._drop_what_is_derived(entered, values, problems)
@@ -145,6 +146,8 @@ class RecordReader:
         code = codes.find(text)
         if code is None and self._dialect.today:
             code = expand_abbreviation(text, in_use, codes.codes)
+        if code and code not in codes.codes and self._dialect.today:
+            raise ValueError(f"{code} has been retired. Use one of: {listed(codes.codes, 8)}.")
         if code is None:
             raise ValueError(
                 f"{quoted(text)} is not on the list.{suggestion(text, codes.codes)} "

@@ -1,9 +1,10 @@
 """The form reference, written from the schemas."""
 
-from fieldtool.forms.catalog import Catalog, settings_form
+from fieldtool.forms.catalog import Catalog, shared_form
 from fieldtool.forms.spec import Field, Form
 from fieldtool.forms.values import as_text
 
+_NOT_LOGS = ("lab", "settings", "goal", "sampling", "range", "field", "form", "code")
 _INTRODUCTION = """\
 # Form reference
 
@@ -13,7 +14,7 @@ the season file. Required fields are in bold. A form with a key holds one record
 
 
 def reference(catalog: Catalog) -> str:
-    forms = (*catalog.forms.values(), settings_form())
+    forms = (*catalog.forms.values(), *map(shared_form, _NOT_LOGS))
     species = ["## Species\n", "| Stored as | Also read as |", "|---|---|"]
     species += [f"| {code} | {', '.join(aliases)} |" for code, aliases in catalog.codes("species").aliases.items()]
     return "\n".join([_INTRODUCTION, *(form_section(form, catalog) for form in forms), *species, ""])

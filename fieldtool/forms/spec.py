@@ -41,6 +41,8 @@ class Field:
     span: int = 1
     new_row: bool = False
     hidden: bool = False
+    retired: bool = False  # off the form for new records; its stored values stay everywhere
+    advance_if: str = ""  # while this holds, it takes the number after the last one used
 
     @property
     def enterable(self) -> bool:
@@ -71,6 +73,8 @@ class Form:
     order: int = 95
     hotkey: str = ""
     daily: bool = False  # a record is expected every day
+    days_off: int = 0  # how many days in a row a daily log may skip unflagged
+    retired: bool = False
     any_year: bool = False
     feeds: str = ""
 

@@ -99,7 +99,7 @@ def parse_name(text: str) -> str:
 def parse_text(text: str) -> str:
     if re.search(r"[\x00\ud800-\udfff]", text):
         raise ValueError("This holds a character that cannot be stored. Retype it.")
-    return text.replace("\r\n", "\n")
+    return text.replace("\r\n", "\n").replace("\u00a0", " ")
 
 
 def as_text(value: Any) -> str:

@@ -12,6 +12,7 @@ from fieldtool.forms.values import as_text
 from fieldtool.inseason.creel import QUANTITIES, creel
 from fieldtool.inseason.daily_counts import TIMED_FORMS
 from fieldtool.inseason.fry import fry
+from fieldtool.inseason.goals import goal_for
 from fieldtool.inseason.petersen import petersen
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.retention import retention
@@ -56,6 +57,7 @@ def estimate(
 def answer(season: Season, asked: Question) -> Estimate:
     with season.snapshot():
         result = ESTIMATORS[asked.name].compute(season, asked)
+        result.goal = goal_for(season, result)
         result.simulated = season.settings.get("simulated")
     return result
 

@@ -21,8 +21,8 @@ def daily_counts(season: Season, form: str, species: str | None, site: str | Non
         return season.select(form, "date", "count", *columns, species=species, site=site, through=as_of)
 
     if form == "marking":
-        for date, count, experiment in rows("experiment"):
-            if experiment == "abundance":
+        for date, count, experiment, fate in rows("experiment", "fate"):
+            if experiment == "abundance" and fate != "void":
                 parts[date].append(Day(count, False))
     elif form == "weir":
         for date, count, status in rows("status"):

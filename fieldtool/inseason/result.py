@@ -36,6 +36,7 @@ class Estimate:
     lower: float | None = None
     upper: float | None = None
     warnings: list[str] = field(default_factory=list)
+    goal: dict[str, Any] | None = None  # only one for the same species, size class and measure
     simulated: bool = False
     details: dict[str, Any] = field(default_factory=dict)
 

@@ -9,6 +9,7 @@ from fieldtool.errors import FieldtoolError, InvalidRecordError
 from fieldtool.simulate import adults, anglers, juveniles
 from fieldtool.simulate.river import MID_RUN, YEAR, River, Truth
 from fieldtool.store.configure import start_season
+from fieldtool.store.definitions import define
 from fieldtool.store.log import Edit
 
 PROJECT = "Demo River"
@@ -37,6 +38,12 @@ def write_season(path: str | os.PathLike[str], river: River) -> Truth:
         "species": "sockeye, chinook, coho, pink, chum",
     }
     with start_season(path, PROJECT, YEAR, settings) as season, season.action():
+        define(
+            season,
+            "goal",
+            {"species": "sockeye", "lower": round(38_000 * river.scale), "upper": round(86_000 * river.scale)},
+        )
+        define(season, "sampling", {"log": "weir", "species": "sockeye", "every": 100, "goal": 600})
         for name, records in river.records.items():
             reader = season.reader(season.form(name))
             readings = [reader.read(record) for record in sorted(records, key=lambda row: row.get("date", MID_RUN))]

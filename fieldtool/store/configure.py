@@ -105,9 +105,11 @@ def _list_items(settings: Settings, kind: str, given: str | Iterable[str] | None
             name = _log_named(settings, name)
         elif known := settings.catalog.codes("species").find(name):
             name = known
+            if own := settings.items.get(f"code/species/{fold_name(name)}"):
+                items[f"code/species/{fold_name(name)}"] = {part: own[part] for part in own if part != "retired"}
         else:
             name = _own_species(settings, name)
-            items[f"code/species/{name}"] = []
+            items[f"code/species/{fold_name(name)}"] = {"list": "species", "code": name}
         items[f"listed/{kind}/{fold_name(name)}"] = [place, name]
     return items
 

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fieldtool.errors import SeasonFileError
@@ -11,13 +11,14 @@ from fieldtool.store import migrations
 APPLICATION_ID = int.from_bytes(b"FLDT")
 BUSY_TIMEOUT_SECONDS = 10
 
+DAMAGE_CURE = "Do not delete it. fieldtool restore sets it aside and brings back the latest backup."
 _NOT_OURS = "is not a fieldtool season file. Check the name; nothing in it was changed."
 _ADVICE = {
     sqlite3.SQLITE_NOTADB: _NOT_OURS,
     sqlite3.SQLITE_FULL: "cannot grow: the disk is full. Free some space, then try again. Nothing saved is lost.",
     sqlite3.SQLITE_READONLY: "is read-only. Copy it to a folder that you can write to, or unlock it.",
     sqlite3.SQLITE_BUSY: "is busy in another window or program. Let that finish, then try again.",
-    sqlite3.SQLITE_CORRUPT: "is damaged. Keep it, and go on from your latest copy.",
+    sqlite3.SQLITE_CORRUPT: f"is damaged. {DAMAGE_CURE}",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that its drive is there and its folder can be written to.",
     sqlite3.SQLITE_IOERR: "cannot be read or written. Check that its drive is plugged in and not full.",
 }
@@ -31,6 +32,8 @@ def explained(path: Path) -> Iterator[None]:
         advice = _ADVICE.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         if advice is None:
             raise
+        if advice == _NOT_OURS and backup_folder(path).is_dir():
+            advice = _ADVICE[sqlite3.SQLITE_CORRUPT]
         raise SeasonFileError(f"{path} {advice}") from error
 
 
@@ -58,22 +61,56 @@ def create_file(path: Path, project: str, year: int) -> sqlite3.Connection:
 
 
 def open_file(path: Path) -> sqlite3.Connection:
-    if not path.is_file():
-        raise SeasonFileError(f"There is no season file at {path}. Check the name, or start one with fieldtool new.")
-    with explained(path):
-        connection = _connect(path)
-        try:
+    connection = open_unchanged(path)
+    try:
+        with explained(path):
             if _checked_version(connection, path) < migrations.format_version():
                 with transaction(connection):
                     migrations.migrate(connection)
+            # Backups are written without a write-ahead log. If it cannot be turned on, the file works without.
+            with suppress(sqlite3.OperationalError):
+                connection.execute("PRAGMA journal_mode = WAL")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def open_unchanged(path: Path) -> sqlite3.Connection:
+    """A connection to one of our files, in whatever released format it has."""
+    if not path.is_file():
+        raise SeasonFileError(f"There is no season file at {path}. Check the name, or start one with fieldtool new.")
+    with explained(path):
+        try:
+            connection = _connect(path)
+        except sqlite3.OperationalError as error:
+            # Reading needs a side file, which a locked stick or folder cannot take, unless SQLite is told that
+            # nothing can change. That would ignore a write-ahead log, so there must be none.
+            locked = error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN)
+            if not locked or side_files(path)[0].exists():
+                raise
+            connection = _connect(f"{path.resolve().as_uri()}?immutable=1")
+        try:
+            _checked_version(connection, path)
         except BaseException:
             connection.close()
             raise
     return connection
 
 
-def _connect(path: Path) -> sqlite3.Connection:
-    connection = sqlite3.connect(path, isolation_level=None, timeout=BUSY_TIMEOUT_SECONDS)
+def backup_folder(path: Path) -> Path:
+    return path.with_name(f"{path.name}.backups")
+
+
+def side_files(path: Path) -> list[Path]:
+    return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
+
+
+def _connect(target: Path | str) -> sqlite3.Connection:
+    """Text is a URI."""
+    connection = sqlite3.connect(
+        target, uri=isinstance(target, str), isolation_level=None, timeout=BUSY_TIMEOUT_SECONDS
+    )
     try:
         connection.execute("PRAGMA synchronous = FULL")
     except sqlite3.Error:

@@ -6,7 +6,6 @@ cannot reuse a name, and a run's names compress to one id and a count.
 """
 
 import base64
-import datetime as dt
 import json
 import platform
 import secrets
@@ -14,11 +13,12 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
+from fieldtool import clock
 from fieldtool.forms.spec import Values
 
 Kind = Literal["save", "delete"]
 
-_COLUMNS = "writer, counter, action, form, record, kind, parents, fields, author, at, source"
+_COLUMNS = "writer, counter, action, form, record, kind, parents, fields, author, at, source, undoes"
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 
 
@@ -34,6 +34,7 @@ class Change(NamedTuple):
     author: str
     at: str  # for people to read: nothing is ordered by it
     source: str | None  # the file that it was imported from
+    undoes: str | None = None  # the first change of the action that this one takes back
 
     @property
     def id(self) -> str:
@@ -55,9 +56,10 @@ class ChangeLog:
         self._writer = ""
         self._counter = 0
         self._action: int | None = None
+        self.undoing: str | None = None
 
     def begin_action(self) -> None:
-        self._action = None
+        self._action = self.undoing = None
 
     def append(self, form: str, edits: Sequence[Edit], author: str, source: str | None = None) -> list[str]:
         """Log the edits inside the caller's transaction, and give each one's record id."""
@@ -67,25 +69,13 @@ class ChangeLog:
         writer, start = self._writer, self._counter + 1
         if self._action is None:
             self._action = start
-        at = dt.datetime.now().astimezone().isoformat(timespec="seconds")
+        stamp = (author, clock.now().isoformat(timespec="seconds"), source, self.undoing)
         records = [edit.record or f"{writer}-{counter}" for counter, edit in enumerate(edits, start)]
         self._connection.executemany(
-            f"INSERT INTO _changes ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            f"INSERT INTO _changes ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
-                (
-                    writer,
-                    counter,
-                    self._action,
-                    form,
-                    record,
-                    kind,
-                    " ".join(parents),
-                    _encode(fields),
-                    author,
-                    at,
-                    source,
-                )
-                for counter, (record, (_, fields, parents, kind)) in enumerate(zip(records, edits, strict=True), start)
+                (writer, start + at, self._action, form, records[at], kind, " ".join(parents), _encode(fields), *stamp)
+                for at, (_, fields, parents, kind) in enumerate(edits)
             ),
         )
         self._counter += len(edits)
@@ -98,6 +88,23 @@ class ChangeLog:
     def of_form(self, form: str) -> Iterator[Change]:
         return self._select("form = ? ORDER BY position", form)
 
+    def of_action(self, first: Change) -> list[Change]:
+        condition = "writer = ? AND counter >= ? AND action = ? ORDER BY counter"
+        return list(self._select(condition, first.writer, first.action, first.action))
+
+    def own_actions(self) -> Iterator[Change]:
+        """The first change of each action made in this file, or in the one it was copied from, latest first."""
+        name = self._tip()
+        while name:
+            writer, counter = name.split("-")
+            yield from self._select(
+                "writer = ? AND counter <= ? AND counter = action ORDER BY counter DESC", writer, int(counter)
+            )
+            (name,) = self._connection.execute("SELECT follows FROM _writers WHERE id = ?", [writer]).fetchone()
+
+    def laptop_of(self, change: Change) -> str:
+        return str(self._connection.execute("SELECT laptop FROM _writers WHERE id = ?", [change.writer]).fetchone()[0])
+
     def last_position(self) -> int:
         return int(self._connection.execute("SELECT coalesce(max(position), 0) FROM _changes").fetchone()[0])
 
@@ -107,10 +114,14 @@ class ChangeLog:
     def _select(self, condition: str, *parameters: Any) -> Iterator[Change]:
         return _changes(self._connection.execute(f"SELECT {_COLUMNS} FROM _changes WHERE {condition}", parameters))
 
+    def _tip(self) -> str | None:
+        """The last change made in this file, as opposed to received by it."""
+        row = self._connection.execute("SELECT value FROM _season WHERE name = 'tip'").fetchone()
+        return row[0] if row else None
+
     def _claim_writer(self) -> None:
         """Go on with this writer only while the last change made in the file is its own."""
-        row = self._connection.execute("SELECT value FROM _season WHERE name = 'tip'").fetchone()
-        tip = row[0] if row else None
+        tip = self._tip()
         if tip != f"{self._writer}-{self._counter}":
             self._writer, self._counter, self._action = short_id(secrets.token_bytes(6)), 0, None
             self._connection.execute("INSERT INTO _writers VALUES (?, ?, ?)", [self._writer, platform.node(), tip])
@@ -121,17 +132,5 @@ def short_id(data: bytes) -> str:
 
 
 def _changes(rows: Iterable[Any]) -> Iterator[Change]:
-    for writer, counter, action, form, record, kind, parents, fields, author, at, source in rows:
-        yield Change(
-            writer,
-            counter,
-            action,
-            form,
-            record,
-            kind,
-            tuple(parents.split()),
-            json.loads(fields),
-            author,
-            at,
-            source,
-        )
+    for writer, counter, action, form, record, kind, parents, fields, *stamp in rows:
+        yield Change(writer, counter, action, form, record, kind, tuple(parents.split()), json.loads(fields), *stamp)

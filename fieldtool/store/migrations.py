@@ -28,6 +28,7 @@ def change_log(db: "Database") -> None:
             "author": str,
             "at": str,
             "source": str,
+            "undoes": str,
         },
         pk="position",
         not_null=[

@@ -4,7 +4,7 @@ import getpass
 import json
 import os
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -30,7 +30,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2199
 class Season:
     """One project's year, in one SQLite file. Each thread opens its own.
 
-    Public: `create`, `open`, `close`, `path`, `project`, `year`, `add`, `edit`, `delete`, `rows`,
+    Public: `create`, `open`, `close`, `path`, `project`, `year`, `author`, `add`, `edit`, `delete`, `rows`,
     `frame` and `action`. The rest serves fieldtool's own layers and may change.
     """
 
@@ -38,6 +38,8 @@ class Season:
         self.path = path
         self.connection = connection
         self.log = ChangeLog(connection)
+        self.author = os.environ.get("FIELDTOOL_USER") or _login_name()
+        self.author_is_named = False  # by a person at the keyboard, rather than by the login
         self._in_action = False
         self._settings: Settings | None = None
         self._settings_version = -1
@@ -163,6 +165,13 @@ class Season:
                 self._settings_version = version
         return self._settings
 
+    def checkpoint(self) -> None:
+        with explained(self.path):
+            self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+
+    def name_author(self, initials: str) -> None:
+        self.author, self.author_is_named = initials, True
+
     def form(self, name: str) -> Form:
         return self.settings.catalog.form(name)
 
@@ -178,18 +187,6 @@ class Season:
                 self.connection, self.form(form), columns, equal_to, through=through, distinct=distinct
             ).fetchall()
 
-    def last_date(self, form: Form) -> str | None:
-        if "date" not in form.fields:
-            return None
-        with explained(self.path):
-            last: str | None = self.connection.execute(f'SELECT max(date) FROM "{form.name}"').fetchone()[0]
-        return last
-
-    def last_entered(self, form: Form) -> Values | None:
-        with explained(self.path):
-            cursor = self.connection.execute(f'SELECT * FROM "{form.name}" ORDER BY rowid DESC LIMIT 1')
-            return next(iter(tables.as_records(form, cursor)), None)
-
     def state(self, form: Form, record_id: str) -> State:
         with explained(self.path):
             changes = self.log.of_record(form.name, record_id)
@@ -198,13 +195,16 @@ class Season:
             raise FieldtoolError(f"The {form.name} record {quoted(record_id)} {what}. fieldtool rows lists the ids.")
         return state
 
-    def with_same_key(self, form: Form, entered: Values) -> str | None:
-        """The id of the stored record that has this natural key."""
-        if not form.key:
-            return None
-        key = form.key_of(entered)
+    def refuse_twin(self, form: Form, entered: Values, own_id: str | None) -> None:
+        """A daily log has one record for each natural key."""
         same_day = {"date": entered.get("date")} if "date" in form.key else {}
-        return next((row["id"] for row in self.rows(form.name, **same_day) if form.key_of(row) == key), None)
+        for row in self.rows(form.name, **same_day) if form.key else ():
+            if row["id"] != own_id and form.key_of(row) == form.key_of(entered):
+                raise DuplicateRecordError(
+                    f"{form.title} already has a record for {form.describe(entered)}. "
+                    f"Edit that one (id {row['id']}), so that nothing counts twice.",
+                    row["id"],
+                )
 
     def write(self, form: Form, edits: Sequence[tuple[Edit, Values]], source: str | None = None) -> list[str]:
         """Log checked edits, each paired with the record that results, and keep the table in step."""
@@ -212,7 +212,7 @@ class Season:
             return []
         with self.action():
             self._remember_sites(form, [entered for _, entered in edits])
-            author = (None if source else edits[0][1].get("crew")) or _login_name()
+            author = (None if source or self.log.undoing else edits[0][0].fields.get("crew")) or self.author
             records = self.log.append(form.name, [edit for edit, _ in edits], author, source)
             pairs = list(zip(records, edits, strict=True))
             tables.remove(self.connection, form, [record for record, (edit, _) in pairs if edit.kind == "delete"])
@@ -222,29 +222,29 @@ class Season:
     def write_settings(self, items: Mapping[str, Any]) -> None:
         """Store checked settings. None removes one."""
         with self.action():
-            current = self.settings.items
-            for name, value in items.items():
-                if current.get(name) == value:
-                    continue
-                changes = self.log.of_record(SETTINGS, name)
-                heads = state_of(changes).heads if changes else ()
-                self.log.append(SETTINGS, [Edit(name, {"value": value}, heads)], _login_name())
-                self.connection.execute("DELETE FROM _settings WHERE name = ?", [name])
-                if value is not None:
-                    self.connection.execute("INSERT INTO _settings VALUES (?, ?)", [name, json.dumps(value)])
-                self._settings = None
+            changed = {name: value for name, value in items.items() if self.settings.items.get(name) != value}
+            edits = [
+                Edit(name, {"value": value}, state_of(self.log.of_record(SETTINGS, name)).heads)
+                for name, value in changed.items()
+            ]
+            self.log.append(SETTINGS, edits, self.author)
+            self.project_settings(changed)
+
+    def project_settings(self, names: Collection[str]) -> None:
+        """Bring these settings, and any table whose form they change, in line with the log."""
+        for name in names:
+            self.connection.execute("DELETE FROM _settings WHERE name = ?", [name])
+            if (value := state_of(self.log.of_record(SETTINGS, name)).entered.get("value")) is not None:
+                self.connection.execute("INSERT INTO _settings VALUES (?, ?)", [name, json.dumps(value)])
+            self._settings = None
+        if any(name.startswith(("form/", "field/")) for name in names):
+            self._update_tables()
 
     def _checked(self, form: Form, values: Mapping[str, Any], stored: Values | None, own_id: str | None) -> Values:
         reading = self.reader(form).read(values, stored)
         if reading.problems:
             raise InvalidRecordError(reading.problems)
-        twin = self.with_same_key(form, reading.entered)
-        if twin and twin != own_id:
-            raise DuplicateRecordError(
-                f"{form.title} already has a record for {form.describe(reading.entered)}. "
-                f"Edit that one (id {twin}), so that nothing counts twice.",
-                twin,
-            )
+        self.refuse_twin(form, reading.entered, own_id)
         return reading.entered
 
     def _remember_sites(self, form: Form, records: Sequence[Values]) -> None:

@@ -4,12 +4,16 @@ NAME                  a field of the settings schema
 NAME/SPECIES/SITE     the same, for one species at one site
 listed/KIND/ITEM      a site, species or log that the leader has listed
 site/ITEM             the spelling of a site that has been used
-code/LIST/CODE        a code of the project's own, with its aliases
+KIND/KEY...           a definition: goal, sampling, range, form, field or code
+    accepted/FLAG         who accepted a flag, and why
+    proofed/FORM/DATE/SITE  who proofed a day, and a digest of what they saw
 """
 
 import datetime as dt
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 from fieldtool.forms.catalog import Catalog, settings_form
@@ -28,6 +32,7 @@ class Settings:
     def __init__(self, year: int, items: Mapping[str, Any]) -> None:
         self.year = year
         self.items = items
+        self._names = sorted(items)
         self.first_date = dt.date.fromisoformat(items.get("first_date", f"{year}-01-01"))
         self.last_date = dt.date.fromisoformat(items.get("last_date", f"{year}-12-31"))
         self.sites = self._listed("sites")
@@ -40,14 +45,20 @@ class Settings:
     def in_listed_order(self, species: Iterable[str]) -> list[str]:
         return sorted(species, key=lambda name: self.species.index(name) if name in self.species else len(self.species))
 
+    def defined(self, kind: str) -> list[dict[str, Any]]:
+        """The project's definitions of one kind, such as its goals."""
+        return list(self.under(f"{kind}/").values())
+
     def under(self, prefix: str) -> dict[str, Any]:
-        return {name.removeprefix(prefix): value for name, value in self.items.items() if name.startswith(prefix)}
+        names = takewhile(lambda name: name.startswith(prefix), self._names[bisect_left(self._names, prefix) :])
+        return {name.removeprefix(prefix): self.items[name] for name in names}
 
     @property
     def logs(self) -> list[str]:
         """The logs that this camp keeps: all of them, until some are chosen."""
         chosen = self._listed("logs")
-        return [log for log in self.catalog.logs if log in chosen or not chosen]
+        own = [form["name"] for form in self.defined("form")]
+        return [log for log in self.catalog.logs if log in chosen or log in own or not chosen]
 
     @cached_property
     def plain(self) -> dict[str, Any]:
@@ -56,11 +67,7 @@ class Settings:
 
     @cached_property
     def catalog(self) -> Catalog:
-        own_codes: dict[str, dict[str, list[str]]] = {}
-        for name, aliases in self.under("code/").items():
-            code_list, code = name.split("/", 1)
-            own_codes.setdefault(code_list, {})[code] = aliases
-        return Catalog(own_codes)
+        return Catalog(self.defined("form"), self.defined("field"), self.defined("code"))
 
     @cached_property
     def bounds(self) -> Bounds:

@@ -12,12 +12,12 @@ from fieldtool.store.migrations import utils_database
 from fieldtool.store.versions import states
 
 _COLUMN_TYPES: dict[str, type] = {"integer": int, "boolean": int, "number": float}
-_INDEXED = ("date", "tag")
+_INDEXED = ("date", "tag", "scale_card")
 
 
 def outdated(connection: sqlite3.Connection, forms: Iterable[Form]) -> list[Form]:
     """Forms whose table is missing, or was built for other fields or formulas."""
-    built = dict(connection.execute("SELECT form, layout FROM _layouts"))
+    built = dict(connection.execute("SELECT form, layout FROM _layouts JOIN sqlite_schema ON name = form"))
     return [form for form in forms if built.get(form.name) != _layout(form)]
 
 
@@ -25,12 +25,16 @@ def rebuild(connection: sqlite3.Connection, log: ChangeLog, form: Form) -> None:
     table = utils_database(connection).table(form.name)
     columns = {name: _COLUMN_TYPES.get(field.type, str) for name, field in form.fields.items()}
     table.create({"id": str, **columns}, pk="id", strict=True, replace=True)
-    live = {record: state.entered for record, state in states(log.of_form(form.name)).items() if not state.deleted}
-    put(connection, form, live)
+    put(connection, form, live_records(log, form))
     for name in _INDEXED:
         if name in form.fields:
-            table.create_index([name])
+            connection.execute(f'CREATE INDEX "_{form.name} {name}" ON "{form.name}" ({name}) WHERE {name} NOT NULL')
     connection.execute("REPLACE INTO _layouts VALUES (?, ?)", [form.name, _layout(form)])
+
+
+def live_records(log: ChangeLog, form: Form) -> dict[str, Values]:
+    """What the log says that the table should hold."""
+    return {record: state.entered for record, state in states(log.of_form(form.name)).items() if not state.deleted}
 
 
 def put(connection: sqlite3.Connection, form: Form, entered_by_id: Mapping[str, Values]) -> None:

@@ -29,6 +29,7 @@ def in_order(changes: Sequence[Change]) -> list[Change]:
 
 
 def state_of(changes: Sequence[Change]) -> State:
+    """With no changes, the record is blank and counts as deleted."""
     ordered = in_order(changes)
     merged: Values = {}
     for change in ordered:

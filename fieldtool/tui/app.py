@@ -3,22 +3,42 @@
 from pathlib import Path
 
 from textual.app import App
+from textual.binding import Binding
+from textual.theme import Theme
 
 from fieldtool import laptop
 from fieldtool.entry.desk import Desk
-from fieldtool.entry.field_day import Clock, FieldDay, system_clock
+from fieldtool.entry.field_day import FieldDay
 from fieldtool.entry.typist import Typist
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.spec import Values
 from fieldtool.inseason.result import Question
+from fieldtool.store import backup
 from fieldtool.store.season import Season
 from fieldtool.tui.entry import EntryScreen
-from fieldtool.tui.home import HomeScreen
-from fieldtool.tui.settings import SetupScreen
+
+USUAL_THEME = "textual-dark"
+_INKS = {"primary": "#00307a", "success": "#004d00", "warning": "#6b2e00", "error": "#a00000", "accent": "#00307a"}
+SUNLIGHT = Theme(
+    name="sunlight",
+    primary="#000000",
+    foreground="#000000",
+    background="#ffffff",
+    surface="#ffffff",
+    panel="#dcdcdc",
+    dark=False,
+    variables={f"text-{role}": ink for role, ink in _INKS.items()} | {"text": "auto 100%"},
+)
+BACKUP_CHECK_SECONDS = 60
 
 
 class FieldApp(App[None]):
+    """Screens other than the form are imported when first shown, so that a form takes keys sooner."""
+
     TITLE = "fieldtool"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
+    BINDINGS = [Binding("f9", "sunlight", "Sunlight", priority=True)]
 
     season: Season
     field_day: FieldDay
@@ -31,21 +51,25 @@ class FieldApp(App[None]):
         start_form: str | None = None,
         missing: str | None = None,
         desk_folder: Path | None = None,
-        clock: Clock = system_clock,
     ) -> None:
         """With no season, starts at first-run set-up; `missing` is the last one, if it has gone."""
         super().__init__()
         self.animation_level = "none"
-        self._given, self._start_form, self._missing, self._clock = season, start_form, missing, clock
+        self._given, self._start_form, self._missing = season, start_form, missing
         self._desk_folder = desk_folder or laptop.state_folder()
+        self._backup_trouble = ""
+        self.register_theme(SUNLIGHT)
+        if laptop.recall("sunlight"):
+            self.theme = SUNLIGHT.name
 
     def on_mount(self) -> None:
         if self._given is None:
-            self.push_screen(SetupScreen(self._clock, self._missing))
+            from fieldtool.tui.settings import SetupScreen
+
+            self.push_screen(SetupScreen(self._missing))
             return
         self._take(self._given)
         if self._start_form:
-            # Home is built only once it is needed, so that the form takes keys sooner.
             self.push_screen(self._entry_screen(self._start_form), self._show_home)
         else:
             self._show_home()
@@ -60,13 +84,13 @@ class FieldApp(App[None]):
         """Go on from first-run set-up with the season that it made or opened."""
         laptop.remember("last_season", str(season.path.resolve()))
         self._take(season)
-        self.switch_screen(HomeScreen())
+        self.pop_screen()
+        self._show_home()
 
-    def show_form(self, name: str) -> None:
-        self.push_screen(self._entry_screen(name))
+    def show_form(self, name: str, *, editing: str | None = None, known: Values | None = None) -> None:
+        self.push_screen(self._entry_screen(name, editing, known))
 
     def show_estimates(self, asked: Question | None) -> None:
-        # Imported late: plotting loads numpy.
         from fieldtool.tui.estimates import EstimatesScreen
 
         self.push_screen(EstimatesScreen(asked))
@@ -74,12 +98,36 @@ class FieldApp(App[None]):
     def action_estimates(self) -> None:
         self.show_estimates(None)
 
+    def action_sunlight(self) -> None:
+        self.theme = USUAL_THEME if self.theme == SUNLIGHT.name else SUNLIGHT.name
+        laptop.remember("sunlight", self.theme == SUNLIGHT.name)
+
+    def back_up(self) -> None:
+        self.run_worker(self._back_up, group="backup", thread=True)
+
+    def _back_up(self) -> None:
+        try:
+            with Season.open(self.season.path) as season:
+                # Folds the write-ahead log into the file, for those who copy the file alone after a crash.
+                season.checkpoint()
+                backup.back_up(season, after=backup.INTERVAL)
+        except FieldtoolError as error:
+            if str(error) != self._backup_trouble:
+                self._backup_trouble = str(error)
+                self.notify(f"The automatic backup failed. {error}", severity="error", markup=False, timeout=30)
+
     def _take(self, season: Season) -> None:
-        self.season, self.field_day = season, FieldDay(season, self._clock)
+        self.season, self.field_day = season, FieldDay(season)
         self.desk = Desk(self._desk_folder, season.path, f"{season.project} {season.year}")
+        self.set_interval(BACKUP_CHECK_SECONDS, self.back_up)
 
     def _show_home(self, _result: None = None) -> None:
+        from fieldtool.tui.home import HomeScreen
+
         self.push_screen(HomeScreen())
 
-    def _entry_screen(self, name: str) -> EntryScreen:
-        return EntryScreen(Typist(self.season, self.season.form(name), self.field_day, self.desk))
+    def _entry_screen(self, name: str, editing: str | None = None, known: Values | None = None) -> EntryScreen:
+        typist = Typist(self.season, self.season.form(name), self.field_day, self.desk, [known] if known else [])
+        if editing:
+            typist.edit(editing)
+        return EntryScreen(typist)

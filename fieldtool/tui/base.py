@@ -9,15 +9,17 @@ from textual.screen import Screen
 from textual.worker import get_current_worker
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.store.history import last_action, undo
 from fieldtool.store.season import Season
 from fieldtool.tui.chrome import KeyBar, Keys, TitleBar
-from fieldtool.tui.dialogs import Confirm, Message
+from fieldtool.tui.dialogs import Ask, Confirm, Message
 
 if TYPE_CHECKING:
     from fieldtool.tui.app import FieldApp
 
 Result = TypeVar("Result")
 
+_KEYS_EVERYWHERE = (("F9", "black on white, for sunlight"), ("Ctrl+Q", "quit; half-typed forms are kept"))
 _one_at_a_time = threading.Lock()
 
 
@@ -52,7 +54,9 @@ class FieldScreen(Screen[None]):
         return ()
 
     def action_help(self) -> None:
-        keys = "\n".join(f"{key:>12}  {meaning}" for key, meaning in (*self.key_bar.keys, *self.more_keys()))
+        keys = "\n".join(
+            f"{key:>12}  {meaning}" for key, meaning in (*self.key_bar.keys, *self.more_keys(), *_KEYS_EVERYWHERE)
+        )
         self.app.push_screen(Message("Help", f"{self.help_text()}\n\n{keys}".strip("\n")))
 
     def action_back(self) -> None:
@@ -62,11 +66,49 @@ class FieldScreen(Screen[None]):
     def confirm(self, heading: str, text: str, act: Callable[[], object]) -> None:
         def answered(yes: bool | None) -> None:
             if yes:
-                self.call_later(act)
+                self.call_later(self.attempt, act)
 
         self.app.push_screen(Confirm(heading, text), answered)
 
-    def in_background(self, group: str, work: Callable[[Season], Result], done: Callable[[Result], None]) -> None:
+    def attempt(self, act: Callable[[], object]) -> None:
+        """Do something that a user may have to put right, and if so tell them."""
+        try:
+            act()
+        except FieldtoolError as error:
+            self.app.push_screen(Message("Not done", str(error)))
+
+    def ask(self, heading: str, text: str, act: Callable[[str], object], suggested: str = "") -> None:
+        def answered(answer: str | None) -> None:
+            if answer:
+                self.call_later(self.attempt, lambda: act(answer))
+
+        self.app.push_screen(Ask(heading, text, suggested), answered)
+
+    def offer_undo(self, then: Callable[[str], object]) -> None:
+        """Shows what would be undone first, since it may be another window's work or a whole import."""
+
+        def offer() -> None:
+            action = last_action(self.season)
+            self.confirm("Undo?", f"Undo {action.description}?", lambda: then(undo(self.season, action.id)))
+
+        self.attempt(offer)
+
+    def run_job(self, heading: str, job: Callable[[Season], str]) -> None:
+        """Something slow that the user asked for. Its outcome is shown whichever screen they have moved to."""
+        path, app, author = self.season.path, self.app, self.season.author
+
+        def run() -> None:
+            try:
+                with Season.open(path) as season:
+                    season.author = author
+                    outcome = job(season)
+            except Exception as error:  # No failure in the background may take a form down with it.
+                outcome = f"Not done. {_explanation(error)}"
+            app.call_later(lambda: app.push_screen(Message(heading, outcome)))
+
+        app.run_worker(run, thread=True)
+
+    def in_background(self, group: str, work: Callable[[Season], Result], done: Callable[[Result], object]) -> None:
         """Run on a connection of its own. A newer request in the group overtakes one still waiting."""
         path, app = self.season.path, self.app
 
@@ -78,10 +120,13 @@ class FieldScreen(Screen[None]):
                         return
                     with Season.open(path) as season:
                         result = work(season)
-            except Exception as error:  # No failure in the background may take the form down with it.
-                text = str(error) if isinstance(error, FieldtoolError) else f"The {group} failed: {error!r}"
-                app.notify(text, severity="error", markup=False, timeout=15)
+            except Exception as error:
+                app.notify(f"The {group} failed. {_explanation(error)}", severity="error", markup=False, timeout=20)
             else:
                 self.call_later(lambda: None if worker.is_cancelled else done(result))
 
         self.run_worker(run, group=group, exclusive=True, thread=True)
+
+
+def _explanation(error: Exception) -> str:
+    return str(error) if isinstance(error, FieldtoolError) else f"This is a fault in fieldtool: {error!r}"

@@ -1,12 +1,11 @@
 """The bars and small widgets that every screen shares. None of them reads users' text as markup."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 from textual.widget import Widget
-from textual.widgets import DataTable, Static
+from textual.widgets import Static
 
 from fieldtool.wording import printable
 
@@ -75,24 +74,26 @@ class Note(Static):
             self.set_classes(tone)
 
 
-class Rows(DataTable[Text]):
-    """A table of plain text whose rows can be picked by key."""
+class Notices(Static):
+    """A few lines, each with its own tone."""
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(cursor_type="row", **options)
+    COMPONENT_CLASSES = {"good", "warn", "bad"}
+    DEFAULT_CSS = """
+    Notices { height: auto; max-height: 25vh; display: none; }
+    Notices > .good { color: $text-success; text-style: bold; }
+    Notices > .warn { color: $text-warning; text-style: bold; }
+    Notices > .bad { color: $text-error; text-style: bold; }
+    """
+    _lines: Sequence[tuple[str, str]] = ()
 
-    def show(self, columns: Sequence[str], rows: Sequence[Sequence[str]], keys: Sequence[str] = ()) -> None:
-        self.clear(columns=True)
-        figures = [all(set(row[at]) <= set("0123456789,.%-") for row in rows) for at in range(len(columns))]
+    def show(self, lines: Sequence[tuple[str, str]]) -> None:
+        lines = [line for line in lines if line[0]]
+        if lines != self._lines:
+            self._lines = lines
+            self.display = bool(lines)
+            self.refresh(layout=True)
 
-        def drawn(cells: Sequence[str]) -> list[Text]:
-            pairs = zip(cells, figures, strict=True)
-            return [Text(printable(cell), justify="right" if figure else "left") for cell, figure in pairs]
-
-        self.add_columns(*drawn(columns))
-        for index, row in enumerate(rows):
-            self.add_row(*drawn(row), key=keys[index] if keys else None)
-
-    @property
-    def current_key(self) -> str | None:
-        return self.coordinate_to_cell_key(self.cursor_coordinate).row_key.value if self.row_count else None
+    def render(self) -> Text:
+        return Text("\n").join(
+            Text(printable(text), self.get_component_rich_style(tone) if tone else "") for text, tone in self._lines
+        )

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
+from contextlib import suppress
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -9,73 +10,87 @@ from textual.containers import Container, Vertical
 from textual.timer import Timer
 
 from fieldtool.entry.draft import Spot
-from fieldtool.entry.typist import Typist
+from fieldtool.entry.typist import Typist, draft_name
 from fieldtool.errors import FieldtoolError
+from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
 from fieldtool.inseason.catalog import answer, fed_by
 from fieldtool.inseason.result import Estimate
+from fieldtool.store import queries
 from fieldtool.tui import field_help
 from fieldtool.tui.base import FieldScreen
-from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.chrome import Keys, Note, Notices
+from fieldtool.tui.history import HistoryScreen
 from fieldtool.tui.record_list import RecordList
 from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
-from fieldtool.views.headline import figure, subject
-from fieldtool.views.parts import fish
+from fieldtool.views.headline import entry_line
 from fieldtool.wording import counted, short_date
 
 DRAFT_DELAY_SECONDS = 0.2
-# Drawing a row costs about 0.1 ms a cell, and the list is redrawn after every save.
-ROWS_WHILE_TYPING = 12
+# The list is redrawn after every save, so it holds only what can be seen until it has the focus.
+ROWS_WHILE_TYPING, ROWS_TO_PICK_FROM = 40, 500
 
 
 class EntryScreen(FieldScreen):
-    BINDINGS = [Binding("f2", "back_to_form", "Form"), Binding("delete,d", "delete", "Delete")]
+    BINDINGS = [
+        Binding("f2", "back_to_form", "Form"),
+        Binding("delete,d", "delete", "Delete"),
+        Binding("h,H", "history", "History"),
+        Binding("ctrl+z", "undo", "Undo"),
+    ]
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]
     AUTO_FOCUS = "Sheet"
     DEFAULT_CSS = """
-    EntryScreen #form { height: auto; max-height: 85%; }
-    EntryScreen Sheet { max-height: 70vh; }
+    EntryScreen #body { height: 1fr; }
+    EntryScreen #form { height: auto; }
+    EntryScreen Sheet { max-height: 65vh; }
     EntryScreen #hint { height: 2; color: $foreground 80%; }
     EntryScreen #day { height: 1fr; }
     EntryScreen #day-title { height: 1; text-style: underline; }
-    EntryScreen RecordList { height: 1fr; scrollbar-size-horizontal: 0; }
+    EntryScreen RecordList { height: 1fr; }
     EntryScreen #estimate { text-wrap: nowrap; text-overflow: ellipsis; background: $boost; text-style: bold; }
     EntryScreen.-wide #body { layout: horizontal; }
-    EntryScreen.-wide #form { width: 88; height: 1fr; max-height: 100%; }
+    EntryScreen.-wide #form { width: 88; }
     EntryScreen.-wide #hint { margin-top: 1; }
     EntryScreen.-wide #day { width: 1fr; }
     """
 
     def __init__(self, typist: Typist) -> None:
+        """Opened on a correction, the screen closes when that ends."""
         super().__init__()
-        self.typist, self.form = typist, typist.form
+        self._typists = [typist]  # more than one while a boat's fish are being sampled
+        self._only_correcting = bool(typist.draft.editing)
         self.sheet = Sheet(self, {key: self._guarded(act) for key, act in self._shortcuts().items()})
-        self.records = RecordList(show_cursor=False)
-        self.hint, self.status = Note(id="hint"), Note(id="status")
+        self.records = RecordList()
+        self.hint, self.notices = Note(id="hint"), Notices()
         self.day_title, self.estimate = Note(id="day-title"), Note(id="estimate")
         self._listed: tuple[object, ...] = ()
+        self._estimated: tuple[object, ...] = ()
         self._draft_timer: Timer | None = None
+
+    @property
+    def typist(self) -> Typist:
+        return self._typists[-1]
+
+    @property
+    def form(self) -> Form:
+        return self.typist.form
 
     def compose(self) -> ComposeResult:
         yield self.title_bar
         with Container(id="body"):
-            with Vertical(id="form"):
-                yield self.sheet
-                yield self.hint
-            with Vertical(id="day"):
-                yield self.day_title
-                yield self.records
-        yield self.status
-        yield self.estimate
-        yield self.key_bar
+            yield Vertical(self.sheet, self.hint, id="form")
+            yield Vertical(self.day_title, self.records, id="day")
+        yield from (self.notices, self.estimate, self.key_bar)
 
     def on_mount(self) -> None:
         self.estimate.show("Working out the estimate..." if self.form.feeds else "")
         self.sheet.redraw()
 
     def on_unmount(self) -> None:
-        self.typist.keep_draft()
+        with suppress(FieldtoolError):
+            self.typist.keep_draft()
 
     def cells(self) -> list[Cell]:
         draft, problems = self.typist.draft, self.typist.shown_problems()
@@ -101,97 +116,140 @@ class EntryScreen(FieldScreen):
     def entered(self, spot: Spot) -> None:
         self._guarded(lambda: self.typist.enter(spot))()
 
+    def scanned(self, spot: Spot, before: str, burst: str) -> bool:
+        return self.typist.scanned(spot, before, burst)
+
     def moved(self) -> None:
         typist = self.typist
-        if (jump := typist.take_jump()) is not None:
+        if typist.jump is not None:
+            jump, typist.jump = typist.jump, None
             self.sheet.go_to(jump)
             return
-        day = typist.day
-        mode = " - EDITING a saved record" if typist.draft.editing else " - saved" if typist.draft.shows_stored else ""
+        day, draft = typist.day, typist.draft
+        mode = " - EDITING" if draft.editing else " - saved" if draft.shows_stored else ""
+        if len(self._typists) > 1:
+            mode = f" - {len(typist.queue)} to go"
         self.show_title(self.form.title + mode, self.field_app.field_day.label(day) if day else "")
         self.hint.show(field_help.hint(self.form.fields[self.sheet.spot.name], self.season.settings))
-        self.status.show(*typist.notice())
+        self.notices.show(typist.notices())
         self.key_bar.show(self._keys())
-        listing = (day, typist.revision, self.records.has_focus)
-        if listing != self._listed:
-            self._listed = listing
+        if self._listed != (listed := (typist, day, typist.revision, self.records.has_focus)):
+            self._listed = listed
             self.call_after_refresh(self._list_records)
-        if due := typist.take_subject():
-            self.call_after_refresh(self._refresh_estimate, *due)
+        if self._estimated != (estimated := (typist, typist.subject(), typist.revision)):
+            self._estimated = estimated
+            self.call_after_refresh(self._refresh_estimate)
 
     def help_text(self) -> str:
         spec = self.form.fields[self.sheet.spot.name]
         return f"{field_help.explanation(spec, self.season.settings)}\n\n{self.form.title}: {self.form.help}"
 
     def more_keys(self) -> Keys:
-        return [
-            ("Arrows, Tab", "reach every field"),
-            ("Del", "clear the field"),
-            ("Ctrl+N", "clear the form"),
-        ]
+        return [("Arrows, Tab", "reach every field"), ("Del", "clear the field"), ("Ctrl+N", "clear the form")]
 
     def action_back(self) -> None:
+        draft = self.typist.draft
         if self.records.has_focus:
             self.action_back_to_form()
-        elif self.typist.draft.editing and self.typist.draft.is_typed:
-            self.confirm("Drop the changes?", "They are not saved.", lambda: self._run(self.typist.start_over))
-        elif self.typist.draft.editing:
-            self._run(self.typist.start_over)
-        else:
+        elif not draft.editing and len(self._typists) == 1:
             super().action_back()
+        elif draft.is_typed:
+            self.confirm("Drop what is typed?", "It is not saved.", lambda: self._run(self._abandon))
+        else:
+            self._run(self._abandon)
 
     def action_back_to_form(self) -> None:
         self.set_focus(self.sheet)
 
     def action_delete(self) -> None:
         if self.records.has_focus and (record_id := self.records.current_key):
-            row = self.records.get_row(record_id)
-            shown = "  ".join(cell.plain for cell in row)
+            shown = self.records.current_text
             self.confirm("Delete this record?", shown, lambda: self._run(lambda: self.typist.delete(record_id)))
 
-    def on_data_table_row_selected(self) -> None:
+    def action_history(self) -> None:
+        if self.records.has_focus and (record_id := self.records.current_key):
+            self.app.push_screen(HistoryScreen(self.form, record_id), lambda _: self._run(self.typist.refresh))
+
+    def action_undo(self) -> None:
+        def undone(description: str) -> None:
+            self.typist.say(f"Undid {description}.", "good")
+            self._run(self.typist.refresh)
+
+        self.offer_undo(undone)
+
+    def on_rows_chosen(self) -> None:
         if record_id := self.records.current_key:
             self.set_focus(self.sheet)
             self._run(lambda: self.typist.edit(record_id))
 
     def on_descendant_focus(self) -> None:
-        self.records.show_cursor = self.records.has_focus
         self.sheet.redraw()
 
     def _shortcuts(self) -> dict[str, Callable[[], None]]:
         return {
-            "ctrl+s": self.typist.save,
+            "ctrl+s": lambda: self.typist.save(),
             "ctrl+n": self._offer_to_clear,
             "pageup": lambda: self.typist.turn_day(dt.timedelta(days=-1)),
             "pagedown": lambda: self.typist.turn_day(dt.timedelta(days=1)),
             "f2": lambda: self.set_focus(self.records),
             "f3": lambda: self.field_app.show_estimates(fed_by(self.season, self.form.name, *self.typist.subject())),
+            "f4": lambda: self.typist.void_tag() if self.form.name == "marking" else None,
         }
 
     def _keys(self) -> Keys:
         if self.records.has_focus:
-            return [("F1", "help"), ("Enter", "edit"), ("Del", "delete"), ("Esc", "back to the form")]
+            return [
+                ("F1", "help"),
+                ("Enter", "edit"),
+                ("Del", "delete"),
+                ("H", "history"),
+                ("Ctrl+Z", "undo"),
+                ("Esc", "form"),
+            ]
         return [
             ("F1", "help"),
             ("Enter", "next" if self.typist.next_stop(self.sheet.spot) else "SAVE"),
-            ("Esc", "cancel" if self.typist.draft.editing else "back"),
+            ("Esc", "cancel" if self.typist.draft.editing else "skip" if len(self._typists) > 1 else "back"),
             ("Ctrl+S", "save"),
             ("F2", "list"),
+            *[("F4", "void tag")] * (self.form.name == "marking"),
             *[("PgUp/Dn", "day")] * ("date" in self.form.fields),
+            ("Ctrl+Z", "undo"),
             ("F3", "plot"),
         ]
 
     def _offer_to_clear(self) -> None:
         self.confirm("Clear the form?", "What is not saved will be dropped.", lambda: self._run(self.typist.start_over))
 
+    def _abandon(self) -> None:
+        if not self.typist.draft.editing:
+            self.typist.queue = []
+        self.typist.start_over()
+
     def _guarded(self, act: Callable[[], None]) -> Callable[[], None]:
         def run() -> None:
             try:
                 act()
+                self._follow_on()
             except FieldtoolError as error:
                 self.typist.say(str(error), "bad")
 
         return run
+
+    def _follow_on(self) -> None:
+        """The form changes within this screen, so that no key typed meanwhile goes astray."""
+        done = self.typist
+        step, done.next_step = done.next_step, None
+        if self._only_correcting and not done.draft.editing:
+            self._only_correcting = False
+            self.call_later(super().action_back)
+        elif step and not done.desk.get(draft_name(step.form)):
+            following = Typist(self.season, self.season.form(step.form), done.field_day, done.desk, step.queue)
+            self._typists = [following] if step.open_ended else [done, following]
+            following.take_over_from(done)
+        elif len(self._typists) > 1 and not done.queue and not done.draft.editing:
+            self._typists.pop()
+            self.typist.take_over_from(done)
 
     def _run(self, act: Callable[[], None]) -> None:
         self._guarded(act)()
@@ -199,26 +257,27 @@ class EntryScreen(FieldScreen):
 
     def _keep_draft(self) -> None:
         self._draft_timer = None
-        self._run(self.typist.keep_draft)
+        try:
+            self.typist.keep_draft()
+        except FieldtoolError as error:
+            self.typist.say(str(error), "bad")
+            self.sheet.redraw()
 
     def _list_records(self) -> None:
         day = self.typist.day
-        records = self.typist.day_records()
-        shown = records if self.records.has_focus else records[:ROWS_WHILE_TYPING]
-        when = f" on {short_date(day)}" if day else ""
-        self.day_title.show(
-            f"{counted(len(records), 'record')}{when}" + (", newest first. F2 to edit or delete" if records else "")
-        )
-        self.records.show_records(self.form, shown, without=["date"] * bool(day))
+        that_day = {"date": day.isoformat()} if day else {}
+        most = ROWS_TO_PICK_FROM if self.records.has_focus else min(ROWS_WHILE_TYPING, self.size.height)
+        with suppress(FieldtoolError):  # The form itself reports a file that cannot be read.
+            total = queries.count(self.season, self.form, **that_day)
+            order = ", newest first. F2 to edit or delete" if total else ""
+            self.day_title.show(f"{counted(total, 'record')}{f' on {short_date(day)}' if day else ''}{order}")
+            self.records.show_records(
+                self.form, queries.latest(self.season, self.form, most, **that_day), without=that_day
+            )
 
-    def _refresh_estimate(self, species: str | None, site: str | None) -> None:
-        if asked := fed_by(self.season, self.form.name, species, site):
+    def _refresh_estimate(self) -> None:
+        if asked := fed_by(self.season, self.form.name, *self.typist.subject()):
             self.in_background("estimate", lambda season: answer(season, asked), self._show_estimate)
 
     def _show_estimate(self, result: Estimate) -> None:
-        warnings = f"  ! {len(result.warnings)} (F3)" if result.warnings else ""
-        line = f"{subject(result, with_site=False)}: {figure(result)}{warnings}"
-        code = self.typist.draft.readings()[0].values.get("tag_code")
-        if of_code := result.details.get("by_code", {}).get(code):
-            line += f"\nRunning total for code {code}: {fish(of_code['valid_released'])} valid tags"
-        self.estimate.show(line)
+        self.estimate.show(entry_line(result, self.typist.draft.readings()[0].values.get("tag_code")))

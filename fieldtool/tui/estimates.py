@@ -13,9 +13,10 @@ from fieldtool.inseason.catalog import ESTIMATORS, answer, questions
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
-from fieldtool.tui.chrome import Note, Rows
+from fieldtool.tui.chrome import Note
 from fieldtool.tui.dialogs import Message
 from fieldtool.tui.plot import Plot
+from fieldtool.tui.rows import Rows
 from fieldtool.tui.settings import FryEndsScreen
 from fieldtool.views.estimates import view
 from fieldtool.views.headline import TITLES, figure, question_label
@@ -50,7 +51,7 @@ class EstimatesScreen(FieldScreen):
         self._choices: list[Question] = []
         self._view = View()
         self._front, self._pages = "plot", {"plot": 0, "table": 0}
-        self._tabs, self.plot, self.table = Static(), Plot(), Rows(cell_padding=1)
+        self._tabs, self.plot, self.table = Static(), Plot(), Rows()
         self.choice, self.figure = Note(id="choice"), Note("Working it out...", id="figure")
         self.facts, self.warnings, self._table_title = (
             Note(id="facts"),
@@ -141,7 +142,7 @@ class EstimatesScreen(FieldScreen):
             table = tables[self._pages["table"] % len(tables)]
             self._table_title.show(table.title)
             self.table.show(table.columns, table.rows)
-            self.table.move_cursor(row=len(table.rows) - 1)
+            self.table.action_move(len(table.rows))
             self.table.focus()
         self.warnings.show(self._fitted(result.warnings), "warn")
         self.key_bar.show(

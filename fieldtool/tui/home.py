@@ -1,7 +1,6 @@
 """Home: which of today's logs are done, and the headline numbers."""
 
 import datetime as dt
-from dataclasses import replace
 from pathlib import Path
 
 from rich.text import Text
@@ -11,29 +10,41 @@ from textual.binding import Binding
 from textual.containers import VerticalScroll
 from textual.widgets import DataTable
 
+from fieldtool import laptop
+from fieldtool.checks.review import check
 from fieldtool.entry.day_status import day_status
+from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
-from fieldtool.exchange.export import export_csv
+from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
-from fieldtool.inseason.catalog import all_questions, answer
-from fieldtool.store.season import Season
+from fieldtool.store import queries
+from fieldtool.store.backup import copy_to
+from fieldtool.store.places import cloud_warning, removable_drives
 from fieldtool.tui.base import FieldScreen
-from fieldtool.tui.chrome import Keys, Note
-from fieldtool.tui.dialogs import Ask, Message
-from fieldtool.tui.settings import SettingsScreen
-from fieldtool.views.headline import figure, subject
+from fieldtool.tui.browse import BrowseScreen
+from fieldtool.tui.chrome import Keys, Note, Notices
+from fieldtool.tui.leader import LeaderScreen
+from fieldtool.tui.review import ReviewScreen
+from fieldtool.tui.settings import typed_path
+from fieldtool.tui.tally import StartShiftScreen, TallyScreen
+from fieldtool.views.headline import season_headlines
 from fieldtool.wording import counted, printable
 
 MENU_WIDTH = 37
 CLOCK_CHECK_SECONDS = 60
+TALLY = Form("tally", "Weir tally, live", {}, hotkey="j")
 
 
 class HomeScreen(FieldScreen):
     BINDINGS = [
         Binding("e,E,f3", "app.estimates", "Estimates"),
-        Binding("l,L", "settings", "Settings"),
-        Binding("x,X", "export", "Export"),
+        Binding("b,B,f2", "browse", "Browse"),
+        Binding("k,K", "review", "Checks"),
+        Binding("d,D", "copy", "Copy to USB"),
+        Binding("l,L", "leader", "Leader"),
+        Binding("p,P", "person", "Person"),
         Binding("q,Q", "app.quit", "Quit"),
+        Binding("ctrl+z", "undo", "Undo"),
         Binding("pageup", "turn_day(-1)", "Day before", priority=True),
         Binding("pagedown", "turn_day(1)", "Day after", priority=True),
     ]
@@ -47,49 +58,37 @@ class HomeScreen(FieldScreen):
     def __init__(self) -> None:
         super().__init__()
         self.menu: DataTable[Text] = DataTable(show_header=False, cursor_type="cell")
-        self.alert, self.numbers = Note(id="alert"), Note("Working them out...", id="numbers")
+        self.alerts, self.logs_title = Notices(), Note(id="logs-title")
+        self.numbers = Note("Working them out...", id="numbers")
         self._grid: list[list[Form]] = []
+        self._open_flags = 0
 
     def compose(self) -> ComposeResult:
-        yield self.title_bar
-        yield self.alert
-        yield Note("Logs: press the letter, or pick with the arrows and Enter", id="logs-title")
-        yield self.menu
+        yield from (self.title_bar, self.alerts, self.logs_title, self.menu)
         yield Note("Headline numbers: E for plots, tables and warnings", id="numbers-title")
-        with VerticalScroll():
-            yield self.numbers
+        yield VerticalScroll(self.numbers)
         yield self.key_bar
 
     def on_mount(self) -> None:
-        self.key_bar.show(
-            [
-                ("F1", "help"),
-                ("E", "estimates"),
-                ("PgUp/Dn", "day"),
-                ("L", "settings"),
-                ("X", "export"),
-                ("Q", "quit"),
-            ]
-        )
         self.set_interval(CLOCK_CHECK_SECONDS, self._show_day)
 
     def on_screen_resume(self) -> None:
         self._show_day()
-        self.in_background("estimates", _headlines, self.numbers.show)
+        self.in_background("estimates", season_headlines, self.numbers.show)
+        self.in_background("check", lambda season: len(check(season)), self._show_flags)
 
     def on_resize(self) -> None:
         self._show_day()
 
     def on_key(self, event: events.Key) -> None:
-        for form in self.season.settings.catalog.forms.values():
-            if form.hotkey and form.hotkey == (event.character or "").lower():
+        for form in (*self.season.settings.catalog.forms.values(), TALLY):
+            if form.hotkey == (event.character or "?").lower() and not form.retired and self.is_current:
                 event.stop()
-                self.field_app.show_form(form.name)
+                self._open(form)
 
-    def on_data_table_cell_selected(self, event: DataTable.CellSelected) -> None:
-        row, column = event.coordinate
-        if column < len(self._grid[row]):
-            self.field_app.show_form(self._grid[row][column].name)
+    def on_data_table_cell_selected(self) -> None:
+        if form := self._picked:
+            self._open(form)
 
     def help_text(self) -> str:
         return (
@@ -98,7 +97,7 @@ class HomeScreen(FieldScreen):
         )
 
     def more_keys(self) -> Keys:
-        return [("Ctrl+Q", "quit from any screen")]
+        return [("P", "say who is typing"), ("PgUp/Dn", "another day"), ("Ctrl+Z", "undo")]
 
     def action_back(self) -> None:
         """There is nothing behind Home."""
@@ -108,26 +107,94 @@ class HomeScreen(FieldScreen):
         field_day.day = field_day.within_season(field_day.day + dt.timedelta(days=days))
         self._show_day()
 
-    def action_settings(self) -> None:
-        self.app.push_screen(SettingsScreen(self.season))
+    def action_browse(self) -> None:
+        picked = self._picked or self._grid[0][0]
+        self.app.push_screen(BrowseScreen("weir" if picked is TALLY else picked.name))
 
-    def action_export(self) -> None:
-        def export(folder: str | None) -> None:
-            if folder:
-                target = Path(folder).expanduser()
-                self.in_background("export", lambda season: export_csv(season, target), lambda n: exported(target, n))
+    def action_review(self) -> None:
+        self.app.push_screen(ReviewScreen())
 
-        def exported(folder: Path, counts: dict[str, int]) -> None:
-            self.app.push_screen(Message("Exported", f"{counted(sum(counts.values()), 'record')} are in {folder}."))
+    def action_leader(self) -> None:
+        self.app.push_screen(LeaderScreen())
 
-        suggested = self.season.path.resolve().with_name(f"{self.season.path.stem}-csv")
-        self.app.push_screen(Ask("Export", "Folder for one CSV file a form:", str(suggested)), export)
+    def action_person(self) -> None:
+        def name(initials: str) -> None:
+            self.season.name_author(printable(initials[:40]))
+            self._show_day()
+
+        self.ask("Who is typing?", "Your initials go in the Crew field, and on each change you make:", name)
+
+    def action_undo(self) -> None:
+        self.offer_undo(lambda _: self.on_screen_resume())
+
+    def action_copy(self) -> None:
+        drives = removable_drives()
+        if len(drives) == 1:
+            self._copy(drives[0])
+            return
+        found = f"There are several drives: {', '.join(map(str, drives))}." if drives else "No USB stick was found."
+        suggested = str(drives[0]) if drives else laptop.recall("copy_folder") or ""
+        self.ask(
+            "Copy the season",
+            f"{found} Folder to copy it to:",
+            lambda folder: self._copy(typed_path(folder)),
+            suggested,
+        )
+
+    @property
+    def _picked(self) -> Form | None:
+        row, column = self.menu.cursor_coordinate
+        return self._grid[row][column] if column < len(self._grid[row]) else None
+
+    def _copy(self, folder: Path) -> None:
+        laptop.remember("copy_folder", str(folder))
+        self.run_job("Copy the season", lambda season: f"Copied and checked: {copy_to(season, folder)}")
+
+    def _open(self, form: Form) -> None:
+        app = self.field_app
+        if form is not TALLY:
+            self.attempt(lambda: app.show_form(form.name))
+        elif app.desk.get(SHIFT) and not (tally := Tally(self.season, app.desk)).already_saved():
+            app.push_screen(TallyScreen(tally))
+        else:
+            app.push_screen(StartShiftScreen(self.season, app.field_day, app.desk))
+
+    def _show_flags(self, number: int) -> None:
+        self._open_flags = number
+        self._show_day()
 
     def _show_day(self) -> None:
-        settings, field_day = self.season.settings, self.field_app.field_day
-        self.show_title("Home")
-        self.alert.show(field_day.doubt or "", "warn")
-        forms = [form for form in settings.catalog.forms.values() if form.log in settings.logs or form.any_year]
+        field_day = self.field_app.field_day
+        try:
+            self.show_title("Home")
+            self._show_menu()
+            alerts = [field_day.doubt, cloud_warning(self.season.path)]
+            if field_day.day != field_day.today and not field_day.doubt:
+                alerts.append("This is not today's page. PgUp and PgDn change the day.")
+        except FieldtoolError as error:
+            alerts = [str(error)]
+        if self._open_flags:
+            alerts.append(f"{counted(self._open_flags, 'thing')} to check: press K.")
+        self.alerts.show([(f"! {alert}", "warn") for alert in alerts if alert])
+        self.logs_title.show(f"Logs: press the letter, or arrows and Enter. Typing as {self.season.author} (P)")
+        keys = (
+            ("F1", "help"),
+            ("E", "estimates"),
+            ("B", "browse"),
+            ("K", "checks"),
+            ("D", "copy to USB"),
+            ("L", "leader"),
+        )
+        self.key_bar.show([*keys, ("Q", "quit")])
+
+    def _show_menu(self) -> None:
+        settings = self.season.settings
+        forms = [
+            entry
+            for form in settings.catalog.forms.values()
+            if form.log in settings.logs or (not form.retired and queries.latest(self.season, form, 1))
+            for entry in (form, *[TALLY] * (form.name == "weir"))
+        ] or [TALLY]
         columns = max(1, min(3, self.app.size.width // (MENU_WIDTH + 2)))
         height = -(-len(forms) // columns)
         self._grid = [forms[row::height] for row in range(height)]
@@ -140,27 +207,15 @@ class HomeScreen(FieldScreen):
         self.menu.cursor_coordinate = cursor
 
     def _entry(self, form: Form) -> Text:
-        status, urgent = day_status(self.season, form, self.field_app.field_day.day)
-        if self.field_app.desk.get(draft_name(form.name)):
+        desk = self.field_app.desk
+        if form is TALLY:
+            status, urgent = ("SHIFT OPEN", True) if desk.get(SHIFT) else ("", False)
+        elif desk.get(draft_name(form.name)):
             status, urgent = "HALF-TYPED", True
+        else:
+            status, urgent = day_status(self.season, form, self.field_app.field_day.day)
         return Text.assemble(
             (f" {form.hotkey.upper() or ' '} ", "bold reverse"),
             f" {printable(form.title)[:16]:<16} ",
             (f"! {status}", "bold") if urgent else f"  {status}",
         )
-
-
-def _headlines(season: Season) -> str:
-    # The fyke and marking logs already have a line each, for the estimates that they feed.
-    asked = [question for question in all_questions(season) if question.form not in ("fyke", "marking")]
-    results = [answer(season, replace(question, headline_only=True)) for question in asked]
-    if not results:
-        return "None yet. They appear as the logs are typed."
-    names = [subject(result, with_site=False) for result in results]
-    names = [subject(result) if names.count(name) > 1 else name for name, result in zip(names, results, strict=True)]
-    width = max(map(len, names))
-    return "\n".join(
-        f" {name:<{width}}  {figure(result)}"
-        + (f"  ({counted(len(result.warnings), 'warning')})" if result.warnings else "")
-        for name, result in zip(names, results, strict=True)
-    )

@@ -6,9 +6,10 @@ from contextlib import suppress
 from textual.app import ComposeResult
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
-from fieldtool.forms.dates import parse_date
-from fieldtool.forms.spec import Field
-from fieldtool.forms.values import as_text
+from fieldtool.forms.reader import Dialect
+from fieldtool.forms.spec import Field, Form
+from fieldtool.forms.values import as_text, parse_boolean
+from fieldtool.tui import field_help
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
 from fieldtool.tui.sheet import Sheet
@@ -78,13 +79,15 @@ class Questionnaire(FieldScreen):
         self._problems.pop(spot, None)
 
     def left(self, spot: str) -> None:
-        if self.fields[spot].type == "boolean":
-            self.answers[spot] = {"y": "yes", "n": "no"}.get(self.answers[spot].strip().lower(), self.answers[spot])
-
-        elif self.fields[spot].type == "date":
-            with suppress(ValueError):
-                day = parse_date(self.answers[spot], near=self.season.settings.first_date, needs_year=False)
-                self.answers[spot] = day.isoformat()
+        """Spell out shorthand, as the forms do. What cannot be read is left for `apply` to explain."""
+        spec, text = self.fields[spot], self.answers[spot]
+        with suppress(ValueError):
+            if spec.type == "boolean" and text.strip():
+                self.answers[spot] = as_text(parse_boolean(text.strip()))
+            elif spec.type in ("date", "code", "site"):
+                form = Form("", "", {spot: spec}, any_year=True)
+                reader = self.season.reader(form, Dialect(today=self.field_app.field_day.today))
+                self.answers[spot] = as_text(reader.parse(spot, text))
 
     def entered(self, spot: str) -> None:
         names = list(self.fields)
@@ -92,6 +95,9 @@ class Questionnaire(FieldScreen):
             self._submit()
         else:
             self.sheet.go_to(names[names.index(spot) + 1])
+
+    def scanned(self, spot: str, before: str, burst: str) -> bool:
+        return False
 
     def moved(self) -> None:
         self.hint.show(self.help_text())
@@ -103,6 +109,8 @@ class Questionnaire(FieldScreen):
 
     def help_text(self) -> str:
         spec = self.fields[self.sheet.spot]
+        if spec.type in ("date", "code", "site"):
+            return field_help.hint(spec, self.season.settings)
         return f"{spec.label}: {spec.help}" + (" Type y or n." if spec.type == "boolean" else "")
 
     def action_back(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_display
-from fieldtool.tui.chrome import Rows
+from fieldtool.tui.rows import Rows
 
 MAX_CELL = 24
 

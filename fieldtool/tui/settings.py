@@ -1,11 +1,12 @@
 """First-run set-up, and the same questions again as a season's settings."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from fieldtool.entry.field_day import Clock
+from fieldtool import clock
 from fieldtool.errors import InvalidRecordError, SeasonFileError
 from fieldtool.forms.catalog import Catalog, settings_form
 from fieldtool.forms.spec import Field
@@ -28,9 +29,14 @@ _LISTS = (
 )
 
 
+def typed_path(text: str) -> Path:
+    """Windows puts quotation marks round a path that is copied."""
+    return Path(os.path.expanduser(text.strip().strip('"')))  # noqa: PTH111 - Path's own raises on an unknown ~user
+
+
 def _log_fields(catalog: Catalog) -> list[Field]:
     fields = []
-    for log in catalog.logs:
+    for log in (log for log in catalog.logs if log in Catalog().logs):
         form = next(form for form in catalog.forms.values() if form.log == log)
         label = form.title if form.name == log else log.capitalize()
         fields.append(Field(f"log {log}", label, "boolean", "Does this camp keep that log?", default=False))
@@ -54,7 +60,7 @@ def _chosen_logs(answers: Mapping[str, str]) -> list[str]:
 class SetupScreen(Questionnaire):
     SUBMIT = "start"
 
-    def __init__(self, clock: Clock, missing: str | None) -> None:
+    def __init__(self, missing: str | None) -> None:
         fields = [
             Field("project", "Project", "name", "Such as Fish Creek. Use the same name on every laptop.", span=2),
             Field("year", "Year", "integer", "The season's year."),
@@ -66,16 +72,14 @@ class SetupScreen(Questionnaire):
             f"The last season is not at {missing}. Plug in its drive, or name it under Season file. " if missing else ""
         )
         intro = f"{gone}Start a season: name it, then type y beside each log that this camp keeps."
-        super().__init__("fieldtool | New season", intro, fields, {"year": clock().year})
+        super().__init__("fieldtool | New season", intro, fields, {"year": clock.now().year})
 
     def ghost(self, spec: Field) -> str:
         return str(self._suggested_path()) if spec.name == "file" else super().ghost(spec)
 
     def apply(self) -> None:
         answers = self.answers
-        path = (
-            Path(answers["file"].strip().strip('"')).expanduser() if answers["file"].strip() else self._suggested_path()
-        )
+        path = typed_path(answers["file"]) if answers["file"].strip() else self._suggested_path()
         try:
             season = Season.open(path) if path.is_file() and answers["file"].strip() else self._start(path)
         except SeasonFileError as error:

@@ -16,6 +16,7 @@ from textual.widget import Widget
 
 from fieldtool.tui.line_edit import LineEdit
 from fieldtool.tui.sheet_layout import Cell, Placed, lay_out
+from fieldtool.tui.tag_reader import SHORTEST_BURST, BurstWatch
 from fieldtool.wording import printable
 
 
@@ -28,6 +29,9 @@ class SheetModel(Protocol):
 
     def entered(self, spot: Any) -> None:
         """Enter was pressed here."""
+
+    def scanned(self, spot: Any, before: str, burst: str) -> bool:
+        """A machine typed this where `before` stood. True if the model has put it somewhere else."""
 
     def moved(self) -> None:
         """The cursor or some text has changed."""
@@ -55,6 +59,7 @@ class Sheet(Widget, can_focus=True):
         self._cells: list[Cell] = []
         self._drawn: list[tuple[Text, list[Placed]]] = []
         self._top = 0
+        self._bursts = BurstWatch()
 
     def go_to(self, spot: Hashable) -> None:
         self.spot, self._edit = spot, LineEdit()
@@ -84,7 +89,10 @@ class Sheet(Widget, can_focus=True):
 
     def on_key(self, event: events.Key) -> None:
         text = self._current.text
-        if event.key in self._shortcuts:
+        burst = self._bursts.note(event.time, event.character if event.is_printable else None, text)
+        if event.key in ("enter", "tab") and burst and self._model.scanned(self.spot, *burst):
+            self._edit = LineEdit()
+        elif event.key in self._shortcuts:
             self._model.left(self.spot)
             self._shortcuts[event.key]()
         elif event.key == "enter":
@@ -105,7 +113,10 @@ class Sheet(Widget, can_focus=True):
         self.redraw()
 
     def on_paste(self, event: events.Paste) -> None:
-        self._model.typed(self.spot, self._edit.insert(self._current.text, printable(event.text.strip())))
+        before, pasted = self._current.text, printable(event.text.strip())
+        self._model.typed(self.spot, self._edit.insert(before, pasted))
+        if len(pasted) >= SHORTEST_BURST and self._model.scanned(self.spot, before, pasted):
+            self._edit = LineEdit()
         self.redraw()
 
     def on_click(self, event: events.Click) -> None:

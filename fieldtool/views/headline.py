@@ -1,8 +1,13 @@
 """An estimate in one line."""
 
+import math
+from dataclasses import replace
+
+from fieldtool.inseason.catalog import all_questions, answer
 from fieldtool.inseason.result import Estimate, Question
+from fieldtool.store.season import Season
 from fieldtool.views.parts import date, fish, percent
-from fieldtool.wording import counted, species_name
+from fieldtool.wording import counted, range_words, species_name
 
 TITLES = {
     "retention": "Tag retention",
@@ -36,14 +41,46 @@ def figure(result: Estimate) -> str:
         case "fry":
             return f"{fish(result.estimate)} fry from {counted(details['nights_used'], 'whole night')}"
         case "petersen":
-            return f"{fish(result.estimate)}{limits}{', provisional' if details['provisional'] else ''}"
+            return f"{fish(result.estimate)}{limits}{', provisional' if details['provisional'] else ''}{_goal(result)}"
         case "timing":
-            return f"{fish(result.estimate)} through {date(details['through'])}"
+            return f"{fish(result.estimate)} through {date(details['through'])}{_goal(result)}"
     return f"{fish(result.estimate)} {_creel_unit(result)}{limits}"
 
 
 def headline(result: Estimate) -> str:
     return f"{subject(result)}: {figure(result)}"
+
+
+def entry_line(result: Estimate, tag_code: str | None) -> str:
+    """For the foot of a form. The tagging log ends with its code's running total."""
+    warnings = f"  ! {len(result.warnings)} (F3)" if result.warnings else ""
+    line = f"{subject(result, with_site=False)}: {figure(result)}{warnings}"
+    if of_code := result.details.get("by_code", {}).get(tag_code):
+        line += f"\nRunning total for code {tag_code}: {fish(of_code['valid_released'])} valid tags"
+    return line
+
+
+def season_headlines(season: Season) -> str:
+    # The fyke and marking logs already have a line each, for the estimates that they feed.
+    asked = [question for question in all_questions(season) if question.form not in ("fyke", "marking")]
+    results = [answer(season, replace(question, headline_only=True)) for question in asked]
+    if not results:
+        return "None yet. They appear as the logs are typed."
+    names = [subject(result, with_site=False) for result in results]
+    names = [subject(result) if names.count(name) > 1 else name for name, result in zip(names, results, strict=True)]
+    width = max(map(len, names))
+    return "\n".join(
+        f" {name:<{width}}  {figure(result)}"
+        + (f"  ({counted(len(result.warnings), 'warning')})" if result.warnings else "")
+        for name, result in zip(names, results, strict=True)
+    )
+
+
+def _goal(result: Estimate) -> str:
+    if not result.goal:
+        return ""
+    upper = result.goal.get("upper")
+    return f"; goal {range_words(result.goal['lower'], math.inf if upper is None else upper)}"
 
 
 def mark_counts(result: Estimate) -> str:

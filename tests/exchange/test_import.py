@@ -107,11 +107,12 @@ def test_sum_adds_nothing_but_like_counts(load, rows):
         ("date,site,species,passed\n2025-07-03,A,chum,1\n", {}, "no column for count"),
         ("date,site,species,count,Count\n2025-07-03,A,chum,1,2\n", {}, "could each be count"),
         (WEIR + '2025-07-15,A,chum,"3\n', {}, "line 4: a quotation mark"),
+        (WEIR.encode() + b"2025-07-15,R\xedo,chum,1\n", {}, "line 4: a character is not UTF-8"),
         (WEIR, {"map": {"cuont": "count"}}, "Did you mean count"),
         (WEIR, {"set": {"speces": "chum"}}, "Did you mean species"),
         (WEIR, {"where": [("species", "coho")]}, "No row"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_file_that_cannot_be_read_says_why(load, content, options, reason):
     with pytest.raises(FieldtoolError, match=reason):

@@ -1,4 +1,3 @@
-import datetime as dt
 from contextlib import asynccontextmanager
 
 import pytest
@@ -46,9 +45,8 @@ class User:
 @pytest.fixture
 def sit():
     @asynccontextmanager
-    async def at(season, form=None, size=(80, 24), clock="2025-07-03 20:00"):
-        now = clock if callable(clock) else lambda: dt.datetime.fromisoformat(clock).astimezone()
-        async with FieldApp(season, start_form=form, clock=now).run_test(size=size) as pilot:
+    async def at(season, form=None, size=(80, 24)):
+        async with FieldApp(season, start_form=form).run_test(size=size) as pilot:
             user = User(pilot)
             await user.settle()
             yield user

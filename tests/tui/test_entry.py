@@ -7,11 +7,12 @@ from fieldtool.forms.catalog import Catalog
 async def test_each_of_the_five_logs_moves_its_estimate(sit, camp, log):
     log("creel_stratum", stratum="July", periods=10)
     log("creel_count", period="am", stratum="July", boats=4)
+    configure(camp, {"logs": "fyke, fish_wheel, weir, creel, tagging"})
     typed = [
         ("f", "1000<enter>50<enter>120<enter>", "2,400 fry"),
         ("h", "24<enter>17<enter>", "17 through 3 Jul"),
         ("w", "340<enter>", "340 through 3 Jul"),
-        ("i", "am<enter>1<enter>2<enter>6<enter>chum<enter>3<enter>0<enter><enter>", "120 kept"),
+        ("i", "am<enter>2<enter>6<enter>chum<enter>3<enter>0<enter><enter>", "120 kept"),
         ("t", "040990<enter>12650<enter>11400<enter>30<enter>", "1,220 tagged fish pending"),
         ("t", "5<enter>99<enter>1<enter>", "99.0%, 1,203 valid tags"),
     ]

@@ -21,9 +21,10 @@ async def test_first_run_makes_a_season_with_no_file_to_edit(sit):
         assert [(row["species"], row["count"]) for row in season.rows("weir")] == [("sockeye", 12), ("chinook", 3)]
 
 
-async def test_a_clock_outside_the_season_is_not_believed(sit, camp, log):
+async def test_a_clock_outside_the_season_is_not_believed(sit, camp, log, set_clock):
     log("weir", "06-20", count=1)
-    async with sit(camp, "weir", clock="2001-01-01 00:00") as user:
+    set_clock("2001-01-01 00:00")
+    async with sit(camp, "weir") as user:
         assert "20 Jun 2025" in user.lines[0]
         assert "The clock says 2001-01-01" in user.sees
 
@@ -76,11 +77,11 @@ async def test_a_leader_changes_the_threshold_and_exports(sit, camp, log):
     configure(camp, {"logs": "weir"})
     log("weir", count=4)
     async with sit(camp) as user:
-        await user.press("l")
-        while "Recheck under %>" not in user.sees:
-            await user.press("tab")
+        await user.press("l", "enter")
+        await user.type("<tab>" * 17)
+        assert "Recheck under %>" in user.sees
         await user.type("95<ctrl+s>")
-        await user.press("x", "enter")
+        await user.press("end", "up", "enter", "enter")
         assert "1 record" in user.sees
     assert camp.settings.get("retention_threshold_pct") == 95
     assert Path("season-csv/weir.csv").is_file()

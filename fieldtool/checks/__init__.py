@@ -1,0 +1,1 @@
+"""Problems that span records. They never stop a save: each is flagged until it is fixed or accepted."""

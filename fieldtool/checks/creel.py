@@ -1,0 +1,28 @@
+"""Interviews against their boat count."""
+
+from collections.abc import Iterator, Sequence
+
+from fieldtool.checks.flag import Flag, Records, flag
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Form, Values
+
+
+def same_period(records: Records, form: str, row: Values) -> list[Values]:
+    return [
+        other
+        for other in records.having(form, "date", row["date"])
+        if other["site"] == row["site"] and fold_name(other["period"]) == fold_name(row["period"])
+    ]
+
+
+def more_interviews_than_boats(records: Records, _form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    count_form = records.season.form("creel_count")
+    for row in {(row["date"], row["site"], fold_name(row["period"])): row for row in rows}.values():
+        interviews = same_period(records, "creel_interview", row)
+        boats = len({fold_name(interview["boat"]) for interview in interviews})
+        for count in same_period(records, "creel_count", row):
+            if boats > count["boats"]:
+                problem = f"{boats} boats were interviewed, but the count has only {count['boats']} boats."
+                found = flag("more_interviews_than_boats", count_form, [count], problem, problem)
+                found.records += [interview["id"] for interview in interviews]
+                yield found

@@ -1,0 +1,79 @@
+"""What a check finds, and how it looks at the other records."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store import queries
+from fieldtool.store.season import Season
+
+
+@dataclass
+class Flag:
+    """`message` names the form and the values. `records` are the ids to look at, likeliest culprit first."""
+
+    id: str
+    check: str
+    form: str
+    date: str | None
+    records: list[str]
+    problem: str
+    message: str
+    accepted_by: str | None = None
+    reason: str | None = None
+
+
+def flag(check: str, form: Form, rows: Sequence[Values], problem: str, *evidence: Any) -> Flag:
+    """Its id rests on the records and the evidence, so an acceptance lapses if either changes."""
+    ids = [row["id"] for row in rows]
+    name = "f" + hashlib.sha256(repr((check, form.name, sorted(ids), evidence)).encode()).hexdigest()[:9]
+    return Flag(
+        name, check, form.name, rows[0].get("date"), ids, problem, f"{form.name} {form.describe(rows[0])}: {problem}"
+    )
+
+
+class Records:
+    """The stored records, for checking a whole season: each table is read once."""
+
+    def __init__(self, season: Season) -> None:
+        self.season, self.settings = season, season.settings
+        self._tables: dict[str, list[Values]] = {}
+        self._indexes: dict[tuple[str, str], dict[Any, list[Values]]] = {}
+
+    def all(self, form: str) -> list[Values]:
+        if form not in self._tables:
+            self._tables[form] = self.season.rows(form)
+        return self._tables[form]
+
+    def having(self, form: str, name: str, *values: Any) -> list[Values]:
+        if (form, name) not in self._indexes:
+            index = self._indexes[form, name] = defaultdict(list)
+            for row in self.all(form):
+                index[row[name]].append(row)
+        return [row for value in values for row in self._indexes[form, name].get(value, ())]
+
+
+class RecordsWith(Records):
+    """The same, as they would be once these records are saved. Only what a check asks for is read."""
+
+    def __init__(self, season: Season, form: Form, typed: Sequence[Values]) -> None:
+        super().__init__(season)
+        self._form, self._typed = form, typed
+
+    def all(self, form: str) -> list[Values]:
+        return self._overlaid(form, super().all(form), self._typed)
+
+    def having(self, form: str, name: str, *values: Any) -> list[Values]:
+        stored = queries.among(self.season, self.season.form(form), name, values)
+        return self._overlaid(form, stored, [row for row in self._typed if row.get(name) in values])
+
+    def _overlaid(self, form: str, stored: list[Values], typed: Sequence[Values]) -> list[Values]:
+        if form != self._form.name:
+            return stored
+        replaced = {row["id"] for row in self._typed}
+        return sorted(
+            [*(row for row in stored if row["id"] not in replaced), *typed], key=lambda row: row.get("date") or ""
+        )

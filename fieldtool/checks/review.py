@@ -1,0 +1,74 @@
+"""Running the checks, on a record being typed or on a whole season, and accepting what they find."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from fieldtool.checks import clocks, creel, daily_logs, sizes, tags, wire_tags
+from fieldtool.checks.flag import Flag, Records, RecordsWith
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store.season import Season
+from fieldtool.wording import quoted
+
+Check = Callable[[Records, Form, Sequence[Values]], Iterator[Flag]]
+
+_BY_FORM: dict[str, tuple[Check, ...]] = {
+    "marking": (tags.applied_twice, sizes.unusual_size),
+    "recovery": (tags.against_marking, sizes.unusual_size),
+    "sample": (sizes.unusual_size,),
+    "weir": (daily_logs.far_from_neighbours, daily_logs.whole_day_and_shifts),
+    "fish_wheel": (daily_logs.far_from_neighbours,),
+    "fyke": (daily_logs.far_from_neighbours,),
+    "tagging": (wire_tags.counters, wire_tags.codes, wire_tags.unfinished),
+    "creel_count": (creel.more_interviews_than_boats,),
+    "creel_interview": (creel.more_interviews_than_boats,),
+}
+
+
+def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
+    """Every open flag of a season, latest day first."""
+    with season.snapshot():
+        records = Records(season)
+        found = list(clocks.clock_flags(season))
+        for form in season.settings.catalog.forms.values():
+            found += _run(records, form, records.all(form.name))
+        flags = _with_acceptance(season, found)
+    flags.sort(key=lambda flag: flag.date or "9", reverse=True)
+    return [flag for flag in flags if include_accepted or flag.reason is None]
+
+
+def check_typed(season: Season, form: Form, typed: Sequence[Values]) -> list[Flag]:
+    """The open flags that these records would raise. Each has an `id`: its own, or any that is not in use."""
+    rows = [dict.fromkeys(form.fields) | row for row in typed]
+    ids = {row["id"] for row in rows}
+    with season.snapshot():
+        flags = _with_acceptance(season, _run(RecordsWith(season, form, rows), form, rows))
+    return [flag for flag in flags if flag.reason is None and ids.intersection(flag.records)]
+
+
+def accept(season: Season, flag_ids: Sequence[str], reason: str) -> None:
+    """Close flags whose values are right as they stand. One opens again if its values change."""
+    for unknown in set(flag_ids) - {flag.id for flag in check(season, include_accepted=True)}:
+        raise FieldtoolError(f"There is no flag {quoted(unknown)}. fieldtool check lists them.")
+    record_acceptance(season, flag_ids, reason)
+
+
+def record_acceptance(season: Season, flag_ids: Iterable[str], reason: str | None) -> None:
+    """A reason of None opens the flags again."""
+    if reason is not None and not 0 < len(reason.strip()) <= 500:
+        raise FieldtoolError("Give a reason of up to 500 characters, so that the office knows why it is right.")
+    acceptance = reason and {"by": season.author, "reason": reason.strip()}
+    season.write_settings({f"accepted/{flag_id}": acceptance for flag_id in flag_ids})
+
+
+def _run(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    checks = (*_BY_FORM.get(form.name, ()), sizes.outside_usual_range, *[daily_logs.missed_days] * form.daily)
+    for run in checks:
+        yield from run(records, form, rows)
+
+
+def _with_acceptance(season: Season, found: Iterable[Flag]) -> list[Flag]:
+    flags, items = {flag.id: flag for flag in found}, season.settings.items
+    for flag in flags.values():
+        if acceptance := items.get(f"accepted/{flag.id}"):
+            flag.accepted_by, flag.reason = acceptance["by"], acceptance["reason"]
+    return list(flags.values())

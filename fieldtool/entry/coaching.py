@@ -1,0 +1,66 @@
+"""What a form tells the crew about the record in hand."""
+
+from fieldtool.checks.creel import same_period
+from fieldtool.checks.flag import RecordsWith
+from fieldtool.checks.review import check_typed
+from fieldtool.checks.tags import marking_records
+from fieldtool.entry import sampling
+from fieldtool.entry.draft import Draft
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.forms.values import as_display
+from fieldtool.inseason.retention import advice
+from fieldtool.store.season import Season
+from fieldtool.wording import counted, short_date
+
+# The tagging form words these itself, as it is typed.
+_ALREADY_ADVISED = ("batch_pending", "batch_not_rechecked")
+
+
+def flags(draft: Draft) -> list[str]:
+    """What the checks would say of the lines that are ready to save."""
+    typed = [
+        {"id": draft.lines[index].record_id or f"line {index}", **draft.readings()[index].values}
+        for index in draft.to_save()
+        if not draft.readings()[index].problems
+    ]
+    return [flag.problem for flag in check_typed(draft.season, draft.form, typed) if flag.check not in _ALREADY_ADVISED]
+
+
+def at_each_key(draft: Draft) -> list[str]:
+    values, season = draft.readings()[0].values, draft.season
+    if draft.form.name == "tagging":
+        return list(filter(None, [advice(values, season.settings.get("retention_threshold_pct"))]))
+    if draft.form.name == "recovery" and "tag" in values:
+        return _known_of_tag(draft, values["tag"])
+    return []
+
+
+def at_each_record(draft: Draft) -> list[str]:
+    """These count through whole tables, so they are not worked out at every key."""
+    records = [reading.values for reading in draft.readings().values()]
+    if draft.form.name == "creel_interview":
+        return _creel_progress(draft.season, records[0]) if {"date", "site", "period"} <= records[0].keys() else []
+    return [] if draft.editing else sampling.prompts(draft.season, draft.form, records)
+
+
+def _known_of_tag(draft: Draft, tag: str) -> list[str]:
+    records = RecordsWith(draft.season, draft.form, [])
+    lines = []
+    for mark in marking_records(records, tag)[:2]:
+        fish = [mark["species"], mark["sex"], mark["length_mm"] and f"{as_display(mark['length_mm'])} mm", mark["gear"]]
+        lines.append(
+            f"Tag {tag}: marked {short_date(mark['date'])} at {mark['site']}; {', '.join(filter(None, fish))}."
+        )
+    for earlier in [row for row in records.having("recovery", "tag", tag) if row["id"] != draft.editing][:1]:
+        lines.append(f"Already recovered {short_date(earlier['date'])} at {earlier['site']}; it will count once.")
+    return lines
+
+
+def _creel_progress(season: Season, values: Values) -> list[str]:
+    records = RecordsWith(season, season.form("creel_interview"), [])
+    boats = len({fold_name(row["boat"]) for row in same_period(records, "creel_interview", values)})
+    counts = same_period(records, "creel_count", values)
+    if not counts:
+        return [f"{counted(boats, 'boat')} interviewed. This period has no boat count yet."]
+    return [f"{boats} of {counted(counts[0]['boats'], 'boat')} interviewed."]

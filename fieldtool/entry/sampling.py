@@ -1,0 +1,65 @@
+"""The systematic sample: which fish to take, and how far the season has got."""
+
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store import queries
+from fieldtool.store.season import Season
+
+# In these logs each fish has its own record, and is sampled on it.
+_FISH_BY_FISH = ("marking", "recovery")
+
+
+def plan_for(season: Season, log: str, species: str | None) -> Values | None:
+    plans = season.settings.defined("sampling")
+    return next((plan for plan in plans if plan["log"] == log and plan["species"] == species), None)
+
+
+def handled(season: Season, plan: Values, date: str | None = None) -> int:
+    """Fish in the plan's log, in the season or on one day."""
+    counts = "tagged" if plan["log"] == "tagging" else "count"
+    return queries.count(season, season.form(plan["log"]), of=counts, species=plan["species"], date=date)
+
+
+def next_is_sampled(season: Season, form: Form, species: str | None) -> bool | None:
+    """None where no plan picks fish from this form."""
+    plan = plan_for(season, form.name, species) if form.name in _FISH_BY_FISH else None
+    return None if plan is None else (handled(season, plan) + 1) % plan["every"] == 0
+
+
+def prompts(season: Season, form: Form, records: list[Values]) -> list[str]:
+    """A line for each plan that bears on the records on a form."""
+    date = records[0].get("date")
+    return [
+        _prompt(season, plan, date)
+        for plan in season.settings.defined("sampling")
+        if any(_bears_on(plan, form, record) for record in records)
+    ]
+
+
+def progress(season: Season, plan: Values) -> str:
+    goal = f" of {plan['goal']:,}" if "goal" in plan else ""
+    return f"{_sampled(season, plan):,}{goal} sampled this season"
+
+
+def _bears_on(plan: Values, form: Form, record: Values) -> bool:
+    if plan["species"] != record.get("species"):
+        return False
+    measured_here = form.name == "sample" and plan["log"] not in _FISH_BY_FISH and plan["stage"] == record.get("stage")
+    return bool(measured_here or plan["log"] == form.name)
+
+
+def _sampled(season: Season, plan: Values, date: str | None = None) -> int:
+    if plan["log"] in _FISH_BY_FISH:
+        return queries.count(season, season.form(plan["log"]), having="scale_card", species=plan["species"])
+    chosen = {"species": plan["species"], "stage": plan["stage"], "selection": "random", "date": date}
+    return queries.count(season, season.form("sample"), **chosen)
+
+
+def _prompt(season: Season, plan: Values, date: str | None) -> str:
+    every, so_far = plan["every"], handled(season, plan)
+    if plan["log"] in _FISH_BY_FISH:
+        wait = -(so_far + 1) % every
+        now = "SAMPLE THIS FISH" if wait == 0 else f"Sample after {wait} more"
+    else:
+        due = so_far // every - (so_far - handled(season, plan, date)) // every
+        now = f"{_sampled(season, plan, date)} of {due} {plan['species']} sampled this day"
+    return f"{now} (1 in {every}); {progress(season, plan)}."

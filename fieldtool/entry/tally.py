@@ -1,0 +1,83 @@
+"""Counting live passage, one key a fish. Each press is on disk at once; the shift becomes weir records."""
+
+from collections import Counter
+from itertools import count
+from typing import NamedTuple
+
+from fieldtool.entry.desk import Desk
+from fieldtool.errors import InvalidRecordError
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.store.season import Season
+
+SHIFT = "tally/shift"
+_PRESS = "tally/press/"
+MAX_SPECIES = 9
+
+
+class Press(NamedTuple):
+    species: str
+    fish_class: str
+    step: int  # 1 upstream, -1 down
+
+
+class Tally:
+    def __init__(self, season: Season, desk: Desk) -> None:
+        """Takes up the shift that is on the desk."""
+        self._season, self._desk = season, desk
+        self.shift: Values = desk.get(SHIFT)
+        self.presses = [Press(*press) for press in desk.items(_PRESS).values()]
+        self.counts: Counter[tuple[str, str]] = Counter()
+        for species, fish_class, step in self.presses:
+            self.counts[species, fish_class] += step
+
+    @classmethod
+    def start(cls, season: Season, desk: Desk, heading: Values, species: list[str]) -> "Tally":
+        """`heading` holds the weir form's date, site, shift and crew, already checked."""
+        if fold_name(heading["shift"]) in _shifts_saved(season, heading):
+            raise InvalidRecordError({"shift": "That shift is already saved for this day. Give this one another name."})
+        desk.clear("tally/")
+        desk.put(SHIFT, {"heading": heading, "species": species})
+        return cls(season, desk)
+
+    def press(self, press: Press) -> None:
+        self._desk.put(f"{_PRESS}{len(self.presses):07}", press)
+        self.presses.append(press)
+        self.counts[press.species, press.fish_class] += press.step
+
+    def undo(self) -> Press | None:
+        if not self.presses:
+            return None
+        self._desk.put(f"{_PRESS}{len(self.presses) - 1:07}", None)
+        press = self.presses.pop()
+        self.counts[press.species, press.fish_class] -= press.step
+        return press
+
+    def finish(self) -> None:
+        """One record a species, zeros included, and one more for its jacks. Safe to repeat after a power cut."""
+        with self._season.action():
+            if not self.already_saved():
+                heading = self.shift["heading"]
+                taken = _shifts_saved(self._season, heading)
+                names = (heading["shift"] + (f" {number}" if number > 1 else "") for number in count(1))
+                heading = heading | {"shift": next(name for name in names if fold_name(name) not in taken)}
+                totals = {(species, "adult"): 0 for species in self.shift["species"]}
+                totals |= {key: fish for key, fish in self.counts.items() if fish}
+                ids = [
+                    self._season.add("weir", heading | {"species": species, "class": fish_class, "count": fish})
+                    for (species, fish_class), fish in totals.items()
+                ]
+                # Noted before the commit. If the commit never comes, no record will ever have this id.
+                self._desk.put(SHIFT, self.shift | {"saved_as": ids[0]})
+        self.discard()
+
+    def already_saved(self) -> bool:
+        saved_as = (self._desk.get(SHIFT) or {}).get("saved_as")
+        return bool(saved_as and self._season.log.of_record("weir", saved_as))
+
+    def discard(self) -> None:
+        self._desk.clear("tally/")
+
+
+def _shifts_saved(season: Season, heading: Values) -> set[str]:
+    return {fold_name(shift) for (shift,) in season.select("weir", "shift", date=heading["date"], site=heading["site"])}

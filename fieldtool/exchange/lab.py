@@ -1,0 +1,119 @@
+"""Ages and tag codes from the lab, attached to the fish that they came from."""
+
+import os
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.file_records import FileRecord, FileRecords, ImportOptions, read_records
+from fieldtool.forms.catalog import shared_form
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store.log import Edit
+from fieldtool.store.season import Season
+from fieldtool.wording import counted, listed
+
+_RESULTS = ("age", "tag_code")
+
+
+@dataclass
+class AttachResult:
+    attached: int = 0
+    unchanged: int = 0
+    notes: list[str] = field(default_factory=list)
+
+    def summary(self) -> str:
+        return "\n".join(
+            [f"Results attached to {self.attached:,} fish; {self.unchanged:,} had them already.", *self.notes]
+        )
+
+
+def attach_lab_file(
+    season: Season, path: str | os.PathLike[str], options: ImportOptions | None = None, *, skip_unmatched: bool = False
+) -> AttachResult:
+    """All of the file or none of it. `options.update` lets it replace results that differ."""
+    path, options = Path(path), options or ImportOptions()
+    found = read_records(season, shared_form("lab"), path, options)
+    if not set(found.supplied) & {*_RESULTS, "freshwater_age", "ocean_age"}:
+        raise FieldtoolError(f"{path.name} has no column of ages or tag codes. Name one with --map COLUMN=age.")
+    result = AttachResult(notes=found.notes)
+    with season.action():
+        forms = [
+            form for form in season.settings.catalog.forms.values() if {"scale_card", *_RESULTS} <= set(form.fields)
+        ]
+        fish = {form.name: _by_label(season, form) for form in forms}
+        changes: dict[str, dict[str, Values]] = defaultdict(lambda: defaultdict(dict))
+        unmatched = []
+        for record in found.records:
+            matches = {form: _matching(rows, record.entered) for form, rows in fish.items()}
+            if not any(matches.values()):
+                unmatched.append(record)
+            for form, rows in matches.items():
+                if len(rows) > 1:
+                    _problem(
+                        found, record, f"fits {len(rows)} {form} fish. Add a fish number, species, site or date column."
+                    )
+                elif rows:
+                    _note_results(found, record, rows[0], changes[form][rows[0]["id"]], options.update)
+        if unmatched and skip_unmatched:
+            lines = listed((str(record.line) for record in unmatched), 20)
+            result.notes.append(f"{counted(len(unmatched), 'row')} matched no fish: line {lines}.")
+        for record in () if skip_unmatched else unmatched:
+            _problem(found, record, "matches no fish.")
+            found.hints.append("If the file covers other projects too, add --skip-unmatched.")
+        found.refuse_if_bad(path)
+        for form, by_fish in changes.items():
+            _write(season, season.form(form), by_fish, path.name, result)
+    return result
+
+
+def _label(text: str) -> str:
+    """Labs and spreadsheets drop a card's leading zeros."""
+    return text.lstrip("0")
+
+
+def _by_label(season: Season, form: Form) -> dict[tuple[str, str], list[Values]]:
+    index = defaultdict(list)
+    for row in season.rows(form.name):
+        for name in ("scale_card", "head_number"):
+            if row.get(name):
+                index[name, _label(row[name])].append(row)
+    return index
+
+
+def _matching(fish: dict[tuple[str, str], list[Values]], lab: Values) -> list[Values]:
+    by = "head_number" if "head_number" in lab else "scale_card"
+    narrowing = [name for name in ("species", "site", "date", *["scale_number"] * (by == "scale_card")) if name in lab]
+    return [row for row in fish.get((by, _label(lab[by])), ()) if all(row[name] == lab[name] for name in narrowing)]
+
+
+def _note_results(found: FileRecords, record: FileRecord, fish: Values, wanted: Values, update: bool) -> None:
+    results = {name: record.entered[name] for name in _RESULTS if name in record.entered}
+    parts = [record.entered.get(name) for name in ("freshwater_age", "ocean_age")]
+    if "age" not in results and any(parts):
+        if any(part and len(part) > 1 for part in parts):
+            _problem(found, record, "has a freshwater or ocean age of more than one digit. Check the columns.")
+        results["age"] = ".".join(part or "x" for part in parts)
+    for name, value in results.items():
+        if wanted.setdefault(name, value) != value:
+            _problem(found, record, f"has {name} {value}, but an earlier line gave that fish {wanted[name]}.")
+        elif fish[name] not in (None, value) and not update:
+            _problem(found, record, f"has {name} {value}, but that fish is stored as {fish[name]}.")
+            found.hints.append("To let the file replace what is stored, add --update.")
+
+
+def _problem(found: FileRecords, record: FileRecord, problem: str) -> None:
+    names = ("head_number", "scale_card", "scale_number")
+    label = ", ".join(f"{name} {record.entered[name]}" for name in names if name in record.entered)
+    found.problems.append((record.line, f"{label} {problem}"))
+
+
+def _write(season: Season, form: Form, by_fish: dict[str, Values], source: str, result: AttachResult) -> None:
+    edits = []
+    for record_id, wanted in by_fish.items():
+        state = season.state(form, record_id)
+        if changed := {name: value for name, value in wanted.items() if state.entered.get(name) != value}:
+            edits.append((Edit(record_id, changed, state.heads), state.entered | changed))
+    season.write(form, edits, source)
+    result.attached += len(edits)
+    result.unchanged += len(by_fish) - len(edits)

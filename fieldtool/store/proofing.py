@@ -1,0 +1,73 @@
+"""A second person's word that a day's records match the paper sheet. It lapses if they change."""
+
+import datetime as dt
+import hashlib
+import json
+from collections import defaultdict
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store.season import Season
+from fieldtool.store.versions import in_order
+
+# The lab adds these months later; they were never on the sheet.
+_FROM_THE_LAB = ("age", "tag_code")
+
+
+def proof_day(season: Season, form: str, date: dt.date | str, by: str, site: str | None = None) -> int:
+    """Mark a day as proofed, at one site or all. Returns how many records that covers."""
+    schema = season.form(form)
+    if not by.strip():
+        raise FieldtoolError("Give the initials of whoever proofed the day.")
+    with season.action():
+        sheets = {
+            name: rows
+            for name, rows in _sheets(season, schema, str(date)).items()
+            if not site or fold_name(site) == name
+        }
+        if not sheets:
+            raise FieldtoolError(f"{schema.title} has no records on {date}{f' at {site}' if site else ''} to proof.")
+        records = [row for rows in sheets.values() for row in rows]
+        typists = {in_order(season.log.of_record(schema.name, row["id"]))[0].author for row in records}
+        if fold_name(by) in map(fold_name, typists):
+            raise FieldtoolError(f"{by} entered records of that day. Proofing takes a second person.")
+        season.write_settings(
+            {
+                _item(schema, str(date), name): {"by": by.strip(), "digest": _digest(schema, rows)}
+                for name, rows in sheets.items()
+            }
+        )
+    return len(records)
+
+
+def proof_status(season: Season, form: Form, date: str) -> str:
+    """Empty for a day that nobody has proofed."""
+    proofs = season.settings.under(_item(form, date, ""))
+    if not proofs:
+        return ""
+    sheets = _sheets(season, form, date)
+    if any(proof["digest"] != _digest(form, sheets.get(site, [])) for site, proof in proofs.items()):
+        return "changed since proofed"
+    by = ", ".join(sorted({proof["by"] for proof in proofs.values()}))
+    return f"{'partly ' * bool(sheets.keys() - proofs.keys())}proofed by {by}"
+
+
+def _item(form: Form, date: str, site: str) -> str:
+    return f"proofed/{form.name}/{date}/{site}"
+
+
+def _sheets(season: Season, form: Form, date: str) -> dict[str, list[Values]]:
+    sheets = defaultdict(list)
+    for row in season.rows(form.name, date=date) if "date" in form.fields else ():
+        sheets[fold_name(row["site"] or "")].append(row)
+    return sheets
+
+
+def _digest(form: Form, rows: list[Values]) -> str:
+    ignored = _FROM_THE_LAB if "scale_card" in form.fields else ()
+    shown = [
+        {name: value for name, value in row.items() if value is not None and name not in ignored}
+        for row in sorted(rows, key=lambda row: row["id"])
+    ]
+    return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()[:10]

@@ -1,0 +1,118 @@
+"""Looking things up in a season's tables without reading them whole."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from fieldtool import clock
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.reader import Dialect
+from fieldtool.forms.spec import Field, Form, Values
+from fieldtool.store import tables
+from fieldtool.store.file import explained
+from fieldtool.store.season import Season
+from fieldtool.store.versions import states
+
+_COMPARISON = re.compile(r"(\w+)(<=|>=|!=|=|<|>)(.*)")
+_TERM = re.compile(r'(?:[^\s"]|"[^"]*"?)+')
+MAX_TERMS = 20
+
+
+def latest(season: Season, form: Form, most: int, *, having: str | None = None, **equal_to: Any) -> list[Values]:
+    """The records entered last, newest first. `having` names a field that must not be blank."""
+    condition, parameters = _equalities(equal_to, having)
+    return _records(season, form, f"{condition} ORDER BY rowid DESC LIMIT {most}", parameters)
+
+
+def count(season: Season, form: Form, *, of: str | None = None, having: str | None = None, **equal_to: Any) -> int:
+    """How many records match, or with `of` the sum of that field."""
+    condition, parameters = _equalities(equal_to, having)
+    measure = f'coalesce(sum("{of}"), 0)' if of else "count(*)"
+    return int(_one(season, f'SELECT {measure} FROM "{form.name}" WHERE {condition}', parameters))
+
+
+def last_date(season: Season, form: Form) -> str | None:
+    if "date" not in form.fields:
+        return None
+    last: str | None = _one(season, f'SELECT max(date) FROM "{form.name}" WHERE date NOT NULL', [])
+    return last
+
+
+def among(season: Season, form: Form, name: str, values: Sequence[Any]) -> list[Values]:
+    return _records(season, form, f'"{name}" IN ({", ".join("?" * len(values))}) ORDER BY date, rowid', values)
+
+
+def search(season: Season, form: Form, text: str, most: int | None = None) -> tuple[list[Values], int]:
+    """Records that pass every term, latest first, and how many there are in all.
+
+    A term is `field=value` (or != < > <= >=; nothing after = finds blanks), or a word found in any field.
+    """
+    terms = [term.replace('"', "") for term in _TERM.findall(text)]
+    if len(terms) > MAX_TERMS:
+        raise FieldtoolError(f"A search takes at most {MAX_TERMS} words. Use fewer.")
+    tests = [_test(season, form, term) for term in terms]
+    condition = " AND ".join(sql for sql, _ in tests) or "1"
+    parameters = [parameter for _, own in tests for parameter in own]
+    order = "date DESC, rowid DESC" if "date" in form.fields else "rowid DESC"
+    found = _records(season, form, f"{condition} ORDER BY {order} LIMIT {most or -1}", parameters)
+    return found, int(_one(season, f'SELECT count(*) FROM "{form.name}" WHERE {condition}', parameters))
+
+
+def deleted(season: Season, form: Form) -> list[Values]:
+    """Deleted records as they last stood, latest first."""
+    with explained(season.path):
+        sql = "SELECT DISTINCT record FROM _changes WHERE form = ? AND kind = 'delete' ORDER BY position DESC"
+        ids = [record for (record,) in season.connection.execute(sql, [form.name])]
+        found = states(change for record in ids for change in season.log.of_record(form.name, record))
+    blank = dict.fromkeys(form.fields)
+    return [{"id": record} | blank | form.derive(state.entered) for record, state in found.items() if state.deleted]
+
+
+def _test(season: Season, form: Form, term: str) -> tuple[str, list[Any]]:
+    comparison = _COMPARISON.fullmatch(term)
+    if not comparison:
+        joined = " || ' ' || ".join(f"coalesce(\"{name}\", '')" for name in ("id", *form.fields))
+        alias = season.settings.catalog.codes("species").find(term) if not term.isdigit() else None
+        return f"(instr(lower({joined}), lower(?)) OR instr({joined}, ?))", [term, alias or term]
+    typed_name, sign, text = comparison.groups()
+    starting = [name for name in form.fields if name.startswith(typed_name.lower())]
+    spec = form.field(starting[0] if len(starting) == 1 else typed_name.lower())
+    if not text:
+        return f'"{spec.name}" IS {"NULL" if sign == "=" else "NOT NULL"}', []
+    try:
+        value = _search_value(season, form, spec, text)
+    except ValueError as problem:
+        raise FieldtoolError(f"{spec.name}: {problem}") from None
+    return f'"{spec.name}" {"IS NOT" if sign == "!=" else sign} ? COLLATE NOCASE', [value]
+
+
+def _search_value(season: Season, form: Form, spec: Field, text: str) -> Any:
+    """Read as it would be typed on the form, but free of the limits that keep bad values out."""
+    unlimited = replace(spec, formula="", min=None, max=None)
+    reader = season.reader(replace(form, fields={spec.name: unlimited}, any_year=True), Dialect(clock.now().date()))
+    try:
+        return reader.parse(spec.name, text)
+    except ValueError:
+        if spec.type in ("site", "code"):
+            return text
+        raise
+
+
+def _equalities(equal_to: Values, having: str | None) -> tuple[str, list[Any]]:
+    """The plus keeps SQLite off that field's index, which would have it sort the whole table."""
+    given = {name: value for name, value in equal_to.items() if value is not None}
+    tests = [f'"{name}" = ?' for name in given] + [f'+"{having}" NOT NULL'] * bool(having)
+    return " AND ".join(tests) or "1", list(given.values())
+
+
+def _records(season: Season, form: Form, clauses: str, parameters: Sequence[Any]) -> list[Values]:
+    with explained(season.path):
+        return tables.as_records(
+            form, season.connection.execute(f'SELECT * FROM "{form.name}" WHERE {clauses}', parameters)
+        )
+
+
+def _one(season: Season, sql: str, parameters: Sequence[Any]) -> Any:
+    with explained(season.path):
+        return season.connection.execute(sql, parameters).fetchone()[0]

@@ -1,0 +1,85 @@
+"""Checking a season file, and rebuilding its tables from the log."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fieldtool.errors import SeasonFileError
+from fieldtool.forms.spec import Form
+from fieldtool.store import tables
+from fieldtool.store.backup import copy_to
+from fieldtool.store.file import DAMAGE_CURE, explained
+from fieldtool.store.season import Season
+from fieldtool.store.settings import SETTINGS
+from fieldtool.store.versions import states
+from fieldtool.wording import counted
+
+_LOG_FAULTS = {
+    "cannot be read": "SELECT count(*) FROM _changes WHERE NOT json_valid(fields) OR kind NOT IN ('save', 'delete')",
+    "missing": "SELECT total(gap) FROM (SELECT max(counter) - count(*) AS gap FROM _changes GROUP BY writer)",
+    "missing from its end": """SELECT count(*) FROM _season WHERE name = 'tip' AND NOT EXISTS (SELECT 1 FROM _changes
+        WHERE writer = substr(value, 1, instr(value, '-') - 1)
+        AND counter = substr(value, instr(value, '-') + 1) + 0)""",
+}
+
+
+@dataclass
+class Verified:
+    changes: int
+    records: int = 0
+    repaired: dict[str, int] = field(default_factory=dict)  # rows that differed from the log, by table
+    copy_before_repair: Path | None = None
+
+    def summary(self) -> str:
+        sound = f"The file is sound: {counted(self.records, 'record')} from {counted(self.changes, 'change')}."
+        if not self.repaired:
+            return f"{sound} Every table matches the change log."
+        tables_rebuilt = ", ".join(f"{table} ({counted(rows, 'row')})" for table, rows in self.repaired.items())
+        return (
+            f"{sound} These tables differed from the change log, and were rebuilt from it: {tables_rebuilt}. "
+            f"The file as it was is kept as {self.copy_before_repair}."
+        )
+
+
+def verify(season: Season) -> Verified:
+    """Raises SeasonFileError if the file or its log is damaged. Tables that differ from the log are rebuilt."""
+    with season.snapshot():
+        _check_file(season)
+        result = Verified(season.connection.execute("SELECT count(*) FROM _changes").fetchone()[0])
+        stored = {name: json.loads(value) for name, value in season.connection.execute("SELECT * FROM _settings")}
+        logged = {name: s.entered["value"] for name, s in states(season.log.of_form(SETTINGS)).items() if s.entered}
+        differing = {SETTINGS: _differences(stored, logged)}
+        for form in season.settings.catalog.forms.values():
+            expected = _expected_rows(season, form)
+            result.records += len(expected)
+            differing[form.name] = _differences({row.pop("id"): row for row in season.rows(form.name)}, expected)
+    result.repaired = {table: rows for table, rows in differing.items() if rows}
+    if result.repaired:
+        # Someone may have edited a table by hand, and will want those edits to retype.
+        result.copy_before_repair = copy_to(season, season.path.resolve().parent)
+        with season.action():
+            season.project_settings(stored.keys() | logged.keys())
+            for name in result.repaired.keys() & season.settings.catalog.forms.keys():
+                tables.rebuild(season.connection, season.log, season.form(name))
+    return result
+
+
+def _check_file(season: Season) -> None:
+    with explained(season.path):
+        (verdict,) = season.connection.execute("PRAGMA integrity_check(1)").fetchone()
+        faults = [" ".join(verdict.split())] * (verdict != "ok") or [
+            f"{counted(number, 'change')} in the log {fault}"
+            for fault, sql in _LOG_FAULTS.items()
+            if (number := season.connection.execute(sql).fetchone()[0])
+        ]
+    if faults:
+        raise SeasonFileError(f"{season.path} is damaged ({'; '.join(faults)}). {DAMAGE_CURE}")
+
+
+def _expected_rows(season: Season, form: Form) -> dict[str, object]:
+    rows = {record: form.derive(entered) for record, entered in tables.live_records(season.log, form).items()}
+    return {record: {name: values.get(name) for name in form.fields} for record, values in rows.items()}
+
+
+def _differences(one: dict[str, object], other: dict[str, object]) -> int:
+    return sum(one.get(name) != other.get(name) for name in one.keys() | other.keys())

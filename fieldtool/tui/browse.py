@@ -1,0 +1,171 @@
+"""Browsing, searching and proofing any log."""
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.widgets import Input
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store import queries
+from fieldtool.store.proofing import proof_day, proof_status
+from fieldtool.store.season import Season
+from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.history import HistoryScreen
+from fieldtool.tui.record_list import RecordList
+from fieldtool.wording import counted, short_date
+
+MOST_ROWS = 1000
+
+
+class BrowseScreen(FieldScreen):
+    BINDINGS = [
+        Binding("tab", "turn(1)", "Next log", priority=True),
+        Binding("shift+tab", "turn(-1)", "Previous log", priority=True),
+        Binding("slash,s,S", "search", "Search"),
+        Binding("h,H", "history", "History"),
+        Binding("delete,d", "delete", "Delete"),
+        Binding("x,X", "toggle_deleted", "Deleted records"),
+        Binding("p,P", "proof", "Proof"),
+        Binding("ctrl+z", "undo", "Undo"),
+    ]
+    AUTO_FOCUS = "RecordList"
+    DEFAULT_CSS = "BrowseScreen RecordList { height: 1fr; } BrowseScreen #summary { text-style: bold; }"
+
+    def __init__(self, form: str) -> None:
+        super().__init__()
+        self._log_name, self._deleted = form, False
+        self._records: dict[str, Values] = {}
+        self._proofs: dict[str | None, str] = {}
+        self.search = Input(
+            placeholder="S to search: words, or such as date=7/3 length>800", compact=True, select_on_focus=False
+        )
+        self.table, self.summary, self.detail = RecordList(), Note(id="summary"), Note(id="detail")
+
+    @property
+    def form(self) -> Form:
+        return self.season.form(self._log_name)
+
+    def compose(self) -> ComposeResult:
+        yield from (self.title_bar, self.summary, self.search, self.table, self.detail, self.key_bar)
+
+    def on_screen_resume(self) -> None:
+        self._load()
+
+    def on_input_changed(self) -> None:
+        self.table.cursor = 0
+        self._load()
+
+    def on_input_submitted(self) -> None:
+        self.set_focus(self.table)
+
+    def on_rows_moved(self) -> None:
+        date = self._current.get("date") if self._current else None
+        if date and date not in self._proofs:
+            self._proofs[date] = proof_status(self.season, self.form, date) or "not proofed"
+        self.detail.show(f"{short_date(date)}: {self._proofs[date]}" if date and not self._deleted else "")
+
+    def on_rows_chosen(self) -> None:
+        if self._deleted:
+            self.action_history()
+        elif record := self._current:
+            self.attempt(lambda: self.field_app.show_form(self._log_name, editing=record["id"]))
+
+    def help_text(self) -> str:
+        return (
+            "Search finds words in any field. field=value narrows to one field, as do != < > <= and >=; the start "
+            'of a field\'s name is enough, and field= finds blanks. Put "quotes" round a value with spaces.\n\n'
+            "To proof a day, read its records against the paper sheet, then press P on one of them."
+        )
+
+    def more_keys(self) -> Keys:
+        return [("Left, Right", "more columns"), ("Shift+Tab", "previous log")]
+
+    def action_back(self) -> None:
+        if self.search.has_focus:
+            self.set_focus(self.table)
+        else:
+            super().action_back()
+
+    def action_turn(self, step: int) -> None:
+        settings = self.season.settings
+        names = [
+            name
+            for name, form in settings.catalog.forms.items()
+            if form.log in settings.logs or name == self._log_name or queries.latest(self.season, form, 1)
+        ]
+        self._log_name, self.table.cursor = names[(names.index(self._log_name) + step) % len(names)], 0
+        self._load()
+
+    def action_search(self) -> None:
+        self.set_focus(self.search)
+
+    def action_history(self) -> None:
+        if record := self._current:
+            self.app.push_screen(HistoryScreen(self.form, record["id"]))
+
+    def action_delete(self) -> None:
+        if (record := self._current) and not self._deleted:
+            self.confirm("Delete this record?", self.table.current_text, lambda: self._delete(record["id"]))
+
+    def action_toggle_deleted(self) -> None:
+        self._deleted, self.table.cursor = not self._deleted, 0
+        self._load()
+
+    def action_proof(self) -> None:
+        if (record := self._current) and record.get("date") and not self._deleted:
+            self.ask(
+                f"Proof {self.form.title}, {record['site']}, {short_date(record['date'])}",
+                "If every record of that day matches the paper sheet, type your initials:",
+                lambda initials: self._proof(record, initials),
+            )
+
+    def action_undo(self) -> None:
+        self.offer_undo(lambda _: self._load())
+
+    @property
+    def _current(self) -> Values | None:
+        return self._records.get(self.table.current_key or "")
+
+    def _delete(self, record_id: str) -> None:
+        self.season.delete(self._log_name, record_id)
+        self._load()
+
+    def _proof(self, record: Values, initials: str) -> None:
+        proof_day(self.season, self._log_name, record["date"], initials, record["site"])
+        self._load()
+
+    def _load(self) -> None:
+        form, text, deleted = self.form, self.search.value, self._deleted
+        self.show_title(f"Browse {form.title}")
+        keys = (
+            [("Enter", "history"), ("X", "kept records")]
+            if deleted
+            else [
+                ("Enter", "edit"),
+                ("S", "search"),
+                ("H", "history"),
+                ("P", "proof"),
+                ("Del", "delete"),
+                ("X", "deleted records"),
+            ]
+        )
+        self.key_bar.show([("F1", "help"), ("Esc", "back"), ("Tab", "log"), *keys, ("Ctrl+Z", "undo")])
+
+        def look(season: Season) -> tuple[list[Values], str]:
+            if deleted:
+                records = queries.deleted(season, form)
+                return records[:MOST_ROWS], f"{counted(len(records), 'DELETED record')}; Enter to bring one back"
+            try:
+                records, total = queries.search(season, form, text, MOST_ROWS)
+            except FieldtoolError as error:
+                return [], f"! {error}"
+            cut = f"; the latest {MOST_ROWS:,} are shown" if total > MOST_ROWS else ""
+            return records, f"{counted(total, 'record')}{' found' if text.strip() else ''}{cut}"
+
+        def show(found: tuple[list[Values], str]) -> None:
+            self._records, self._proofs = {record["id"]: record for record in found[0]}, {}
+            self.summary.show(f"{form.title}: {found[1]}")
+            self.table.show_records(form, found[0])
+
+        self.in_background("search", look, show)

@@ -1,0 +1,163 @@
+"""The tally screen: live passage at a weir, one key a species."""
+
+import datetime as dt
+from dataclasses import replace
+
+from textual import events
+from textual.app import ComposeResult
+
+from fieldtool import clock
+from fieldtool.entry import prefill, sampling
+from fieldtool.entry.desk import Desk
+from fieldtool.entry.field_day import FieldDay
+from fieldtool.entry.tally import MAX_SPECIES, Press, Tally
+from fieldtool.errors import FieldtoolError, InvalidRecordError
+from fieldtool.forms.names import split_names
+from fieldtool.forms.reader import Dialect
+from fieldtool.forms.spec import Field
+from fieldtool.store import queries
+from fieldtool.store.season import Season
+from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.chrome import Keys, Note, Notices
+from fieldtool.tui.questionnaire import Questionnaire
+from fieldtool.wording import species_name
+
+_HEADING = ("date", "site", "shift", "crew")
+
+
+class StartShiftScreen(Questionnaire):
+    SUBMIT = "start"
+
+    def __init__(self, season: Season, field_day: FieldDay, desk: Desk) -> None:
+        weir = season.form("weir")
+        self._desk, self._reader = desk, season.reader(weir, Dialect(today=field_day.today))
+        fields = [weir.fields[name] for name in _HEADING]
+        fields[2] = replace(fields[2], default=None, help="A name for this shift; by default, the time it starts.")
+        fields.append(Field("species", "Species", "text", "With commas between. Each gets a number key.", span=3))
+        values = prefill.carried(season, weir, field_day.day) | {"shift": f"{clock.now():%H%M}"}
+        logged = [species for (species,) in season.select("weir", "species", distinct=True)]
+        values["species"] = ", ".join(
+            (season.settings.in_listed_order(logged) or season.settings.species)[:MAX_SPECIES]
+        )
+        super().__init__("Weir tally | Start a shift", "Check these, then Ctrl+S to start counting.", fields, values)
+
+    def apply(self) -> None:
+        names = split_names(self.answers["species"]) or [""]
+        readings = [self._reader.read(self.answers | {"species": name}) for name in names]
+        if problems := {name: problem for reading in readings for name, problem in reading.problems.items()}:
+            raise InvalidRecordError(problems)
+        if len(names) > MAX_SPECIES:
+            raise InvalidRecordError({"species": f"There are keys for {MAX_SPECIES} species. List fewer."})
+        heading = {name: readings[0].entered.get(name) for name in _HEADING}
+        species = list(dict.fromkeys(reading.entered["species"] for reading in readings))
+        self.app.switch_screen(TallyScreen(Tally.start(self.season, self._desk, heading, species)))
+
+
+class TallyScreen(FieldScreen):
+    DEFAULT_CSS = "TallyScreen #counts { margin: 1 2; text-style: bold; } TallyScreen #recent { margin: 0 2 1 2; }"
+
+    def __init__(self, tally: Tally) -> None:
+        super().__init__()
+        self.tally, self._species = tally, tally.shift["species"]
+        self.counts, self.recent, self.notices = Note(id="counts"), Note(id="recent"), Notices()
+        self._modifiers: set[str] = set()
+        self._earlier: dict[str, int] = {}  # the day's other shifts
+        self._before_shift: dict[str, int] = {}  # the season's count, for species with a sampling plan
+
+    def compose(self) -> ComposeResult:
+        yield from (self.title_bar, self.counts, self.recent, self.notices, self.key_bar)
+
+    def on_mount(self) -> None:
+        heading, weir = self.tally.shift["heading"], self.season.form("weir")
+        day = dt.date.fromisoformat(heading["date"])
+        self.show_title(f"Tally, {heading['site']}, shift {heading['shift']}", self.field_app.field_day.label(day))
+        self.key_bar.show(
+            [
+                ("F1", "help"),
+                ("Backspace", "undo"),
+                ("-", "went down"),
+                ("J", "jack"),
+                ("Enter", "end shift"),
+                ("Esc", "pause"),
+            ]
+        )
+        for species in self._species:
+            that_day = {"date": heading["date"], "site": heading["site"], "species": species}
+            self._earlier[species] = queries.count(self.season, weir, of="count", **that_day)
+            if plan := sampling.plan_for(self.season, "weir", species):
+                self._before_shift[species] = sampling.handled(self.season, plan)
+        self._show(("Carrying on the shift where it stopped.", "good") if self.tally.presses else ("", ""))
+
+    def help_text(self) -> str:
+        return (
+            "Press a species' number for each fish that goes up. Press - first for one that goes back down, or J first "
+            "for a jack. Every press is kept through a power cut. Ending the shift saves it in the weir log."
+        )
+
+    def more_keys(self) -> Keys:
+        return [("Ctrl+N", "throw this shift away")]
+
+    def on_key(self, event: events.Key) -> None:
+        character = (event.character or "").lower()
+        if character and character in "123456789"[: len(self._species)]:
+            self._count(self._species[int(character) - 1])
+        elif character in ("-", "j"):
+            self._modifiers ^= {character}
+            self._show(("", ""))
+        elif event.key in ("backspace", "ctrl+z"):
+            self._undo()
+        elif event.key in ("enter", "ctrl+s"):
+            self.confirm("End the shift and save it?", self.counts.text, self._finish)
+        elif event.key == "ctrl+n":
+            self.confirm("Throw this shift away?", f"{self.counts.text}\n\nThis cannot be undone.", self._discard)
+        elif event.is_printable:
+            self.app.bell()
+            self._show((f"Not counted: {event.character} is no species' key.", "bad"))
+
+    def _count(self, species: str) -> None:
+        press = Press(species, "jack" if "j" in self._modifiers else "adult", -1 if "-" in self._modifiers else 1)
+        self._modifiers.clear()
+        try:
+            self.tally.press(press)
+        except FieldtoolError as error:
+            self.app.bell()
+            self._show((f"NOT COUNTED. {error}", "bad"))
+        else:
+            self._show(("", ""))
+
+    def _undo(self) -> None:
+        self._modifiers.clear()
+        try:
+            press = self.tally.undo()
+        except FieldtoolError as error:
+            self._show((str(error), "bad"))
+        else:
+            self._show((f"Took back {_words(press)}." if press else "There is nothing to take back.", "good"))
+
+    def _finish(self) -> None:
+        self.tally.finish()
+        self.action_back()
+
+    def _discard(self) -> None:
+        self.tally.discard()
+        self.action_back()
+
+    def _show(self, message: tuple[str, str]) -> None:
+        lines, prompts = [f"Key  {'Species':<14}{'Shift':>8}{'Jacks':>8}{'Day':>9}"], []
+        for key, species in enumerate(self._species, start=1):
+            adults, jacks = self.tally.counts[species, "adult"], self.tally.counts[species, "jack"]
+            day = self._earlier[species] + adults + jacks
+            lines.append(f"[{key}]  {species_name(species):<14}{adults:>8,}{jacks:>8,}{day:>9,}")
+            plan = sampling.plan_for(self.season, "weir", species)
+            if plan and (self._before_shift[species] + adults + jacks + 1) % plan["every"] == 0:
+                prompts.append((f"SAMPLE THE NEXT {species.upper()}; {sampling.progress(self.season, plan)}.", "warn"))
+        self.counts.show("\n".join(lines))
+        self.recent.show("Last: " + (", ".join(map(_words, self.tally.presses[:-6:-1])) or "none yet"))
+        waiting = " and ".join(
+            words for key, words in (("j", "is a jack"), ("-", "went down")) if key in self._modifiers
+        )
+        self.notices.show([message, *prompts, (f"The next fish {waiting}." if waiting else "", "warn")])
+
+
+def _words(press: Press) -> str:
+    return press.species + " jack" * (press.fish_class == "jack") + " down" * (press.step < 0)
