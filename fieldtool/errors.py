@@ -6,6 +6,12 @@ from collections.abc import Mapping, Sequence
 class FieldtoolError(Exception):
     """Something a user can put right. The message is written to be shown as it is."""
 
+    def __rich__(self) -> object:
+        """Textual prints this in place of a traceback, should one of these ever stop the screens."""
+        from rich.text import Text
+
+        return Text(f"Error: {self}")
+
 
 class SeasonFileError(FieldtoolError):
     """The season file cannot be opened, read or written."""

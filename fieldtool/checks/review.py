@@ -36,6 +36,10 @@ def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
     return [flag for flag in flags if include_accepted or flag.reason is None]
 
 
+def count_open(season: Season) -> int:
+    return len(check(season))
+
+
 def check_typed(season: Season, form: Form, typed: Sequence[Values]) -> list[Flag]:
     """The open flags that these records would raise. Each has an `id`: its own, or any that is not in use."""
     rows = [dict.fromkeys(form.fields) | row for row in typed]

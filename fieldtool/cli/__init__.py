@@ -2,15 +2,31 @@
 
 import io
 import sys
+from collections.abc import Iterator
+from importlib import import_module
 from typing import Any
 
 import click
 
-from fieldtool.cli import checks, estimates, files, records, safety, seasons
+from fieldtool.cli import seasons
 from fieldtool.errors import FieldtoolError
+
+_MODULES = ("seasons", "records", "files", "estimates", "checks", "safety")
+
+
+def _commands() -> Iterator[click.Command]:
+    """A module is loaded only when the search reaches it, so that a form opens without the rest."""
+    for module in _MODULES:
+        yield from import_module(f"fieldtool.cli.{module}").COMMANDS
 
 
 class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [str(command.name) for command in _commands()]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return next((command for command in _commands() if command.name == cmd_name), None)
+
     def invoke(self, ctx: click.Context) -> Any:
         # A Windows pipe is cp1252, which cannot hold every site name.
         for stream in (sys.stdout, sys.stderr):
@@ -32,8 +48,3 @@ def main(context: click.Context) -> None:
     """
     if context.invoked_subcommand is None:
         seasons.open_last()
-
-
-for _module in (seasons, records, files, estimates, checks, safety):
-    for _command in _module.COMMANDS:
-        main.add_command(_command)

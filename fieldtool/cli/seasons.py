@@ -1,6 +1,7 @@
 """Commands that start, open and set up seasons."""
 
 import datetime as dt
+import gc
 import tempfile
 from pathlib import Path
 
@@ -19,7 +20,6 @@ from fieldtool.cli.common import (
     print_table,
     season_argument,
 )
-from fieldtool.cli.estimates import print_all
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.values import as_text
 from fieldtool.store import definitions
@@ -47,6 +47,7 @@ def open_last() -> None:
 @click.option("--scale", type=float, default=1, metavar="N", help="Multiply the number of fish.")
 def demo(out: Path | None, scale: float) -> None:
     """Open a simulated season in mid-run. With no terminal, print its estimates."""
+    from fieldtool.cli.estimates import print_all
     from fieldtool.simulate.season import simulate, write_season
 
     river = simulate(scale=scale)
@@ -134,6 +135,8 @@ def _run_screens(path: Path, form: str | None = None, *, practice: bool = False)
 
         if not practice:
             laptop.remember("last_season", str(path.resolve()))
+        # What is loaded by now lives to the end, and each full collection that walked it would delay a key.
+        gc.freeze()
         FieldApp(season, start_form=start, desk_folder=path.parent if practice else None).run()
         back_up_or_warn(season, after=dt.timedelta(0))
 

@@ -1,9 +1,11 @@
 """The day being worked on. The clock only suggests it."""
 
 import datetime as dt
+from contextlib import suppress
 
 from fieldtool import clock
 from fieldtool.checks.clocks import clock_behind
+from fieldtool.errors import SeasonFileError
 from fieldtool.store import queries
 from fieldtool.store.season import Season
 
@@ -31,8 +33,9 @@ class FieldDay:
         if not settings.first_date <= now.date() <= settings.last_date:
             return f"The clock says {now.date()}, outside this season. Check the date on each form."
         # The next save carries the wrong time too, and would hide the fault; so it is held until the clock passes it.
-        if behind := clock_behind(self._season):
-            self._found_behind = (dt.datetime.fromisoformat(next(self._season.log.own_actions()).at), behind)
+        with suppress(SeasonFileError):
+            if behind := clock_behind(self._season):
+                self._found_behind = (dt.datetime.fromisoformat(next(self._season.log.own_actions()).at), behind)
         if self._found_behind and now < self._found_behind[0]:
             return f"{self._found_behind[1]} Set it, and check the date on each form."
         return None

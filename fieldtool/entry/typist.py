@@ -10,7 +10,7 @@ from fieldtool.entry.day_status import unfinished_batch
 from fieldtool.entry.desk import Desk
 from fieldtool.entry.draft import Draft, Spot, frozen, reopened
 from fieldtool.entry.field_day import FieldDay
-from fieldtool.errors import DuplicateRecordError, FieldtoolError
+from fieldtool.errors import DuplicateRecordError, FieldtoolError, SeasonFileError
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_text
 from fieldtool.store.season import Season
@@ -41,6 +41,7 @@ class Typist:
         self._saved_subject: Subject | None = None
         self._checked: set[Spot] = set()  # whose problems may be shown
         self._confirming = False
+        self._position = season.log.last_position()
         self._set_aside: Draft | None = None  # a new entry, while a stored record is being corrected
         # Kept to this form, so that a look at yesterday misdates no other.
         self._day = dt.date.fromisoformat(queue[0]["date"]) if queue else field_day.day
@@ -61,7 +62,10 @@ class Typist:
     def notices(self) -> list[tuple[str, str]]:
         """The lines under the form, each with its tone, most urgent first."""
         lines = [self._message, *((f"CHECK: {flag}", "warn") for flag in self._flags)]
-        for line in (*coaching.at_each_key(self.draft), *self._progress):
+        advice = []
+        with suppress(SeasonFileError):  # Leaving the field or saving will report it.
+            advice = coaching.at_each_key(self.draft)
+        for line in (*advice, *self._progress):
             lines.append((line, "warn" if line.startswith(("RECHECK", "SAMPLE")) else ""))
         return [line for line in (*lines, (self.field_day.doubt or "", "warn")) if line[0]]
 
@@ -128,7 +132,7 @@ class Typist:
             return False
         self.type(spot, before)
         self.type(Spot("tag"), tag)
-        self.leave(Spot("tag"))
+        self.draft.settle(Spot("tag"))
         self.say(f"Read tag {tag}.", "good")
         return True
 
@@ -216,7 +220,9 @@ class Typist:
 
     def keep_draft(self) -> None:
         drafts = [frozen(draft) for draft in (self._set_aside, self.draft) if draft and draft.is_typed]
-        state = {"drafts": drafts, "position": self.season.log.last_position()} if drafts else None
+        with suppress(SeasonFileError):
+            self._position = self.season.log.last_position()
+        state = {"drafts": drafts, "position": self._position} if drafts else None
         if state or self.desk.get(draft_name(self.form.name)):
             self.desk.put(draft_name(self.form.name), state)
 

@@ -110,7 +110,8 @@ def _with_field(form: Form, own: Values) -> Form:
     kind = own.get("type", "text")
     plain = Field(name, name.replace("_", " ").capitalize(), kind, codes=_own_list(own) if kind == "code" else "")
     others = {other: spec for other, spec in form.fields.items() if other != "notes"}
-    added = replace(plain, **{"quick": form.name not in shipped_forms()} | changes)
+    changes.setdefault("quick", form.name not in shipped_forms())
+    added = replace(plain, **changes)
     return replace(form, fields={**others, name: added, "notes": form.fields["notes"]})
 
 

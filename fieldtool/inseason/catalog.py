@@ -121,6 +121,15 @@ def all_questions(season: Season, as_of: str | None = None) -> list[Question]:
     return [asked for name in ESTIMATORS for asked in questions(season, name, as_of)]
 
 
+def nearest_answer(season: Season, wanted: Question | None) -> tuple[list[Question], Question, Estimate]:
+    """The questions of the wanted kind that the records allow, the one nearest to that wanted, and its answer."""
+    name = wanted.name if wanted else next((name for name in ESTIMATORS if questions(season, name)), "retention")
+    choices = questions(season, name, each_site=True)
+    alike = [choice for choice in choices if wanted and wanted.form in (None, choice.form)]
+    asked = wanted if wanted in choices else next(iter(alike or choices), Question(name))
+    return choices, asked, answer(season, asked)
+
+
 def fed_by(season: Season, form: str, species: str | None, site: str | None) -> Question | None:
     """The estimate that a record of this form, species and site moves."""
     name = season.form(form).feeds

@@ -34,8 +34,7 @@ def copy_to(season: Season, folder: str | os.PathLike[str]) -> Path:
 
 def back_up(season: Season, *, after: dt.timedelta = dt.timedelta(0)) -> Path | None:
     """Add to the rotating backups, if the season has changed and the latest is at least that old."""
-    with explained(season.path):
-        position = season.log.last_position()
+    position = season.log.last_position()
     names = _backup_names(season.path)
     if names:
         age = clock.now().replace(tzinfo=None) - dt.datetime.strptime(names[-1]["time"], _TIME)

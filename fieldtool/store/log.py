@@ -11,10 +11,12 @@ import platform
 import secrets
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from fieldtool import clock
 from fieldtool.forms.spec import Values
+from fieldtool.store.file import explained
 
 Kind = Literal["save", "delete"]
 
@@ -51,7 +53,8 @@ class Edit(NamedTuple):
 
 
 class ChangeLog:
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self._path = path
         self._connection = connection
         self._writer = ""
         self._counter = 0
@@ -100,23 +103,31 @@ class ChangeLog:
             yield from self._select(
                 "writer = ? AND counter <= ? AND counter = action ORDER BY counter DESC", writer, int(counter)
             )
-            (name,) = self._connection.execute("SELECT follows FROM _writers WHERE id = ?", [writer]).fetchone()
+            name = self._value("SELECT follows FROM _writers WHERE id = ?", writer)
 
     def laptop_of(self, change: Change) -> str:
-        return str(self._connection.execute("SELECT laptop FROM _writers WHERE id = ?", [change.writer]).fetchone()[0])
+        return str(self._value("SELECT laptop FROM _writers WHERE id = ?", change.writer))
 
     def last_position(self) -> int:
-        return int(self._connection.execute("SELECT coalesce(max(position), 0) FROM _changes").fetchone()[0])
+        return int(self._value("SELECT coalesce(max(position), 0) FROM _changes"))
 
     def changed_since(self, form: str, position: int) -> bool:
         return any(self._select("position > ? AND form = ? LIMIT 1", position, form))
 
     def _select(self, condition: str, *parameters: Any) -> Iterator[Change]:
-        return _changes(self._connection.execute(f"SELECT {_COLUMNS} FROM _changes WHERE {condition}", parameters))
+        with explained(self._path):
+            yield from _changes(
+                self._connection.execute(f"SELECT {_COLUMNS} FROM _changes WHERE {condition}", parameters)
+            )
 
     def _tip(self) -> str | None:
         """The last change made in this file, as opposed to received by it."""
-        row = self._connection.execute("SELECT value FROM _season WHERE name = 'tip'").fetchone()
+        tip: str | None = self._value("SELECT value FROM _season WHERE name = 'tip'")
+        return tip
+
+    def _value(self, sql: str, *parameters: Any) -> Any:
+        with explained(self._path):
+            row = self._connection.execute(sql, parameters).fetchone()
         return row[0] if row else None
 
     def _claim_writer(self) -> None:

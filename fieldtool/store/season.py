@@ -37,12 +37,12 @@ class Season:
     def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
         self.path = path
         self.connection = connection
-        self.log = ChangeLog(connection)
+        self.log = ChangeLog(connection, path)
         self.author = os.environ.get("FIELDTOOL_USER") or _login_name()
         self.author_is_named = False  # by a person at the keyboard, rather than by the login
         self._in_action = False
         self._settings: Settings | None = None
-        self._settings_version = -1
+        self._settings_version: int | None = None
         try:
             with explained(path):
                 identity = dict(connection.execute("SELECT name, value FROM _season"))
@@ -137,7 +137,7 @@ class Season:
                 self.log.begin_action()
                 yield
         except BaseException:
-            self._settings = None
+            self._settings_version = None
             raise
         finally:
             self._in_action = False
@@ -157,12 +157,17 @@ class Season:
 
     @property
     def settings(self) -> Settings:
-        with explained(self.path):
-            version = self.connection.execute("PRAGMA data_version").fetchone()[0]
-            if self._settings is None or version != self._settings_version:
-                stored = self.connection.execute("SELECT name, value FROM _settings ORDER BY name")
-                self._settings = Settings(self.year, {name: json.loads(value) for name, value in stored})
-                self._settings_version = version
+        """If the file can no longer be read, the last that were read: a form must stay on screen with its typing."""
+        try:
+            with explained(self.path):
+                version = self.connection.execute("PRAGMA data_version").fetchone()[0]
+                if self._settings is None or version != self._settings_version:
+                    stored = self.connection.execute("SELECT name, value FROM _settings")
+                    self._settings = Settings(self.year, {name: json.loads(value) for name, value in stored})
+                    self._settings_version = version
+        except SeasonFileError:
+            if self._settings is None or self.connection.in_transaction:
+                raise
         return self._settings
 
     def checkpoint(self) -> None:
@@ -188,8 +193,7 @@ class Season:
             ).fetchall()
 
     def state(self, form: Form, record_id: str) -> State:
-        with explained(self.path):
-            changes = self.log.of_record(form.name, record_id)
+        changes = self.log.of_record(form.name, record_id)
         if not changes or (state := state_of(changes)).deleted:
             what = "was deleted" if changes else "does not exist"
             raise FieldtoolError(f"The {form.name} record {quoted(record_id)} {what}. fieldtool rows lists the ids.")
@@ -236,7 +240,7 @@ class Season:
             self.connection.execute("DELETE FROM _settings WHERE name = ?", [name])
             if (value := state_of(self.log.of_record(SETTINGS, name)).entered.get("value")) is not None:
                 self.connection.execute("INSERT INTO _settings VALUES (?, ?)", [name, json.dumps(value)])
-            self._settings = None
+            self._settings_version = None
         if any(name.startswith(("form/", "field/")) for name in names):
             self._update_tables()
 

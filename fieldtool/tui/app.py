@@ -12,10 +12,10 @@ from fieldtool.entry.field_day import FieldDay
 from fieldtool.entry.typist import Typist
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.result import Question
 from fieldtool.store import backup
 from fieldtool.store.season import Season
 from fieldtool.tui.entry import EntryScreen
+from fieldtool.tui.helper import Helper
 
 USUAL_THEME = "textual-dark"
 _INKS = {"primary": "#00307a", "success": "#004d00", "warning": "#6b2e00", "error": "#a00000", "accent": "#00307a"}
@@ -58,6 +58,7 @@ class FieldApp(App[None]):
         self._given, self._start_form, self._missing = season, start_form, missing
         self._desk_folder = desk_folder or laptop.state_folder()
         self._backup_trouble = ""
+        self.helper = Helper()
         self.register_theme(SUNLIGHT)
         if laptop.recall("sunlight"):
             self.theme = SUNLIGHT.name
@@ -75,6 +76,7 @@ class FieldApp(App[None]):
             self._show_home()
 
     def on_unmount(self) -> None:
+        self.helper.stop()
         if hasattr(self, "desk"):
             self.desk.close()
             if self._given is None:
@@ -90,13 +92,15 @@ class FieldApp(App[None]):
     def show_form(self, name: str, *, editing: str | None = None, known: Values | None = None) -> None:
         self.push_screen(self._entry_screen(name, editing, known))
 
-    def show_estimates(self, asked: Question | None) -> None:
+    def show_estimates(self, form: str | None = None, species: str | None = None, site: str | None = None) -> None:
+        """Starts at the estimate that the form feeds, if one is given."""
+        from fieldtool.inseason.catalog import fed_by
         from fieldtool.tui.estimates import EstimatesScreen
 
-        self.push_screen(EstimatesScreen(asked))
+        self.push_screen(EstimatesScreen(fed_by(self.season, form, species, site) if form else None))
 
     def action_estimates(self) -> None:
-        self.show_estimates(None)
+        self.show_estimates()
 
     def action_sunlight(self) -> None:
         self.theme = USUAL_THEME if self.theme == SUNLIGHT.name else SUNLIGHT.name

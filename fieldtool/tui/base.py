@@ -1,6 +1,5 @@
 """What every screen has: the season, a title, its keys, F1 help and work done off the typing thread."""
 
-import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar, cast
 
@@ -13,6 +12,7 @@ from fieldtool.store.history import last_action, undo
 from fieldtool.store.season import Season
 from fieldtool.tui.chrome import KeyBar, Keys, TitleBar
 from fieldtool.tui.dialogs import Ask, Confirm, Message
+from fieldtool.tui.helper import explanation
 
 if TYPE_CHECKING:
     from fieldtool.tui.app import FieldApp
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 
 _KEYS_EVERYWHERE = (("F9", "black on white, for sunlight"), ("Ctrl+Q", "quit; half-typed forms are kept"))
-_one_at_a_time = threading.Lock()
 
 
 class FieldScreen(Screen[None]):
@@ -103,30 +102,23 @@ class FieldScreen(Screen[None]):
                     season.author = author
                     outcome = job(season)
             except Exception as error:  # No failure in the background may take a form down with it.
-                outcome = f"Not done. {_explanation(error)}"
+                outcome = f"Not done. {explanation(error)}"
             app.call_later(lambda: app.push_screen(Message(heading, outcome)))
 
         app.run_worker(run, thread=True)
 
     def in_background(self, group: str, work: Callable[[Season], Result], done: Callable[[Result], object]) -> None:
-        """Run on a connection of its own. A newer request in the group overtakes one still waiting."""
-        path, app = self.season.path, self.app
+        """Run in the helper process. A newer request in the group overtakes one that is still waiting."""
+        path, app = self.season.path, self.field_app
 
         def run() -> None:
             worker = get_current_worker()
             try:
-                with _one_at_a_time:
-                    if worker.is_cancelled:
-                        return
-                    with Season.open(path) as season:
-                        result = work(season)
-            except Exception as error:
-                app.notify(f"The {group} failed. {_explanation(error)}", severity="error", markup=False, timeout=20)
+                result = app.helper.call(path, work, lambda: not worker.is_cancelled)
+            except (FieldtoolError, OSError) as error:
+                app.notify(f"The {group} failed. {error}", severity="error", markup=False, timeout=20)
             else:
-                self.call_later(lambda: None if worker.is_cancelled else done(result))
+                if result is not None:
+                    self.call_later(lambda: done(result) if self.is_attached else None)
 
         self.run_worker(run, group=group, exclusive=True, thread=True)
-
-
-def _explanation(error: Exception) -> str:
-    return str(error) if isinstance(error, FieldtoolError) else f"This is a fault in fieldtool: {error!r}"

@@ -1,5 +1,7 @@
 """Browsing, searching and proofing any log."""
 
+from functools import partial
+
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import Input
@@ -30,7 +32,7 @@ class BrowseScreen(FieldScreen):
         Binding("ctrl+z", "undo", "Undo"),
     ]
     AUTO_FOCUS = "RecordList"
-    DEFAULT_CSS = "BrowseScreen RecordList { height: 1fr; } BrowseScreen #summary { text-style: bold; }"
+    DEFAULT_CSS = "BrowseScreen #summary { text-style: bold; }"
 
     def __init__(self, form: str) -> None:
         super().__init__()
@@ -95,6 +97,7 @@ class BrowseScreen(FieldScreen):
             if form.log in settings.logs or name == self._log_name or queries.latest(self.season, form, 1)
         ]
         self._log_name, self.table.cursor = names[(names.index(self._log_name) + step) % len(names)], 0
+        self._records = {}
         self._load()
 
     def action_search(self) -> None:
@@ -152,20 +155,23 @@ class BrowseScreen(FieldScreen):
         )
         self.key_bar.show([("F1", "help"), ("Esc", "back"), ("Tab", "log"), *keys, ("Ctrl+Z", "undo")])
 
-        def look(season: Season) -> tuple[list[Values], str]:
-            if deleted:
-                records = queries.deleted(season, form)
-                return records[:MOST_ROWS], f"{counted(len(records), 'DELETED record')}; Enter to bring one back"
-            try:
-                records, total = queries.search(season, form, text, MOST_ROWS)
-            except FieldtoolError as error:
-                return [], f"! {error}"
-            cut = f"; the latest {MOST_ROWS:,} are shown" if total > MOST_ROWS else ""
-            return records, f"{counted(total, 'record')}{' found' if text.strip() else ''}{cut}"
+        self.in_background("search", partial(_look_up, name=form.name, text=text, deleted=deleted), self._show)
 
-        def show(found: tuple[list[Values], str]) -> None:
-            self._records, self._proofs = {record["id"]: record for record in found[0]}, {}
-            self.summary.show(f"{form.title}: {found[1]}")
-            self.table.show_records(form, found[0])
+    def _show(self, found: tuple[str, list[Values], str]) -> None:
+        name, records, summary = found
+        if name == self._log_name:
+            self._records, self._proofs = {record["id"]: record for record in records}, {}
+            self.summary.show(f"{self.form.title}: {summary}")
+            self.table.show_records(self.form, records)
 
-        self.in_background("search", look, show)
+
+def _look_up(season: Season, name: str, text: str, deleted: bool) -> tuple[str, list[Values], str]:
+    if deleted:
+        records = queries.deleted(season, season.form(name))
+        return name, records[:MOST_ROWS], f"{counted(len(records), 'DELETED record')}; Enter to bring one back"
+    try:
+        records, total = queries.search(season, season.form(name), text, MOST_ROWS)
+    except FieldtoolError as error:
+        return name, [], f"! {error}"
+    cut = f"; the latest {MOST_ROWS:,} are shown" if total > MOST_ROWS else ""
+    return name, records, f"{counted(total, 'record')}{' found' if text.strip() else ''}{cut}"

@@ -1,99 +1,83 @@
-"""The bars and small widgets that every screen shares. None of them reads users' text as markup."""
+"""The bars and small widgets that every screen shares."""
 
+import textwrap
 from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
-from rich.text import Text
-from textual.widget import Widget
-from textual.widgets import Static
 
+from fieldtool.tui.lines import Line, Lines
 from fieldtool.wording import printable
 
 Keys = Sequence[tuple[str, str]]
 
 
-class TitleBar(Widget):
+class TitleBar(Lines):
     """The right side holds the date, so it is the left that gives way."""
 
     DEFAULT_CSS = "TitleBar { dock: top; height: 1; background: $primary; color: $text; text-style: bold; }"
     _left = _right = ""
 
     def show(self, left: str, right: str = "") -> None:
-        if (left, right) != (self._left, self._right):
-            self._left, self._right = left, right
-            self.refresh()
+        self._left, self._right = left, right
+        self.repaint()
 
-    def render(self) -> Text:
-        room = max(0, self.size.width - cell_len(self._right) - 3)
-        return Text(f" {set_cell_size(printable(self._left), room)} {self._right} ", no_wrap=True)
+    def draw(self, width: int) -> list[Line]:
+        return [[(f" {fitted(self._left, max(1, width - cell_len(self._right) - 3))} {self._right}", "")]]
 
 
-class KeyBar(Widget):
+class KeyBar(Lines):
     """Lists keys by importance; those that do not fit are still in the F1 help."""
 
     DEFAULT_CSS = "KeyBar { dock: bottom; height: 1; background: $panel; }"
     keys: Keys = ()
 
     def show(self, keys: Keys) -> None:
-        if keys != self.keys:
-            self.keys = keys
-            self.refresh()
+        self.keys = keys
+        self.repaint()
 
-    def render(self) -> Text:
-        line = Text(no_wrap=True)
+    def draw(self, width: int) -> list[Line]:
+        line: Line = []
         for key, meaning in self.keys:
-            entry = Text.assemble((key, "bold reverse"), f" {meaning} ")
-            if line.cell_len + entry.cell_len - 1 <= self.size.width:
-                line.append_text(entry)
-        return line
+            if len(key) + len(meaning) + 1 <= width:
+                line += [(key, "current"), (f" {meaning} ", "")]
+                width -= len(key) + len(meaning) + 2
+        return [line]
 
 
-class Note(Static):
-    """Plain text that takes no room when empty. The tone is its CSS class: good, warn or bad."""
+class Note(Lines):
+    """Plain text that takes no room when empty. Each paragraph may have a tone: good, warn or bad."""
 
-    DEFAULT_CSS = """
-    Note { height: auto; }
-    Note.good { color: $text-success; text-style: bold; }
-    Note.warn { color: $text-warning; text-style: bold; }
-    Note.bad { color: $text-error; text-style: bold; }
-    """
+    def __init__(self, text: str = "", *, id: str | None = None, wrap: bool = True) -> None:
+        super().__init__(id=id)
+        self._paragraphs, self._wrap = [(text, "")], wrap
 
-    def __init__(self, text: str = "", *, id: str | None = None) -> None:
-        super().__init__(text, id=id, markup=False)
-        self.text, self._tone = text, ""
-        self.display = bool(text)
+    @property
+    def text(self) -> str:
+        return "\n".join(text for text, _ in self._paragraphs)
 
     def show(self, text: str, tone: str = "") -> None:
-        text = "\n".join(map(printable, text.split("\n")))
-        if text != self.text:
-            self.text = text
-            self.display = bool(text)
-            self.update(text)
-        if tone != self._tone:
-            self._tone = tone
-            self.set_classes(tone)
+        self.show_all([(text, tone)])
+
+    def show_all(self, paragraphs: Sequence[tuple[str, str]]) -> None:
+        if paragraphs != self._paragraphs:
+            self._paragraphs = list(paragraphs)
+            self.repaint()
+
+    def draw(self, width: int) -> list[Line]:
+        width = max(width, 10)
+        return [
+            [(part, tone)]
+            for text, tone in self._paragraphs
+            for line in map(printable, text.split("\n") if text else ())
+            for part in (self._wrapped(line, width) if self._wrap else [fitted(line, width)])
+        ]
+
+    def _wrapped(self, line: str, width: int) -> list[str]:
+        indent = "  " if line.startswith("! ") else ""
+        return [line] if len(line) <= width else textwrap.wrap(line, width, subsequent_indent=indent)
 
 
-class Notices(Static):
-    """A few lines, each with its own tone."""
-
-    COMPONENT_CLASSES = {"good", "warn", "bad"}
-    DEFAULT_CSS = """
-    Notices { height: auto; max-height: 25vh; display: none; }
-    Notices > .good { color: $text-success; text-style: bold; }
-    Notices > .warn { color: $text-warning; text-style: bold; }
-    Notices > .bad { color: $text-error; text-style: bold; }
-    """
-    _lines: Sequence[tuple[str, str]] = ()
-
-    def show(self, lines: Sequence[tuple[str, str]]) -> None:
-        lines = [line for line in lines if line[0]]
-        if lines != self._lines:
-            self._lines = lines
-            self.display = bool(lines)
-            self.refresh(layout=True)
-
-    def render(self) -> Text:
-        return Text("\n").join(
-            Text(printable(text), self.get_component_rich_style(tone) if tone else "") for text, tone in self._lines
-        )
+def fitted(text: str, width: int) -> str:
+    """Padded or cut to the width. A cut shows, so that part of a number cannot pass for the whole."""
+    text = printable(text)
+    return set_cell_size(text, width - 1) + "…" if cell_len(text) > width else set_cell_size(text, width)

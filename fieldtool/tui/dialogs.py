@@ -22,7 +22,7 @@ class Dialog(ModalScreen[Answer]):
     }
     Dialog VerticalScroll { height: auto; max-height: 80vh; }
     Dialog #heading { text-style: bold underline; }
-    Dialog #keys { text-style: bold reverse; width: auto; }
+    Dialog #keys { text-style: bold; background: $panel; }
     Dialog Input { margin: 1 0; }
     """
     KEYS = ""

@@ -3,7 +3,9 @@
 import datetime as dt
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Container, Vertical
@@ -14,17 +16,14 @@ from fieldtool.entry.typist import Typist, draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
-from fieldtool.inseason.catalog import answer, fed_by
-from fieldtool.inseason.result import Estimate
 from fieldtool.store import queries
 from fieldtool.tui import field_help
 from fieldtool.tui.base import FieldScreen
-from fieldtool.tui.chrome import Keys, Note, Notices
-from fieldtool.tui.history import HistoryScreen
+from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.helper import call_by_name
 from fieldtool.tui.record_list import RecordList
 from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
-from fieldtool.views.headline import entry_line
 from fieldtool.wording import counted, short_date
 
 DRAFT_DELAY_SECONDS = 0.2
@@ -46,10 +45,10 @@ class EntryScreen(FieldScreen):
     EntryScreen #form { height: auto; }
     EntryScreen Sheet { max-height: 65vh; }
     EntryScreen #hint { height: 2; color: $foreground 80%; }
+    EntryScreen #notices { min-height: 1; max-height: 25vh; }
     EntryScreen #day { height: 1fr; }
     EntryScreen #day-title { height: 1; text-style: underline; }
-    EntryScreen RecordList { height: 1fr; }
-    EntryScreen #estimate { text-wrap: nowrap; text-overflow: ellipsis; background: $boost; text-style: bold; }
+    EntryScreen #estimate { background: $boost; text-style: bold; }
     EntryScreen.-wide #body { layout: horizontal; }
     EntryScreen.-wide #form { width: 88; }
     EntryScreen.-wide #hint { margin-top: 1; }
@@ -63,8 +62,8 @@ class EntryScreen(FieldScreen):
         self._only_correcting = bool(typist.draft.editing)
         self.sheet = Sheet(self, {key: self._guarded(act) for key, act in self._shortcuts().items()})
         self.records = RecordList()
-        self.hint, self.notices = Note(id="hint"), Notices()
-        self.day_title, self.estimate = Note(id="day-title"), Note(id="estimate")
+        self.hint, self.notices = Note(id="hint"), Note(id="notices")
+        self.day_title, self.estimate = Note(id="day-title"), Note(id="estimate", wrap=False)
         self._listed: tuple[object, ...] = ()
         self._estimated: tuple[object, ...] = ()
         self._draft_timer: Timer | None = None
@@ -105,6 +104,10 @@ class EntryScreen(FieldScreen):
             cells.append(Cell(spot, spec.label, text, ghost, spec.enterable, error, span, spec.new_row, spot.line))
         return cells
 
+    def take_jump(self) -> Spot | None:
+        jump, self.typist.jump = self.typist.jump, None
+        return jump
+
     def typed(self, spot: Spot, text: str) -> None:
         self.typist.type(spot, text)
         if self._draft_timer is None:
@@ -121,17 +124,13 @@ class EntryScreen(FieldScreen):
 
     def moved(self) -> None:
         typist = self.typist
-        if typist.jump is not None:
-            jump, typist.jump = typist.jump, None
-            self.sheet.go_to(jump)
-            return
         day, draft = typist.day, typist.draft
         mode = " - EDITING" if draft.editing else " - saved" if draft.shows_stored else ""
         if len(self._typists) > 1:
             mode = f" - {len(typist.queue)} to go"
         self.show_title(self.form.title + mode, self.field_app.field_day.label(day) if day else "")
         self.hint.show(field_help.hint(self.form.fields[self.sheet.spot.name], self.season.settings))
-        self.notices.show(typist.notices())
+        self.notices.show_all(typist.notices())
         self.key_bar.show(self._keys())
         if self._listed != (listed := (typist, day, typist.revision, self.records.has_focus)):
             self._listed = listed
@@ -168,6 +167,8 @@ class EntryScreen(FieldScreen):
 
     def action_history(self) -> None:
         if self.records.has_focus and (record_id := self.records.current_key):
+            from fieldtool.tui.history import HistoryScreen
+
             self.app.push_screen(HistoryScreen(self.form, record_id), lambda _: self._run(self.typist.refresh))
 
     def action_undo(self) -> None:
@@ -176,6 +177,11 @@ class EntryScreen(FieldScreen):
             self._run(self.typist.refresh)
 
         self.offer_undo(undone)
+
+    def on_key(self, event: events.Key) -> None:
+        """Keys typed while the screen was still opening arrive here, since nothing had the focus."""
+        if not self.records.has_focus:
+            self.sheet.on_key(event)
 
     def on_rows_chosen(self) -> None:
         if record_id := self.records.current_key:
@@ -192,7 +198,7 @@ class EntryScreen(FieldScreen):
             "pageup": lambda: self.typist.turn_day(dt.timedelta(days=-1)),
             "pagedown": lambda: self.typist.turn_day(dt.timedelta(days=1)),
             "f2": lambda: self.set_focus(self.records),
-            "f3": lambda: self.field_app.show_estimates(fed_by(self.season, self.form.name, *self.typist.subject())),
+            "f3": lambda: self.field_app.show_estimates(self.form.name, *self.typist.subject()),
             "f4": lambda: self.typist.void_tag() if self.form.name == "marking" else None,
         }
 
@@ -276,8 +282,7 @@ class EntryScreen(FieldScreen):
             )
 
     def _refresh_estimate(self) -> None:
-        if asked := fed_by(self.season, self.form.name, *self.typist.subject()):
-            self.in_background("estimate", lambda season: answer(season, asked), self._show_estimate)
-
-    def _show_estimate(self, result: Estimate) -> None:
-        self.estimate.show(entry_line(result, self.typist.draft.readings()[0].values.get("tag_code")))
+        species, site = self.typist.subject()
+        code = self.typist.draft.readings()[0].values.get("tag_code")
+        work = partial(call_by_name, "fieldtool.views.headline:entry_line", (self.form.name, species, site, code))
+        self.in_background("estimate", work, self.estimate.show)

@@ -2,6 +2,7 @@
 
 import textwrap
 from dataclasses import replace
+from functools import partial
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -9,9 +10,8 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widgets import Static
 
-from fieldtool.inseason.catalog import ESTIMATORS, answer, questions
+from fieldtool.inseason.catalog import ESTIMATORS, nearest_answer
 from fieldtool.inseason.result import Estimate, Question
-from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
 from fieldtool.tui.dialogs import Message
@@ -41,7 +41,6 @@ class EstimatesScreen(FieldScreen):
     EstimatesScreen #table-title { text-style: bold; }
     EstimatesScreen Plot { height: 3fr; }
     EstimatesScreen #tables { height: 2fr; }
-    EstimatesScreen Rows { height: 1fr; }
     """
 
     def __init__(self, asked: Question | None) -> None:
@@ -104,15 +103,7 @@ class EstimatesScreen(FieldScreen):
 
     def _ask(self, wanted: Question | None) -> None:
         self._asked = wanted
-
-        def work(season: Season) -> tuple[list[Question], Question, Estimate]:
-            name = wanted.name if wanted else next((name for name in NAMES if questions(season, name)), NAMES[0])
-            choices = questions(season, name, each_site=True)
-            alike = [choice for choice in choices if wanted and wanted.form in (None, choice.form)]
-            asked = wanted if wanted in choices else next(iter(alike or choices), Question(name))
-            return choices, asked, answer(season, asked)
-
-        self.in_background("estimate", work, self._show)
+        self.in_background("estimate", partial(nearest_answer, wanted=wanted), self._show)
 
     def _show(self, found: tuple[list[Question], Question, Estimate]) -> None:
         self._choices, self._asked, self.result = found

@@ -11,7 +11,7 @@ from fieldtool.tui.rows import Rows
 
 
 class HistoryScreen(FieldScreen):
-    DEFAULT_CSS = "HistoryScreen Rows { height: 1fr; } HistoryScreen Note { max-height: 50%; background: $boost; }"
+    DEFAULT_CSS = "HistoryScreen Note { max-height: 50%; background: $boost; }"
 
     def __init__(self, form: Form, record_id: str) -> None:
         super().__init__()

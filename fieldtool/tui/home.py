@@ -11,7 +11,7 @@ from textual.containers import VerticalScroll
 from textual.widgets import DataTable
 
 from fieldtool import laptop
-from fieldtool.checks.review import check
+from fieldtool.checks.review import count_open
 from fieldtool.entry.day_status import day_status
 from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
@@ -22,7 +22,7 @@ from fieldtool.store.backup import copy_to
 from fieldtool.store.places import cloud_warning, removable_drives
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.browse import BrowseScreen
-from fieldtool.tui.chrome import Keys, Note, Notices
+from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.leader import LeaderScreen
 from fieldtool.tui.review import ReviewScreen
 from fieldtool.tui.settings import typed_path
@@ -52,14 +52,13 @@ class HomeScreen(FieldScreen):
     DEFAULT_CSS = """
     HomeScreen DataTable { height: auto; max-height: 50%; background: $background; }
     HomeScreen #numbers-title, HomeScreen #logs-title { text-style: bold underline; }
-    HomeScreen #numbers { text-wrap: nowrap; text-overflow: ellipsis; }
     """
 
     def __init__(self) -> None:
         super().__init__()
         self.menu: DataTable[Text] = DataTable(show_header=False, cursor_type="cell")
-        self.alerts, self.logs_title = Notices(), Note(id="logs-title")
-        self.numbers = Note("Working them out...", id="numbers")
+        self.alerts, self.logs_title = Note(id="notices"), Note(id="logs-title")
+        self.numbers = Note("Working them out...", id="numbers", wrap=False)
         self._grid: list[list[Form]] = []
         self._open_flags = 0
 
@@ -75,7 +74,7 @@ class HomeScreen(FieldScreen):
     def on_screen_resume(self) -> None:
         self._show_day()
         self.in_background("estimates", season_headlines, self.numbers.show)
-        self.in_background("check", lambda season: len(check(season)), self._show_flags)
+        self.in_background("check", count_open, self._show_flags)
 
     def on_resize(self) -> None:
         self._show_day()
@@ -175,7 +174,7 @@ class HomeScreen(FieldScreen):
             alerts = [str(error)]
         if self._open_flags:
             alerts.append(f"{counted(self._open_flags, 'thing')} to check: press K.")
-        self.alerts.show([(f"! {alert}", "warn") for alert in alerts if alert])
+        self.alerts.show_all([(f"! {alert}", "warn") for alert in alerts if alert])
         self.logs_title.show(f"Logs: press the letter, or arrows and Enter. Typing as {self.season.author} (P)")
         keys = (
             ("F1", "help"),

@@ -35,6 +35,7 @@ class Questionnaire(FieldScreen):
         self.sheet = Sheet(self, {"ctrl+s": self._submit})
         self.hint, self.status = Note(id="hint"), Note(id="status")
         self._intro = intro
+        self._jump: str | None = None
         self._problems: dict[str, str] = {}
 
     @property
@@ -74,6 +75,10 @@ class Questionnaire(FieldScreen):
             for name, spec in self.fields.items()
         ]
 
+    def take_jump(self) -> str | None:
+        jump, self._jump = self._jump, None
+        return jump
+
     def typed(self, spot: str, text: str) -> None:
         self.answers[spot] = text
         self._problems.pop(spot, None)
@@ -94,7 +99,7 @@ class Questionnaire(FieldScreen):
         if spot == names[-1]:
             self._submit()
         else:
-            self.sheet.go_to(names[names.index(spot) + 1])
+            self._jump = names[names.index(spot) + 1]
 
     def scanned(self, spot: str, before: str, burst: str) -> bool:
         return False
@@ -129,6 +134,6 @@ class Questionnaire(FieldScreen):
             self._problems = {name: text for name, text in error.problems.items() if name in self.fields}
             elsewhere = [text for name, text in error.problems.items() if name not in self.fields]
             self.status.show(" ".join(["Not saved.", *elsewhere]), "bad")
-            self.sheet.go_to(next((name for name in self.fields if name in self._problems), self.sheet.spot))
+            self._jump = next((name for name in self.fields if name in self._problems), None)
         except FieldtoolError as error:
             self.status.show(str(error), "bad")

@@ -1,5 +1,7 @@
 """The review screen: each flag is fixed, or accepted with a reason."""
 
+from functools import partial
+
 from textual.app import ComposeResult
 from textual.binding import Binding
 
@@ -21,7 +23,6 @@ class ReviewScreen(FieldScreen):
         Binding("r,R", "reopen", "Reopen"),
     ]
     DEFAULT_CSS = """
-    ReviewScreen Rows { height: 1fr; }
     ReviewScreen #summary { text-style: bold; }
     ReviewScreen #detail { min-height: 4; background: $boost; }
     """
@@ -98,7 +99,7 @@ class ReviewScreen(FieldScreen):
         self._load()
 
     def _load(self) -> None:
-        self.in_background("check", lambda season: check(season, include_accepted=True), self._show)
+        self.in_background("check", partial(check, include_accepted=True), self._show)
 
     def _show(self, flags: list[Flag]) -> None:
         self._all = flags

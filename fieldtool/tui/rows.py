@@ -7,23 +7,18 @@ between two keys. This draws only the lines in view, as strings.
 from collections.abc import Sequence
 
 from rich.cells import cell_len
-from rich.text import Text
 from textual import events
 from textual.binding import Binding
 from textual.message import Message
-from textual.widget import Widget
 
+from fieldtool.tui.lines import Line, Lines
 from fieldtool.wording import is_figure, printable
 
 SIDEWAYS_STEP = 20
 
 
-class Rows(Widget, can_focus=True):
-    COMPONENT_CLASSES = {"rows--header", "rows--cursor"}
-    DEFAULT_CSS = """
-    Rows > .rows--header { background: $panel; text-style: bold; }
-    Rows > .rows--cursor { color: $background; background: $foreground; text-style: bold; }
-    """
+class Rows(Lines, can_focus=True):
+    DEFAULT_CSS = "Rows { height: 1fr; }"
     BINDINGS = [
         *(Binding(key, f"move({step})") for key, step in (("up", -1), ("down", 1), ("home", -(10**9)), ("end", 10**9))),
         *(Binding(key, f"page({step})") for key, step in (("pageup", -1), ("pagedown", 1))),
@@ -69,14 +64,14 @@ class Rows(Widget, can_focus=True):
     def action_move(self, step: int) -> None:
         self.cursor = max(0, min(self.cursor + step, len(self._lines) - 1))
         self.post_message(self.Moved())
-        self.refresh()
+        self.repaint()
 
     def action_page(self, step: int) -> None:
         self.action_move(step * max(1, self.size.height - 2))
 
     def action_pan(self, step: int) -> None:
         self._left += step * SIDEWAYS_STEP
-        self.refresh()
+        self.repaint()
 
     def action_choose(self) -> None:
         if self._lines:
@@ -91,18 +86,17 @@ class Rows(Widget, can_focus=True):
     def on_mouse_scroll_up(self) -> None:
         self.action_move(-3)
 
-    def render(self) -> Text:
-        width, room = max(4, self.size.width - 1), max(1, self.size.height - 1)
+    def draw(self, width: int) -> list[Line]:
+        width, room = max(4, width - 1), max(1, self.size.height - 1)
         self._top = max(0, min(max(self._top, self.cursor - room + 1), self.cursor, len(self._lines) - room))
         self._left = max(0, min(self._left, len(self._header) - width))
         header = self._header[self._left :].ljust(width)
         if len(header) > width:
             header = header[: width - 2] + " >"
-        drawn = [Text(("<" if self._left else " ") + header, self.get_component_rich_style("rows--header"))]
+        drawn = [[(("<" if self._left else " ") + header, "header")]] if self._lines else []
         for index, line in enumerate(self._lines[self._top : self._top + room], self._top):
             current = index == self.cursor and self.has_focus
             hidden_above, hidden_below = index == self._top > 0, index == self._top + room - 1 < len(self._lines) - 1
             mark = ">" if current else "^" if hidden_above else "v" if hidden_below else " "
-            style = self.get_component_rich_style("rows--cursor") if current else ""
-            drawn.append(Text(mark + line[self._left : self._left + width].ljust(width), style))
-        return Text("\n", no_wrap=True, overflow="crop").join(drawn)
+            drawn.append([(mark + line[self._left : self._left + width].ljust(width), "current" if current else "")])
+        return drawn

@@ -18,7 +18,7 @@ from fieldtool.forms.spec import Field
 from fieldtool.store import queries
 from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
-from fieldtool.tui.chrome import Keys, Note, Notices
+from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.wording import species_name
 
@@ -59,7 +59,7 @@ class TallyScreen(FieldScreen):
     def __init__(self, tally: Tally) -> None:
         super().__init__()
         self.tally, self._species = tally, tally.shift["species"]
-        self.counts, self.recent, self.notices = Note(id="counts"), Note(id="recent"), Notices()
+        self.counts, self.recent, self.notices = Note(id="counts"), Note(id="recent"), Note(id="notices")
         self._modifiers: set[str] = set()
         self._earlier: dict[str, int] = {}  # the day's other shifts
         self._before_shift: dict[str, int] = {}  # the season's count, for species with a sampling plan
@@ -156,7 +156,7 @@ class TallyScreen(FieldScreen):
         waiting = " and ".join(
             words for key, words in (("j", "is a jack"), ("-", "went down")) if key in self._modifiers
         )
-        self.notices.show([message, *prompts, (f"The next fish {waiting}." if waiting else "", "warn")])
+        self.notices.show_all([message, *prompts, (f"The next fish {waiting}." if waiting else "", "warn")])
 
 
 def _words(press: Press) -> str:

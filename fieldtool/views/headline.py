@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from fieldtool.inseason.catalog import all_questions, answer
+from fieldtool.inseason.catalog import all_questions, answer, fed_by
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.store.season import Season
 from fieldtool.views.parts import date, fish, percent
@@ -51,8 +51,11 @@ def headline(result: Estimate) -> str:
     return f"{subject(result)}: {figure(result)}"
 
 
-def entry_line(result: Estimate, tag_code: str | None) -> str:
-    """For the foot of a form. The tagging log ends with its code's running total."""
+def entry_line(season: Season, form: str, species: str | None, site: str | None, tag_code: str | None) -> str:
+    """For the foot of a form: the estimate that it feeds. The tagging log ends with its code's running total."""
+    if not (asked := fed_by(season, form, species, site)):
+        return ""
+    result = answer(season, asked)
     warnings = f"  ! {len(result.warnings)} (F3)" if result.warnings else ""
     line = f"{subject(result, with_site=False)}: {figure(result)}{warnings}"
     if of_code := result.details.get("by_code", {}).get(tag_code):

@@ -1,10 +1,12 @@
 """Launch time against a bare Textual app, and the wait after a save: python -m tests.benchmarks.entry"""
 
+import compileall
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median, quantiles
 
+import fieldtool
 from fieldtool.simulate.season import simulate, write_season
 from tests.benchmarks.terminal import Terminal
 
@@ -49,22 +51,24 @@ def save_waits(command, home):
 
 
 def main():
+    # pip compiles what it installs, Textual included; a checkout needs the same for a fair race.
+    compileall.compile_dir(Path(fieldtool.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "season.db"
         river = simulate(scale=SCALE)
         while (records := sum(map(len, river.records.values()))) < 200_000:
             river = simulate(scale=river.scale * 201_000 / records)
         write_season(path, river)
-        fieldtool = [sys.executable, "-m", "fieldtool", "open", str(path), "--form"]
+        open_form = [sys.executable, "-m", "fieldtool", "open", str(path), "--form"]
         pairs = [
             [
                 launch_seconds(command, f"{folder}/{run}")
-                for command in ([sys.executable, "-c", BARE_APP], [*fieldtool, "weir"])
+                for command in ([sys.executable, "-c", BARE_APP], [*open_form, "weir"])
             ]
             for run in range(LAUNCHES)
         ]
         bare, ours = map(median, zip(*pairs, strict=True))
-        waits = [1000 * wait for wait in save_waits([*fieldtool, "marking"], folder)]
+        waits = [1000 * wait for wait in save_waits([*open_form, "marking"], folder)]
     print(f"Simulated season of {records:,} records")
     print(f"Launch, median of {LAUNCHES}: {ours:.2f} s against {bare:.2f} s bare; {ours / bare:.2f} times")
     print(f"Save to next key, {FISH} fish: median {median(waits):.0f} ms, ", end="")

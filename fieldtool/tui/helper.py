@@ -1,0 +1,92 @@
+"""A second Python process for estimates, checks and searches.
+
+In a thread they would hold the interpreter lock, and on a large season stall the keys for half a
+second. The helper only reads, and ends when its pipe closes, however the window ended.
+"""
+
+import os
+import pickle
+import pkgutil
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.store.season import Season
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from fieldtool.tui.helper import serve; serve()"
+
+
+class Helper:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._one_at_a_time = threading.Lock()
+        self._stopped = False
+
+    def call(self, path: Path, work: Callable[[Season], Any], still_wanted: Callable[[], bool]) -> Any:
+        """Blocks, so call it from a thread. `work` must be a module's function, or a partial of one."""
+        with self._one_at_a_time:
+            if self._stopped or not still_wanted():
+                return None
+            if self._process is None or self._process.poll() is not None:
+                self._process = _start()
+            assert self._process.stdin and self._process.stdout
+            try:
+                pickle.dump((path, work), self._process.stdin)
+                self._process.stdin.flush()
+                result, failure = pickle.load(self._process.stdout)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                result, failure = None, "Its process stopped, perhaps for lack of memory. Your records are safe."
+        if failure and not self._stopped:
+            raise FieldtoolError(failure)
+        return result
+
+    def stop(self) -> None:
+        self._stopped = True
+        if self._process:
+            self._process.kill()
+        with self._one_at_a_time, suppress(OSError):
+            if self._process:
+                self._process.kill()
+                self._process.communicate()
+
+
+def _start() -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-c", _START, *sys.path],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
+    )
+
+
+def serve() -> None:
+    if sys.platform != "win32":
+        os.nice(10)
+    outcome: tuple[Any, str | None]
+    while True:
+        try:
+            path, work = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        try:
+            with Season.open(path) as season:
+                outcome = (work(season), None)
+        except Exception as error:
+            outcome = (None, explanation(error))
+        pickle.dump(outcome, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+def call_by_name(name: str, arguments: tuple[Any, ...], season: Season) -> Any:
+    """For work whose modules only the helper need load."""
+    return pkgutil.resolve_name(name)(season, *arguments)
+
+
+def explanation(error: Exception) -> str:
+    return str(error) if isinstance(error, FieldtoolError) else f"This is a fault in fieldtool: {error!r}"
