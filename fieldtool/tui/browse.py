@@ -32,7 +32,10 @@ class BrowseScreen(FieldScreen):
         Binding("ctrl+z", "undo", "Undo"),
     ]
     AUTO_FOCUS = "RecordList"
-    DEFAULT_CSS = "BrowseScreen #summary { text-style: bold; }"
+    DEFAULT_CSS = """
+    BrowseScreen #summary { text-style: bold; }
+    BrowseScreen Input > .input--placeholder { color: $foreground 80%; text-style: italic; }
+    """
 
     def __init__(self, form: str) -> None:
         super().__init__()

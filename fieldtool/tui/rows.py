@@ -97,6 +97,6 @@ class Rows(Lines, can_focus=True):
         for index, line in enumerate(self._lines[self._top : self._top + room], self._top):
             current = index == self.cursor and self.has_focus
             hidden_above, hidden_below = index == self._top > 0, index == self._top + room - 1 < len(self._lines) - 1
-            mark = ">" if current else "^" if hidden_above else "v" if hidden_below else " "
+            mark = ">" if current else "↑" if hidden_above else "↓" if hidden_below else " "
             drawn.append([(mark + line[self._left : self._left + width].ljust(width), "current" if current else "")])
         return drawn
