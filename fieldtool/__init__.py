@@ -16,12 +16,14 @@ if TYPE_CHECKING:
         ImportRefusedError,
         InvalidRecordError,
         SeasonFileError,
+        SyncError,
     )
     from fieldtool.exchange.export import export_csv
     from fieldtool.exchange.importer import ImportOptions, ImportResult, import_file
     from fieldtool.inseason.catalog import estimate
     from fieldtool.inseason.result import Estimate
     from fieldtool.store.configure import configure
+    from fieldtool.store.conflicts import settle
     from fieldtool.store.definitions import define, undefine
     from fieldtool.store.history import Version, revert, undo, versions
     from fieldtool.store.season import Season
@@ -37,6 +39,7 @@ __all__ = [
     "InvalidRecordError",
     "Season",
     "SeasonFileError",
+    "SyncError",
     "Version",
     "accept",
     "check",
@@ -46,6 +49,7 @@ __all__ = [
     "export_csv",
     "import_file",
     "revert",
+    "settle",
     "undefine",
     "undo",
     "versions",
@@ -61,6 +65,7 @@ _HOMES = (
     "inseason.catalog",
     "inseason.result",
     "store.configure",
+    "store.conflicts",
     "store.definitions",
     "store.history",
 )

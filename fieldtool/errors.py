@@ -17,6 +17,10 @@ class SeasonFileError(FieldtoolError):
     """The season file cannot be opened, read or written."""
 
 
+class SyncError(FieldtoolError):
+    """An exchange of changes was refused or cut short. Nothing is lost, and it can be tried again."""
+
+
 class InvalidRecordError(FieldtoolError):
     """A record was refused. `problems` maps each bad field to what is wrong with it."""
 

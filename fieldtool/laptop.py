@@ -21,7 +21,23 @@ def remember(name: str, value: Any) -> None:
     """A convenience only, so a folder that cannot be written to is no reason to stop."""
     with suppress(OSError):
         state_folder().mkdir(parents=True, exist_ok=True)
-        (state_folder() / "preferences.json").write_text(json.dumps(_preferences() | {name: value}), encoding="utf-8")
+        unfinished = state_folder() / f"preferences.{os.getpid()}.part"
+        unfinished.touch(mode=0o600)  # It may hold a token.
+        unfinished.write_text(json.dumps(_preferences() | {name: value}), encoding="utf-8")
+        unfinished.replace(state_folder() / "preferences.json")
+
+
+def office_of(season: Path) -> dict[str, str]:
+    """The `address` that a season syncs with, and the `token` if one was typed here. Neither is in the season file."""
+    return recall(f"office of {season.resolve()}") or {}
+
+
+def remember_office(season: Path, address: str, token: str | None = None) -> None:
+    """With no token given, one that was typed for this same address is kept."""
+    address = address if "://" in address else str(Path(address).resolve())
+    known = office_of(season)
+    token = known.get("token") if token is None and known.get("address") == address else token
+    remember(f"office of {season.resolve()}", {"address": address, "token": token or ""})
 
 
 def _preferences() -> dict[str, Any]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from fieldtool.checks import clocks, creel, daily_logs, sizes, tags, wire_tags
+from fieldtool.checks import clocks, creel, daily_logs, merges, sizes, tags, wire_tags
 from fieldtool.checks.flag import Flag, Records, RecordsWith
+from fieldtool.checks.merges import CONFLICT, conflict_flag
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form, Values
+from fieldtool.store.conflicts import conflicts
 from fieldtool.store.season import Season
 from fieldtool.wording import quoted
 
@@ -25,14 +27,14 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
 
 
 def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
-    """Every open flag of a season, latest day first."""
+    """Every open flag of a season: conflicts, then the rest, latest day first."""
     with season.snapshot():
         records = Records(season)
-        found = list(clocks.clock_flags(season))
+        found = [*map(conflict_flag, conflicts(season)), *clocks.clock_flags(season)]
         for form in season.settings.catalog.forms.values():
             found += _run(records, form, records.all(form.name))
         flags = _with_acceptance(season, found)
-    flags.sort(key=lambda flag: flag.date or "9", reverse=True)
+    flags.sort(key=lambda flag: (flag.check == CONFLICT, flag.date or "9"), reverse=True)
     return [flag for flag in flags if include_accepted or flag.reason is None]
 
 
@@ -51,8 +53,12 @@ def check_typed(season: Season, form: Form, typed: Sequence[Values]) -> list[Fla
 
 def accept(season: Season, flag_ids: Sequence[str], reason: str) -> None:
     """Close flags whose values are right as they stand. One opens again if its values change."""
-    for unknown in set(flag_ids) - {flag.id for flag in check(season, include_accepted=True)}:
-        raise FieldtoolError(f"There is no flag {quoted(unknown)}. fieldtool check lists them.")
+    known = {flag.id: flag for flag in check(season, include_accepted=True)}
+    for flag_id in flag_ids:
+        if flag_id not in known:
+            raise FieldtoolError(f"There is no flag {quoted(flag_id)}. fieldtool check lists them.")
+        if known[flag_id].check == CONFLICT:
+            raise FieldtoolError(f"{flag_id} is a conflict. Choose a version: fieldtool settle SEASON {flag_id} NUMBER")
     record_acceptance(season, flag_ids, reason)
 
 
@@ -65,7 +71,12 @@ def record_acceptance(season: Season, flag_ids: Iterable[str], reason: str | Non
 
 
 def _run(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    checks = (*_BY_FORM.get(form.name, ()), sizes.outside_usual_range, *[daily_logs.missed_days] * form.daily)
+    checks = (
+        *_BY_FORM.get(form.name, ()),
+        sizes.outside_usual_range,
+        merges.outside_season,
+        *[daily_logs.missed_days] * form.daily,
+    )
     for run in checks:
         yield from run(records, form, rows)
 
@@ -73,6 +84,6 @@ def _run(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]
 def _with_acceptance(season: Season, found: Iterable[Flag]) -> list[Flag]:
     flags, items = {flag.id: flag for flag in found}, season.settings.items
     for flag in flags.values():
-        if acceptance := items.get(f"accepted/{flag.id}"):
+        if flag.check != CONFLICT and (acceptance := items.get(f"accepted/{flag.id}")):
             flag.accepted_by, flag.reason = acceptance["by"], acceptance["reason"]
     return list(flags.values())

@@ -6,8 +6,10 @@ from pathlib import Path
 import click
 
 from fieldtool.checks import review
+from fieldtool.checks.merges import CONFLICT
 from fieldtool.cli.common import changing, json_option, opened, print_json, season_argument
 from fieldtool.errors import FieldtoolError
+from fieldtool.store import conflicts
 from fieldtool.store.proofing import proof_day, proof_status
 from fieldtool.wording import counted, printable
 
@@ -29,6 +31,8 @@ def check(path: Path, include_accepted: bool, as_json: bool) -> None:
             record = f" (record {flag.records[0]})" if flag.records and flag.check != "missed_day" else ""
             click.echo(printable(f"{flag.id}  {flag.message}{record}{accepted}"))
         cure = " Fix the records, or: fieldtool accept SEASON FLAG --reason TEXT" if open_flags else ""
+        if any(flag.check == CONFLICT for flag in flags):
+            cure += "\nFor a conflict: fieldtool settle SEASON CONFLICT NUMBER"
         click.echo(f"{counted(open_flags, 'open flag')}.{cure}")
     raise SystemExit(1 if open_flags else 0)
 
@@ -42,6 +46,16 @@ def accept(path: Path, flags: tuple[str, ...], reason: str) -> None:
     with changing(path) as season:
         review.accept(season, flags, reason)
     click.echo(f"Accepted {counted(len(flags), 'flag')}.")
+
+
+@click.command()
+@season_argument
+@click.argument("conflict")
+@click.argument("choice", type=int, metavar="NUMBER")
+def settle(path: Path, conflict: str, choice: int) -> None:
+    """Settle a conflict between laptops, by the id and the choice that check lists."""
+    with changing(path) as season:
+        click.echo(printable(f"Settled: {conflicts.settle(season, conflict, choice)}."))
 
 
 @click.command()
@@ -62,4 +76,4 @@ def proof(path: Path, form: str, date: str, by: str | None, site: str | None) ->
         click.echo(f"{form} {day}: {proof_status(season, season.form(form), day) or 'not proofed'}.")
 
 
-COMMANDS = (check, accept, proof)
+COMMANDS = (check, accept, settle, proof)

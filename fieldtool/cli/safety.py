@@ -31,6 +31,8 @@ def restore(path: Path, source: Path | None) -> None:
         lacking = restored.changes_left_behind
         held = "could not be read" if lacking is None else f"has {counted(lacking, 'change')} that the backup lacks"
         click.echo(f"The file that was there {held}. It is kept as {restored.set_aside}.")
+        if lacking:
+            click.echo(f'To bring those changes back: fieldtool sync "{path}" "{restored.set_aside}"')
 
 
 @click.command()

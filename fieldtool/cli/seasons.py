@@ -23,6 +23,7 @@ from fieldtool.cli.common import (
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.values import as_text
 from fieldtool.store import definitions
+from fieldtool.store.admission import DEFINITION_KINDS
 from fieldtool.store.configure import configure, current_values, start_season
 from fieldtool.store.season import Season
 
@@ -114,7 +115,7 @@ def settings(path: Path, changes: tuple[str, ...], species: str | None, site: st
 
 @click.command()
 @season_argument
-@click.argument("kind", type=click.Choice(definitions.KINDS))
+@click.argument("kind", type=click.Choice(DEFINITION_KINDS))
 @click.argument("values", nargs=-1, metavar="[NAME=VALUE]...")
 @click.option("--remove", is_flag=True, help="Remove it. A form, field or code is retired, and keeps its values.")
 @json_option

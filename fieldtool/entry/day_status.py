@@ -16,7 +16,10 @@ def day_status(season: Season, form: Form, day: dt.date) -> tuple[str, bool]:
         return counted(queries.count(season, form), "record"), False
     if form.name == "tagging" and (unfinished := unfinished_batch(season, day)):
         return f"{unfinished[1].upper()} {short_date(unfinished[0])}", True
-    if records := queries.count(season, form, date=day.isoformat()):
+    # Another camp's count, come by sync, does not do this camp's daily log for it.
+    own = queries.latest_own(season, form, 1) if form.daily else []
+    undone_here = own and not queries.count(season, form, date=day.isoformat(), site=own[0]["site"])
+    if not undone_here and (records := queries.count(season, form, date=day.isoformat())):
         proofed = proof_status(season, form, day.isoformat()).startswith("proofed")
         return f"{'proofed' if proofed else 'done'} ({records:,})", False
     return ("MISSING", True) if form.daily else ("none yet", False)

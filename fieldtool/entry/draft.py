@@ -10,6 +10,7 @@ from fieldtool.forms.formulas import compile_formula
 from fieldtool.forms.reader import Dialect, Reading, RecordReader
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.forms.values import as_display, as_text
+from fieldtool.store.admission import Admitter
 from fieldtool.store.season import Season
 
 
@@ -240,7 +241,7 @@ class Draft:
         return [row["id"] for row in rows if self.form.key_of({name: row[name] for name in chosen}) == wanted]
 
     def _stored_line(self, record_id: str) -> Line:
-        stored = self.season.state(self.form, record_id).entered
+        stored = Admitter(self.form).admit(self.season.state(self.form, record_id).entered)[0]
         return Line(self._texts(stored, self.form.line), record_id=record_id, stored=stored)
 
     def _line_key(self, line: Line) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ LONGEST_SERIAL_TAG = 9
 def carried(season: Season, form: Form, day: dt.date, previous: Values | None = None) -> dict[str, str]:
     """The working day, and what carries forward from the previous record (by default, the last one saved)."""
     settings = season.settings
-    previous = previous or next(iter(queries.latest(season, form, 1)), {})
+    previous = previous or next(iter(queries.latest_own(season, form, 1)), {})
     lists = {"site": settings.sites, "species": settings.species}
     known: Values = {name: choices[0] for name, choices in lists.items() if len(choices) == 1}
     known |= {name: value for name, value in previous.items() if value is not None}
@@ -39,7 +39,7 @@ def advanced(season: Season, form: Form, values: Values) -> dict[str, str]:
     for name, spec in form.fields.items():
         if spec.advance_if and not spec.retired:
             applies = compile_formula(spec.advance_if).evaluate(values)
-            last = queries.latest(season, form, 1, having=name, site=values.get("site")) if applies else []
+            last = queries.latest_own(season, form, 1, having=name, site=values.get("site")) if applies else []
             numbers[name] = successor(last[0][name]) if last and len(last[0][name]) <= LONGEST_SERIAL_TAG else ""
     if "scale_card" in form.fields and not form.fields["scale_card"].retired:
         numbers["scale_card"], numbers["scale_number"] = _next_scales(season, form, values)
@@ -61,7 +61,9 @@ def _next_scales(season: Season, form: Form, values: Values) -> tuple[str, str]:
     if planned is False:
         return "", ""
     recent = (
-        queries.latest(season, form, 1, having="scale_card", **alike) if planned else queries.latest(season, form, 2)
+        queries.latest_own(season, form, 1, having="scale_card", **alike)
+        if planned
+        else queries.latest_own(season, form, 2)
     )
     last = next((row for row in recent if row.get("fate") != "void"), None)
     if not last or not last["scale_card"] or any(last[name] != value for name, value in alike.items()):

@@ -17,7 +17,7 @@ from fieldtool.forms.spec import Form, Values
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, quoted
 
-OWN_ID = re.compile(r"[a-z2-7]{10}-\d+|i[a-z2-7]{15}")
+OWN_ID = re.compile(r"[a-z2-7]{10}-\d+|i[a-z2-7]{13}")
 _BLANKS = frozenset(
     ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "-", "--", "---", "\u2013", "\u2014", ".")
 )
@@ -55,15 +55,13 @@ class FileRecords:
     hints: list[str] = field(default_factory=list)  # cures that hold for many of the problems
     notes: list[str] = field(default_factory=list)
 
-    def refuse_if_bad(self, path: Path) -> None:
+    def refuse_if_bad(self, name: str) -> None:
         """A problem on line 0 is about a stored record that the file lacks."""
         if self.problems:
             lines = len({line for line, _ in self.problems if line})
             where = f"has problems on {counted(lines, 'line')}" if lines else "differs from its last import"
             problems = [f"line {line}: {problem}" if line else problem for line, problem in sorted(self.problems)]
-            raise ImportRefusedError(
-                f"Nothing was imported: {path.name} {where}.", [*problems, *dict.fromkeys(self.hints)]
-            )
+            raise ImportRefusedError(f"Nothing was imported: {name} {where}.", [*problems, *dict.fromkeys(self.hints)])
 
 
 def read_records(season: Season, form: Form, path: Path, options: ImportOptions) -> FileRecords:

@@ -17,7 +17,7 @@ from fieldtool.store.season import Season
 from fieldtool.store.versions import by_record, difference, in_order, state_of
 from fieldtool.wording import listed
 
-__all__ = ["ImportOptions", "ImportResult", "import_file"]
+__all__ = ["ImportOptions", "ImportResult", "import_file", "import_records"]
 
 _canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
 
@@ -39,12 +39,15 @@ def import_file(
     path, schema, options = Path(path), season.form(form), options or ImportOptions()
     if options.sum and not schema.key:
         raise FieldtoolError(f"--sum is for daily logs. Each {schema.name} row is its own fish, so leave it out.")
-    found = read_records(season, schema, path, options)
+    return import_records(season, schema, read_records(season, schema, path, options), path.name, options)
+
+
+def import_records(season: Season, schema: Form, found: FileRecords, name: str, options: ImportOptions) -> ImportResult:
     if schema.key:
         _one_record_a_key(season, schema, found, add_up=options.sum)
     with season.action():
-        plan = _Plan(season, schema, found, options, options.source or path.name)
-        found.refuse_if_bad(path)
+        plan = _Plan(season, schema, found, options, options.source or name)
+        found.refuse_if_bad(name)
         season.write(schema, plan.edits, plan.selection)
     return plan.result
 
@@ -112,7 +115,7 @@ class _Plan:
         self._changes = by_record(season.log.of_form(form.name))
         self._states = {record: state_of(changes) for record, changes in self._changes.items()}
         live = {record: state for record, state in self._states.items() if not state.deleted}
-        self._by_key = {form.key_of(state.entered): record for record, state in live.items()} if form.key else {}
+        self._by_key = {form.key_of(row): row["id"] for row in season.rows(form.name)} if form.key else {}
         self._occurrences: Counter[str] = Counter()
         lines: dict[str, int] = {}
         for record in found.records:
@@ -142,7 +145,7 @@ class _Plan:
             basis = _canonical([self._source, content])
             self._occurrences[basis] += 1
             basis += str(self._occurrences[basis])
-        return "i" + short_id(hashlib.sha256(f"{self._form.name} {basis}".encode()).digest()[:10])[:15]
+        return "i" + short_id(hashlib.sha256(f"{self._form.name} {basis}".encode()).digest()[:8])
 
     def _place(self, record: FileRecord, record_id: str) -> None:
         same_key = self._by_key.get(self._form.key_of(record.entered)) if self._form.key else None

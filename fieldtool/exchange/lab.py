@@ -61,7 +61,7 @@ def attach_lab_file(
         for record in () if skip_unmatched else unmatched:
             _problem(found, record, "matches no fish.")
             found.hints.append("If the file covers other projects too, add --skip-unmatched.")
-        found.refuse_if_bad(path)
+        found.refuse_if_bad(path.name)
         for form, by_fish in changes.items():
             _write(season, season.form(form), by_fish, path.name, result)
     return result

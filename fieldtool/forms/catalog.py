@@ -14,18 +14,22 @@ from fieldtool.forms.names import fold_code, split_names
 from fieldtool.forms.spec import Field, Form, Rule, Values
 from fieldtool.wording import quoted, suggestion
 
+MAX_OWN_FORMS, MAX_FIELDS = 50, 100
+
 
 class Catalog:
     def __init__(
         self, forms: Sequence[Values] = (), fields: Sequence[Values] = (), codes: Sequence[Values] = ()
     ) -> None:
         """The arguments are the project's definitions of those kinds."""
-        self.forms = shipped_forms() | {own["name"]: _own_form(own, place) for place, own in enumerate(forms)}
+        self.forms = shipped_forms() | {
+            own["name"]: _own_form(own, place) for place, own in enumerate(forms[:MAX_OWN_FORMS])
+        }
         self._aliases = {name: dict(listed) for name, listed in read_schema("shared/codes.toml").items()}
         self._retired = [(own["list"], own["code"]) for own in codes if own.get("retired")]
         self._code_lists: dict[str, CodeList] = {}
         for own in sorted(fields, key=lambda own: own.get("place", 0)):
-            if own["form"] in self.forms:
+            if own["form"] in self.forms and len(self.forms[own["form"]].fields) < MAX_FIELDS:
                 self.forms[own["form"]] = _with_field(self.forms[own["form"]], own)
                 self._aliases[_own_list(own)] = {choice: [] for choice in split_names(own.get("choices"))}
         for own in codes:
@@ -102,16 +106,18 @@ def _with_field(form: Form, own: Values) -> Form:
     """Adds a field of the project's own ahead of the notes, or restyles one that the form has."""
     name = own["name"]
     changes = _parts(own, "label", "help", "carry", "quick", "retired")
-    if "usual_low" in own or "usual_high" in own:
+    kind = form.fields[name].type if name in form.fields else own.get("type", "text")
+    if kind in ("integer", "number") and ("usual_low" in own or "usual_high" in own):
         changes["usual"] = (own.get("usual_low", -math.inf), own.get("usual_high", math.inf))
     if name in form.fields:
+        if form.fields[name].required or name in form.key:
+            changes.pop("retired", None)
         return replace(form, fields={**form.fields, name: replace(form.fields[name], **changes)})
     changes |= _parts(own, "unit", "required", "min", "max")
-    kind = own.get("type", "text")
     plain = Field(name, name.replace("_", " ").capitalize(), kind, codes=_own_list(own) if kind == "code" else "")
     others = {other: spec for other, spec in form.fields.items() if other != "notes"}
     changes.setdefault("quick", form.name not in shipped_forms())
-    added = replace(plain, **changes)
+    added = replace(plain, own=True, **changes)
     return replace(form, fields={**others, name: added, "notes": form.fields["notes"]})
 
 

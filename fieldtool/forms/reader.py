@@ -64,7 +64,7 @@ class RecordReader:
         self.met_date_outside_season = False
         self._bounds = bounds
         self._dialect = dialect
-        self._sites = {fold_name(site): site for site in bounds.listed_sites or bounds.known_sites}
+        self._sites = {fold_name(site): site for site in (*bounds.listed_sites, *bounds.known_sites)}
         self._required = [name for name, field in form.fields.items() if field.required and not field.retired]
         self._rules = [(rule, compile_formula(rule.when)) for rule in form.rules]
         self._parsed: dict[tuple[str, str], Any] = {}

@@ -1,5 +1,6 @@
 """What a schema declares."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,6 +42,7 @@ class Field:
     span: int = 1
     new_row: bool = False
     hidden: bool = False
+    own: bool = False  # defined by the project
     retired: bool = False  # off the form for new records; its stored values stay everywhere
     advance_if: str = ""  # while this holds, it takes the number after the last one used
 
@@ -98,6 +100,12 @@ class Form:
                 plain = self.fields[name].type in ("date", "site", "code")
                 shown.append(str(value) if plain else f"{name.replace('_', ' ')} {value}")
         return ", ".join(shown)
+
+    @cached_property
+    def layout(self) -> str:
+        """All that its table's columns and contents rest on. When this changes, the table is rebuilt."""
+        fields = [[name, spec.type, spec.formula, spec.default] for name, spec in self.fields.items()]
+        return json.dumps([fields, self.key, [rule.when for rule in self.rules]])
 
     @cached_property
     def defaults(self) -> Values:

@@ -10,7 +10,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.values import as_text
 from fieldtool.inseason.creel import QUANTITIES, creel
-from fieldtool.inseason.daily_counts import TIMED_FORMS
+from fieldtool.inseason.disputes import conflict_warnings
 from fieldtool.inseason.fry import fry
 from fieldtool.inseason.goals import goal_for
 from fieldtool.inseason.petersen import petersen
@@ -18,6 +18,7 @@ from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.retention import retention
 from fieldtool.inseason.scope import logged
 from fieldtool.inseason.timing import timing
+from fieldtool.store.daily_counts import TIMED_FORMS
 from fieldtool.store.season import Season
 from fieldtool.wording import quoted, suggestion
 
@@ -30,14 +31,30 @@ class Estimator:
     forms: tuple[str, ...]  # the last of them has the sites that can be chosen
     pools_sites: bool
     options: tuple[str, ...] = ()
+    also_reads: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()  # the starts of their names
 
 
 ESTIMATORS = {
-    "retention": Estimator(retention, ("tagging",), pools_sites=True),
-    "fry": Estimator(fry, ("fyke",), pools_sites=False, options=("cutoff", "multiplier")),
-    "petersen": Estimator(petersen, ("marking", "recovery"), pools_sites=True, options=("lag_days",)),
-    "timing": Estimator(timing, TIMED_FORMS, pools_sites=False, options=("form",)),
-    "creel": Estimator(creel, ("creel_interview",), pools_sites=True, options=("quantity",)),
+    "retention": Estimator(retention, ("tagging",), pools_sites=True, settings=("retention_",)),
+    "fry": Estimator(fry, ("fyke",), pools_sites=False, options=("cutoff", "multiplier"), settings=("fry_",)),
+    "petersen": Estimator(
+        petersen,
+        ("marking", "recovery"),
+        pools_sites=True,
+        options=("lag_days",),
+        settings=("travel_", "petersen_", "goal/"),
+    ),
+    "timing": Estimator(
+        timing, TIMED_FORMS, pools_sites=False, options=("form",), also_reads=("history",), settings=("goal/",)
+    ),
+    "creel": Estimator(
+        creel,
+        ("creel_interview",),
+        pools_sites=True,
+        options=("quantity",),
+        also_reads=("creel_count", "creel_stratum"),
+    ),
 }
 
 
@@ -56,7 +73,14 @@ def estimate(
 
 def answer(season: Season, asked: Question) -> Estimate:
     with season.snapshot():
-        result = ESTIMATORS[asked.name].compute(season, asked)
+        estimator = ESTIMATORS[asked.name]
+        result = estimator.compute(season, asked)
+        forms = [result.details["form"]] if result.details.get("form") else estimator.forms
+        # A reason for having no estimate stays first.
+        at = int(result.estimate is None)
+        result.warnings[at:at] = conflict_warnings(
+            season, asked, result, [*forms, *estimator.also_reads], estimator.settings
+        )
         result.goal = goal_for(season, result)
         result.simulated = season.settings.get("simulated")
     return result

@@ -24,6 +24,9 @@ def retention(season: Season, question: Question) -> Estimate:
     if settle(season, ["tagging"], result, one_site=False):
         rows = season.rows("tagging", species=result.species, site=question.site)
         batches = [row for row in rows if row["tagged"] and row["date"] <= (question.as_of or row["date"])]
+        if impossible := [short_date(batch["date"]) for batch in batches if not _is_possible(batch)]:
+            result.warnings.append(f"Left out, as their merged lines cannot all be true: {listed(impossible)}.")
+            batches = list(filter(_is_possible, batches))
     totals = _totals(batches, with_interval=not question.headline_only)
     result.estimate, result.se = totals.pop("retention"), totals.pop("se")
     result.lower, result.upper = totals.pop("lower"), totals.pop("upper")
@@ -71,6 +74,10 @@ def advice(batch: Values, threshold_pct: float) -> str | None:
     if batch.get("tagged") and batch.get("valid_released") is None:
         return "Pending until next morning: then reopen this record and add lines f, k and l."
     return None
+
+
+def _is_possible(batch: Values) -> bool:
+    return bool(0 <= (batch["valid_released"] or 0) <= batch["live_tagged"] + 1e-6)
 
 
 def _sample_size(batch: Values) -> int | None:

@@ -7,10 +7,10 @@ from typing import Any
 from fieldtool import stats
 from fieldtool.forms.dates import days_from, runs_of_days
 from fieldtool.inseason import earlier_years
-from fieldtool.inseason.daily_counts import TIMED_FORMS, Day, daily_counts
 from fieldtool.inseason.earlier_years import QUARTILES, quartile_date
 from fieldtool.inseason.result import Estimate, Question, day_of
 from fieldtool.inseason.scope import logged, settle
+from fieldtool.store.daily_counts import COUNT_COLUMNS, TIMED_FORMS, Day, daily_counts
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, date_span, listed, short_date
 
@@ -29,7 +29,11 @@ def timing(season: Season, question: Question) -> Estimate:
     # Marking is one experiment however many gears and sites catch its fish.
     if not settle(season, [form] if form else TIMED_FORMS, result, one_site=form != "marking") or not form:
         return result
-    days = daily_counts(season, form, result.species, result.site, question.as_of)
+    chosen = {"species": result.species, "site": result.site}
+    days = daily_counts(
+        form,
+        season.select(form, "date", "count", *COUNT_COLUMNS[form], through=question.as_of, distinct=False, **chosen),
+    )
     run = {day_of(date): day.fish for date, day in days.items() if day.fish is not None}
     if not run:
         return result.refuse("No day has a count yet.")

@@ -15,6 +15,7 @@ from fieldtool.store.settings import PER_SPECIES_AND_SITE, Settings, scoped
 from fieldtool.wording import quoted, suggestion
 
 LISTS = ("sites", "species", "logs")
+LAPTOP = "laptop"
 
 
 def start_season(path: str | os.PathLike[str], project: str, year: int, values: Mapping[str, Any]) -> Season:
@@ -40,7 +41,11 @@ def configure(
 
 def current_values(settings: Settings, species: str | None = None, site: str | None = None) -> dict[str, Any]:
     lists = {name: ", ".join(getattr(settings, name)) for name in LISTS}
-    return lists | {name: settings.get(name, species, site) for name in settings_form().fields}
+    return (
+        {LAPTOP: settings.own.get(LAPTOP)}
+        | lists
+        | {name: settings.get(name, species, site) for name in settings_form().fields}
+    )
 
 
 def _scope(
@@ -65,7 +70,7 @@ def _items(
     site: str | None = None,
 ) -> dict[str, Any]:
     form = settings_form()
-    plain = {name: value for name, value in values.items() if name not in LISTS}
+    plain = {name: value for name, value in values.items() if name not in (*LISTS, LAPTOP)}
     stored = {name: value for name in form.fields if (value := settings.get(name, species, site)) is not None}
     season_dates = {
         "first_date": settings.first_date.isoformat(),
@@ -74,9 +79,12 @@ def _items(
     reading = RecordReader(form, settings.bounds).read(plain, season_dates | stored)
     problems = dict(reading.problems)
     items = {scoped(name, species, site): reading.entered.get(name) for name in plain}
-    for kind in values.keys() & LISTS:
+    for kind in values.keys() & {*LISTS, LAPTOP}:
         try:
-            items |= _list_items(settings, kind, values[kind])
+            if kind == LAPTOP:
+                items["own/laptop"] = parse_name(values[kind] or "") or None
+            else:
+                items |= _list_items(settings, kind, values[kind])
         except ValueError as problem:
             problems[kind] = str(problem)
     if not problems and (problem_with_dates := _season_dates_problem(settings, reading.entered)):
@@ -96,13 +104,13 @@ def _season_dates_problem(settings: Settings, entered: Mapping[str, Any]) -> str
 
 def _list_items(settings: Settings, kind: str, given: str | Iterable[str] | None) -> dict[str, Any]:
     names = [parse_name(name) for name in (split_names(given) if isinstance(given, str | None) else given)]
+    if kind == "logs":
+        return {"own/logs": [_log_named(settings, name) for name in names]}
     items: dict[str, Any] = {f"listed/{kind}/{item}": None for item in settings.under(f"listed/{kind}/")}
     for place, name in enumerate(names):
         if kind == "sites":
             # Stored records keep the first spelling, so the list must too.
             name = settings.items.get(f"site/{fold_name(name)}", name)
-        elif kind == "logs":
-            name = _log_named(settings, name)
         elif known := settings.catalog.codes("species").find(name):
             name = known
             if own := settings.items.get(f"code/species/{fold_name(name)}"):

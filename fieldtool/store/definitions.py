@@ -8,18 +8,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
-from fieldtool.forms.catalog import read_schema, shared_form, shipped_forms
+from fieldtool.forms.catalog import MAX_FIELDS, MAX_OWN_FORMS, read_schema, shared_form, shipped_forms
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form, Values
+from fieldtool.store.admission import DEFINITION_KINDS, is_identifier
 from fieldtool.store.season import Season
-from fieldtool.wording import listed, quoted, suggestion
+from fieldtool.wording import listed, quoted
 
-KINDS = ("goal", "sampling", "range", "field", "form", "code")
-MAX_FIELDS = 100
-
-_IDENTIFIER = re.compile(r"[a-z][a-z0-9_]{0,39}")
-# SQLite's own names, and those that Windows will not take for an exported file.
-_RESERVED = re.compile(r"id|rowid|oid|stored|sqlite_.*|con|prn|aux|nul|com\d|lpt\d")
 _FIXED_IN_BUILT_IN_FIELDS = ("type", "unit", "choices", "min", "max", "required")
 # The estimators and checks branch on these, and would not know what to do with another code.
 _CLOSED_LISTS = (
@@ -29,10 +24,8 @@ _CLOSED_LISTS = (
 
 
 def kind_form(kind: str) -> Form:
-    if kind not in KINDS:
-        raise FieldtoolError(
-            f"{quoted(kind)} cannot be defined.{suggestion(kind, KINDS)} Choose from: {', '.join(KINDS)}."
-        )
+    if kind not in DEFINITION_KINDS:
+        raise FieldtoolError(f"{quoted(kind)} cannot be defined. Choose from: {', '.join(DEFINITION_KINDS)}.")
     return shared_form(kind)
 
 
@@ -84,10 +77,6 @@ def _key(season: Season, form: Form, values: Mapping[str, Any]) -> Values:
     return key
 
 
-def is_identifier(name: object) -> bool:
-    return isinstance(name, str) and bool(_IDENTIFIER.fullmatch(name)) and not _RESERVED.fullmatch(name)
-
-
 def _check_name(name: str, taken: Mapping[str, str]) -> None:
     """`taken` maps the spellings already in use to what they name."""
     if not is_identifier(name):
@@ -106,6 +95,8 @@ def _check_form(season: Season, entered: Values, stored: Values | None) -> None:
     _check_name(
         name, {spelling: form.name for form in forms.values() for spelling in (form.name, form.title, form.log)}
     )
+    if not stored and len(season.settings.defined("form")) >= MAX_OWN_FORMS:
+        raise InvalidRecordError({"name": f"A project may have {MAX_OWN_FORMS} forms of its own. Add fields to one."})
     if stored and any(season.log.of_form(name)):
         for part in ("daily", "by_species"):
             if bool(entered.get(part)) != bool(stored.get(part)):

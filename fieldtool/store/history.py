@@ -52,8 +52,9 @@ def revert(season: Season, form: str, record_id: str, version: int | None = None
         wanted = known[version - 1 if version else -1].values
         state = state_of(season.log.of_record(schema.name, record_id))
         season.refuse_twin(schema, wanted, record_id)
-        if state.deleted or state.entered != wanted:
-            season.write(schema, [(Edit(record_id, difference(state.entered, wanted), state.heads), wanted)])
+        changed = difference(state.entered, wanted) | {name: wanted.get(name) for name in state.disputed}
+        if changed or state.deleted or state.deleted_by:
+            season.write(schema, [(Edit(record_id, changed, state.heads), wanted)])
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def _undo_settings(season: Season, own: dict[str, list[Change]]) -> None:
     for name, changes in own.items():
         items[name] = state_of(_before(season, changes)).entered.get("value")
         if items[name] is None and name.startswith(("form/", "field/", "code/")):
-            items[name] = season.settings.items[name] | {"retired": True}
+            items[name] = season.settings.items.get(name) and season.settings.items[name] | {"retired": True}
     season.write_settings(items)
 
 
@@ -121,9 +122,6 @@ def _undo_records(season: Season, form: Form, own: dict[str, list[Change]]) -> N
         wanted = {name: value for name, value in (now.entered | touched).items() if value is not None}
         edits.append((Edit(record, difference(now.entered, wanted), now.heads), wanted))
     season.write(form, edits)
-    for edit, entered in edits:
-        if edit.kind == "save":
-            season.refuse_twin(form, entered, edit.record)
 
 
 def _describe(season: Season, changes: list[Change]) -> str:

@@ -7,10 +7,9 @@ cannot reuse a name, and a run's names compress to one id and a count.
 
 import base64
 import json
-import platform
 import secrets
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -21,6 +20,7 @@ from fieldtool.store.file import explained
 Kind = Literal["save", "delete"]
 
 _COLUMNS = "writer, counter, action, form, record, kind, parents, fields, author, at, source, undoes"
+_INSERT = f"INSERT INTO _changes ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 
 
@@ -43,6 +43,13 @@ class Change(NamedTuple):
         return f"{self.writer}-{self.counter}"
 
 
+class Writer(NamedTuple):
+    id: str
+    laptop: str
+    follows: str | None  # the change that was last made in its file when it began
+    counter: int  # of its last change
+
+
 class Edit(NamedTuple):
     """A change that has yet to be given its name. With no `record`, it starts one of the same name."""
 
@@ -53,7 +60,8 @@ class Edit(NamedTuple):
 
 
 class ChangeLog:
-    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+    def __init__(self, connection: sqlite3.Connection, path: Path, laptop: Callable[[], str]) -> None:
+        self._laptop = laptop
         self._path = path
         self._connection = connection
         self._writer = ""
@@ -75,7 +83,7 @@ class ChangeLog:
         stamp = (author, clock.now().isoformat(timespec="seconds"), source, self.undoing)
         records = [edit.record or f"{writer}-{counter}" for counter, edit in enumerate(edits, start)]
         self._connection.executemany(
-            f"INSERT INTO _changes ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            _INSERT,
             (
                 (writer, start + at, self._action, form, records[at], kind, " ".join(parents), _encode(fields), *stamp)
                 for at, (_, fields, parents, kind) in enumerate(edits)
@@ -88,8 +96,34 @@ class ChangeLog:
     def of_record(self, form: str, record: str) -> list[Change]:
         return list(self._select("record = ? AND form = ? ORDER BY position", record, form))
 
+    def of_records(self, form: str, records: Collection[str]) -> Iterator[Change]:
+        condition = "record IN (SELECT value FROM json_each(?)) AND form = ? ORDER BY position"
+        return self._select(condition, json.dumps(list(records)), form)
+
     def of_form(self, form: str) -> Iterator[Change]:
         return self._select("form = ? ORDER BY position", form)
+
+    def receive(self, writers: Iterable[Writer], changes: Iterable[Change]) -> None:
+        """Add changes made elsewhere, and those of their writers that are new, inside the caller's transaction."""
+        self._connection.executemany("INSERT INTO _writers VALUES (?, ?, ?, 0)", (writer[:3] for writer in writers))
+        self._connection.executemany(_INSERT, map(as_row, changes))
+
+    def writers(self) -> list[Writer]:
+        """In the order in which they came, which puts each after the one that it follows."""
+        last = "SELECT max(counter) FROM _changes WHERE writer = _writers.id"
+        with explained(self._path):
+            return [
+                Writer(*row)
+                for row in self._connection.execute(
+                    f"SELECT id, laptop, follows, ({last}) FROM _writers ORDER BY rowid"
+                )
+            ]
+
+    def position_of(self, writer: str, counter: int) -> int:
+        return int(self._value("SELECT position FROM _changes WHERE writer = ? AND counter = ?", writer, counter))
+
+    def from_position(self, position: int) -> Iterator[Change]:
+        return self._select("position >= ? ORDER BY position", position)
 
     def of_action(self, first: Change) -> list[Change]:
         condition = "writer = ? AND counter >= ? AND action = ? ORDER BY counter"
@@ -116,7 +150,7 @@ class ChangeLog:
 
     def _select(self, condition: str, *parameters: Any) -> Iterator[Change]:
         with explained(self._path):
-            yield from _changes(
+            yield from from_rows(
                 self._connection.execute(f"SELECT {_COLUMNS} FROM _changes WHERE {condition}", parameters)
             )
 
@@ -135,13 +169,18 @@ class ChangeLog:
         tip = self._tip()
         if tip != f"{self._writer}-{self._counter}":
             self._writer, self._counter, self._action = short_id(secrets.token_bytes(6)), 0, None
-            self._connection.execute("INSERT INTO _writers VALUES (?, ?, ?)", [self._writer, platform.node(), tip])
+            self._connection.execute("INSERT INTO _writers VALUES (?, ?, ?, 1)", [self._writer, self._laptop(), tip])
 
 
 def short_id(data: bytes) -> str:
     return base64.b32encode(data).decode().rstrip("=").lower()
 
 
-def _changes(rows: Iterable[Any]) -> Iterator[Change]:
+def as_row(change: Change) -> tuple[Any, ...]:
+    """In the order of Change's own fields."""
+    return (*change[:6], " ".join(change.parents), _encode(change.fields), *change[8:])
+
+
+def from_rows(rows: Iterable[Any]) -> Iterator[Change]:
     for writer, counter, action, form, record, kind, parents, fields, *stamp in rows:
         yield Change(writer, counter, action, form, record, kind, tuple(parents.split()), json.loads(fields), *stamp)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def change_log(db: "Database") -> None:
     db.table("_season").create({"name": str, "value": str}, pk="name", strict=True)
-    db.table("_writers").create({"id": str, "laptop": str, "follows": str}, pk="id", strict=True)
+    db.table("_writers").create({"id": str, "laptop": str, "follows": str, "own": int}, pk="id", strict=True)
     changes = db.table("_changes").create(
         {
             "position": int,
@@ -48,6 +48,10 @@ def change_log(db: "Database") -> None:
     changes.create_index(["writer", "counter"], unique=True)
     changes.create_index(["record"])
     db.table("_settings").create({"name": str, "value": str}, pk="name", strict=True)
+    db.table("_notes").create({"name": str, "value": str}, pk="name", strict=True)
+    index = {"form": str, "record": str, "key": str, "conflicted": int}
+    db.table("_index").create(index, pk=("form", "record"), strict=True).create_index(["form", "key"])
+    db.execute("CREATE INDEX _conflicted ON _index (form, record) WHERE conflicted")
     db.table("_layouts").create({"form": str, "layout": str}, pk="form", strict=True)
 
 

@@ -25,6 +25,14 @@ def latest(season: Season, form: Form, most: int, *, having: str | None = None, 
     return _records(season, form, f"{condition} ORDER BY rowid DESC LIMIT {most}", parameters)
 
 
+def latest_own(season: Season, form: Form, most: int, *, having: str | None = None, **equal_to: Any) -> list[Values]:
+    """The same, among records begun on this laptop: another camp's site and tag numbers must not carry forward."""
+    condition, parameters = _equalities(equal_to, having)
+    begun_here = f"""SELECT 1 FROM _changes JOIN _writers ON _writers.id = writer
+        WHERE record = "{form.name}".id AND parents = '' AND own"""
+    return _records(season, form, f"{condition} AND EXISTS ({begun_here}) ORDER BY rowid DESC LIMIT {most}", parameters)
+
+
 def count(season: Season, form: Form, *, of: str | None = None, having: str | None = None, **equal_to: Any) -> int:
     """How many records match, or with `of` the sum of that field."""
     condition, parameters = _equalities(equal_to, having)

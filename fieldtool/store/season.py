@@ -1,10 +1,11 @@
 """A season: the one door through which records are read and written."""
 
 import getpass
-import json
+import hashlib
 import os
+import platform
 import sqlite3
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -14,11 +15,13 @@ from fieldtool.forms.names import fold_name
 from fieldtool.forms.reader import PLAIN, Dialect, RecordReader
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import parse_name
-from fieldtool.store import tables
+from fieldtool.store import projection, tables
+from fieldtool.store.admission import Admitter
 from fieldtool.store.file import create_file, explained, open_file, transaction
-from fieldtool.store.log import ChangeLog, Edit
+from fieldtool.store.log import ChangeLog, Edit, short_id
 from fieldtool.store.settings import SETTINGS, Settings
-from fieldtool.store.versions import State, difference, state_of
+from fieldtool.store.shelf import SeasonShelf
+from fieldtool.store.versions import State, difference, state_of, states
 from fieldtool.wording import quoted
 
 if TYPE_CHECKING:
@@ -37,17 +40,16 @@ class Season:
     def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
         self.path = path
         self.connection = connection
-        self.log = ChangeLog(connection, path)
+        self.log = ChangeLog(connection, path, lambda: self.laptop)
         self.author = os.environ.get("FIELDTOOL_USER") or _login_name()
         self.author_is_named = False  # by a person at the keyboard, rather than by the login
         self._in_action = False
-        self._settings: Settings | None = None
-        self._settings_version: int | None = None
         try:
             with explained(path):
                 identity = dict(connection.execute("SELECT name, value FROM _season"))
                 self.project: str = identity["project"]
                 self.year = int(identity["year"])
+                self.shelf = SeasonShelf(connection, self.log, path, self.year)
                 self._update_tables()
         except BaseException:
             connection.close()
@@ -98,8 +100,11 @@ class Season:
         with self.action():
             schema = self.form(form)
             state = self.state(schema, record_id)
-            entered = self._checked(schema, values, state.entered, record_id)
-            if changed := difference(state.entered, entered):
+            unknown = {name: value for name, value in state.entered.items() if name not in schema.fields}
+            entered = self._checked(schema, values, Admitter(schema).admit(state.entered)[0], record_id) | unknown
+            # Naming a field that two laptops dispute settles it, even on the value that is already shown.
+            settled = {name: entered.get(name) for name in state.disputed if name in values}
+            if changed := difference(state.entered, entered) | settled:
                 self.write(schema, [(Edit(record_id, changed, state.heads), entered)])
 
     def delete(self, form: str, record_id: str) -> None:
@@ -137,7 +142,7 @@ class Season:
                 self.log.begin_action()
                 yield
         except BaseException:
-            self._settings_version = None
+            self.shelf.forget_settings()
             raise
         finally:
             self._in_action = False
@@ -157,18 +162,13 @@ class Season:
 
     @property
     def settings(self) -> Settings:
-        """If the file can no longer be read, the last that were read: a form must stay on screen with its typing."""
-        try:
-            with explained(self.path):
-                version = self.connection.execute("PRAGMA data_version").fetchone()[0]
-                if self._settings is None or version != self._settings_version:
-                    stored = self.connection.execute("SELECT name, value FROM _settings")
-                    self._settings = Settings(self.year, {name: json.loads(value) for name, value in stored})
-                    self._settings_version = version
-        except SeasonFileError:
-            if self._settings is None or self.connection.in_transaction:
-                raise
-        return self._settings
+        return self.shelf.settings
+
+    @property
+    def laptop(self) -> str:
+        """What other copies call this one. Until it is named: the computer, and a mark of where the file is."""
+        place = short_id(hashlib.sha256(os.fsencode(self.path.resolve())).digest())[:3]
+        return self.settings.own.get("laptop") or f"{platform.node().partition('.')[0][:12].lower()}-{place}"
 
     def checkpoint(self) -> None:
         with explained(self.path):
@@ -211,38 +211,60 @@ class Season:
                 )
 
     def write(self, form: Form, edits: Sequence[tuple[Edit, Values]], source: str | None = None) -> list[str]:
-        """Log checked edits, each paired with the record that results, and keep the table in step."""
+        """Log checked edits, each paired with the record that results, and give the records' ids."""
         if not edits:
             return []
         with self.action():
             self._remember_sites(form, [entered for _, entered in edits])
             author = (None if source or self.log.undoing else edits[0][0].fields.get("crew")) or self.author
-            records = self.log.append(form.name, [edit for edit, _ in edits], author, source)
-            pairs = list(zip(records, edits, strict=True))
-            tables.remove(self.connection, form, [record for record, (edit, _) in pairs if edit.kind == "delete"])
-            tables.put(self.connection, form, {record: new for record, (edit, new) in pairs if edit.kind == "save"})
+            own = [edit for edit, _ in edits]
+            return self.log_edits(form, own + self._twins_to_retire(form, own), author, source)[: len(own)]
+
+    def log_edits(self, form: Form, edits: Sequence[Edit], author: str, source: str | None = None) -> list[str]:
+        """Inside an action: log the edits as they are, and keep the table in step."""
+        records = self.log.append(form.name, edits, author, source)
+        if form.key or any(edit.parents for edit in edits):
+            projection.project_records(self.shelf, form, records)
+        else:
+            # New fish, checked here, can neither clash nor be twins; large imports are mostly these.
+            tables.put(
+                self.connection, form, {record: edit.fields for record, edit in zip(records, edits, strict=True)}
+            )
         return records
 
     def write_settings(self, items: Mapping[str, Any]) -> None:
-        """Store checked settings. None removes one."""
+        """Store checked settings. None removes one. Those under `own/` stay in this file, outside the log."""
         with self.action():
-            changed = {name: value for name, value in items.items() if self.settings.items.get(name) != value}
-            edits = [
-                Edit(name, {"value": value}, state_of(self.log.of_record(SETTINGS, name)).heads)
-                for name, value in changed.items()
-            ]
-            self.log.append(SETTINGS, edits, self.author)
-            self.project_settings(changed)
+            edits = []
+            for name, value in items.items():
+                if name.startswith("own/"):
+                    self.shelf.set_note(name, value)
+                    continue
+                state = state_of(self.log.of_record(SETTINGS, name))
+                if state.disputed or state.entered.get("value") != value:
+                    edits.append(Edit(name, {"value": value}, state.heads))
+            projection.project_settings(self.shelf, self.log.append(SETTINGS, edits, self.author))
 
-    def project_settings(self, names: Collection[str]) -> None:
-        """Bring these settings, and any table whose form they change, in line with the log."""
-        for name in names:
-            self.connection.execute("DELETE FROM _settings WHERE name = ?", [name])
-            if (value := state_of(self.log.of_record(SETTINGS, name)).entered.get("value")) is not None:
-                self.connection.execute("INSERT INTO _settings VALUES (?, ?)", [name, json.dumps(value)])
-            self._settings_version = None
-        if any(name.startswith(("form/", "field/")) for name in names):
-            self._update_tables()
+    def _twins_to_retire(self, form: Form, edits: Sequence[Edit]) -> list[Edit]:
+        """A daily log typed alike on two laptops shows as one, so changing it must not uncover the other."""
+        changed = {edit.record: None for edit in edits if edit.record and edit.parents}
+        if not form.key or not changed or self.log.undoing:
+            return []
+        sharing = self.shelf.records_with_keys(form.name, self.shelf.keys_of(form.name, changed))
+        if sharing <= changed.keys():
+            return []
+        found, admitter = states(self.log.of_records(form.name, sharing)), Admitter(form)
+        values = {record: admitter.admit(state.entered)[0] for record, state in found.items()}
+        return [
+            Edit(twin, {}, found[twin].heads, "delete")
+            for twin in sorted(sharing - changed.keys())
+            if not found[twin].disputed
+            and any(
+                form.key_of(values[twin]) == form.key_of(values[record])
+                and not projection.twin_differences(form, values[twin], values[record])
+                for record in sharing & changed.keys()
+            )
+        ]
 
     def _checked(self, form: Form, values: Mapping[str, Any], stored: Values | None, own_id: str | None) -> Values:
         reading = self.reader(form).read(values, stored)
@@ -262,7 +284,7 @@ class Season:
         if tables.outdated(self.connection, self.settings.catalog.forms.values()):
             with self.action():
                 for form in tables.outdated(self.connection, self.settings.catalog.forms.values()):
-                    tables.rebuild(self.connection, self.log, form)
+                    projection.rebuild(self.shelf, form)
 
 
 def checked_identity(project: str, year: int) -> str:

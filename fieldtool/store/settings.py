@@ -2,7 +2,7 @@
 
 NAME                  a field of the settings schema
 NAME/SPECIES/SITE     the same, for one species at one site
-listed/KIND/ITEM      a site, species or log that the leader has listed
+listed/KIND/ITEM      a site or species that the leader has listed
 site/ITEM             the spelling of a site that has been used
 KIND/KEY...           a definition: goal, sampling, range, form, field or code
     accepted/FLAG         who accepted a flag, and why
@@ -29,7 +29,9 @@ def scoped(name: str, species: str | None, site: str | None) -> str:
 
 
 class Settings:
-    def __init__(self, year: int, items: Mapping[str, Any]) -> None:
+    def __init__(self, year: int, items: Mapping[str, Any], own: Mapping[str, Any] | None = None) -> None:
+        """`own` holds what is this file's alone and does not sync: the laptop's name and its camp's logs."""
+        self.own = own or {}
         self.year = year
         self.items = items
         self._names = sorted(items)
@@ -56,7 +58,7 @@ class Settings:
     @property
     def logs(self) -> list[str]:
         """The logs that this camp keeps: all of them, until some are chosen."""
-        chosen = self._listed("logs")
+        chosen = self.own.get("logs", [])
         own = [form["name"] for form in self.defined("form")]
         return [log for log in self.catalog.logs if log in chosen or log in own or not chosen]
 

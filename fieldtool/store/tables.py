@@ -1,15 +1,12 @@
 """The plain table of each form. Tables are kept from the log, and can always be rebuilt from it."""
 
-import json
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 from fieldtool.forms.spec import Form, Values
-from fieldtool.store.log import ChangeLog
 from fieldtool.store.migrations import utils_database
-from fieldtool.store.versions import states
 
 _COLUMN_TYPES: dict[str, type] = {"integer": int, "boolean": int, "number": float}
 _INDEXED = ("date", "tag", "scale_card")
@@ -18,23 +15,17 @@ _INDEXED = ("date", "tag", "scale_card")
 def outdated(connection: sqlite3.Connection, forms: Iterable[Form]) -> list[Form]:
     """Forms whose table is missing, or was built for other fields or formulas."""
     built = dict(connection.execute("SELECT form, layout FROM _layouts JOIN sqlite_schema ON name = form"))
-    return [form for form in forms if built.get(form.name) != _layout(form)]
+    return [form for form in forms if built.get(form.name) != form.layout]
 
 
-def rebuild(connection: sqlite3.Connection, log: ChangeLog, form: Form) -> None:
-    table = utils_database(connection).table(form.name)
+def create(connection: sqlite3.Connection, form: Form) -> None:
+    """An empty table, in place of any that is there."""
     columns = {name: _COLUMN_TYPES.get(field.type, str) for name, field in form.fields.items()}
-    table.create({"id": str, **columns}, pk="id", strict=True, replace=True)
-    put(connection, form, live_records(log, form))
+    utils_database(connection).table(form.name).create({"id": str, **columns}, pk="id", strict=True, replace=True)
     for name in _INDEXED:
         if name in form.fields:
             connection.execute(f'CREATE INDEX "_{form.name} {name}" ON "{form.name}" ({name}) WHERE {name} NOT NULL')
-    connection.execute("REPLACE INTO _layouts VALUES (?, ?)", [form.name, _layout(form)])
-
-
-def live_records(log: ChangeLog, form: Form) -> dict[str, Values]:
-    """What the log says that the table should hold."""
-    return {record: state.entered for record, state in states(log.of_form(form.name)).items() if not state.deleted}
+    connection.execute("REPLACE INTO _layouts VALUES (?, ?)", [form.name, form.layout])
 
 
 def put(connection: sqlite3.Connection, form: Form, entered_by_id: Mapping[str, Values]) -> None:
@@ -87,10 +78,6 @@ def as_records(form: Form, cursor: sqlite3.Cursor) -> list[Values]:
             if record[name] is not None:
                 record[name] = bool(record[name])
     return records
-
-
-def _layout(form: Form) -> str:
-    return json.dumps([[name, field.type, field.formula] for name, field in form.fields.items()])
 
 
 def _quoted(names: Iterable[str]) -> str:

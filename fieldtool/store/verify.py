@@ -1,14 +1,16 @@
 """Checking a season file, and rebuilding its tables from the log."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from fieldtool.errors import SeasonFileError
 from fieldtool.forms.spec import Form
-from fieldtool.store import tables
+from fieldtool.store import projection
 from fieldtool.store.backup import copy_to
 from fieldtool.store.file import DAMAGE_CURE, explained
+from fieldtool.store.projection import Projected
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.versions import states
@@ -47,20 +49,23 @@ def verify(season: Season) -> Verified:
         _check_file(season)
         result = Verified(season.connection.execute("SELECT count(*) FROM _changes").fetchone()[0])
         stored = {name: json.loads(value) for name, value in season.connection.execute("SELECT * FROM _settings")}
-        logged = {name: s.entered["value"] for name, s in states(season.log.of_form(SETTINGS)).items() if s.entered}
-        differing = {SETTINGS: _differences(stored, logged)}
+        logged = projection.decide_settings(states(season.log.of_form(SETTINGS)))
+        differing = {SETTINGS: _differences(stored, logged.rows) or _index_differences(season, SETTINGS, logged)}
         for form in season.settings.catalog.forms.values():
-            expected = _expected_rows(season, form)
-            result.records += len(expected)
-            differing[form.name] = _differences({row.pop("id"): row for row in season.rows(form.name)}, expected)
+            expected = projection.decide(form, season.settings, states(season.log.of_form(form.name)))
+            result.records += len(expected.rows)
+            rows = {row.pop("id"): row for row in season.rows(form.name)}
+            differing[form.name] = _differences(rows, _as_table(form, expected)) or _index_differences(
+                season, form.name, expected
+            )
     result.repaired = {table: rows for table, rows in differing.items() if rows}
     if result.repaired:
         # Someone may have edited a table by hand, and will want those edits to retype.
         result.copy_before_repair = copy_to(season, season.path.resolve().parent)
         with season.action():
-            season.project_settings(stored.keys() | logged.keys())
+            projection.project_settings(season.shelf, stored.keys() | logged.rows.keys() | logged.conflicted)
             for name in result.repaired.keys() & season.settings.catalog.forms.keys():
-                tables.rebuild(season.connection, season.log, season.form(name))
+                projection.rebuild(season.shelf, season.form(name))
     return result
 
 
@@ -76,10 +81,19 @@ def _check_file(season: Season) -> None:
         raise SeasonFileError(f"{season.path} is damaged ({'; '.join(faults)}). {DAMAGE_CURE}")
 
 
-def _expected_rows(season: Season, form: Form) -> dict[str, object]:
-    rows = {record: form.derive(entered) for record, entered in tables.live_records(season.log, form).items()}
+def _as_table(form: Form, projected: Projected) -> dict[str, object]:
+    rows = {record: form.derive(entered) for record, entered in projected.rows.items()}
     return {record: {name: values.get(name) for name in form.fields} for record, values in rows.items()}
 
 
-def _differences(one: dict[str, object], other: dict[str, object]) -> int:
+def _index_differences(season: Season, form: str, projected: Projected) -> int:
+    stored = season.connection.execute("SELECT record, key, conflicted FROM _index WHERE form = ?", [form])
+    indexed = projected.keys.keys() | projected.conflicted
+    return _differences(
+        {record: tuple(entry) for record, *entry in stored},
+        {record: (projected.keys.get(record), record in projected.conflicted) for record in indexed},
+    )
+
+
+def _differences(one: Mapping[str, object], other: Mapping[str, object]) -> int:
     return sum(one.get(name) != other.get(name) for name in one.keys() | other.keys())

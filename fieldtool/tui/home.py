@@ -17,7 +17,6 @@ from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
-from fieldtool.store import queries
 from fieldtool.store.backup import copy_to
 from fieldtool.store.places import cloud_warning, removable_drives
 from fieldtool.tui.base import FieldScreen
@@ -191,9 +190,9 @@ class HomeScreen(FieldScreen):
         forms = [
             entry
             for form in settings.catalog.forms.values()
-            if form.log in settings.logs or (not form.retired and queries.latest(self.season, form, 1))
+            if form.log in settings.logs or form.any_year
             for entry in (form, *[TALLY] * (form.name == "weir"))
-        ] or [TALLY]
+        ]
         columns = max(1, min(3, self.app.size.width // (MENU_WIDTH + 2)))
         height = -(-len(forms) // columns)
         self._grid = [forms[row::height] for row in range(height)]

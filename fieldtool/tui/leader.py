@@ -12,7 +12,8 @@ from fieldtool.exchange.export import export_csv
 from fieldtool.exchange.lab import attach_lab_file
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_display
-from fieldtool.store.definitions import KINDS, define, kind_form, undefine
+from fieldtool.store.admission import DEFINITION_KINDS
+from fieldtool.store.definitions import define, kind_form, undefine
 from fieldtool.store.season import Season
 from fieldtool.store.verify import verify
 from fieldtool.tui.base import FieldScreen
@@ -38,7 +39,7 @@ class LeaderScreen(FieldScreen):
         self.menu = Rows()
         self._jobs: list[tuple[str, str, Callable[[], object]]] = [
             ("Settings", "sites, species, logs, dates and thresholds", self._settings),
-            *((f"{kind_form(kind).title}s", _PURPOSES[kind], partial(self._define, kind)) for kind in KINDS),
+            *((f"{kind_form(kind).title}s", _PURPOSES[kind], partial(self._define, kind)) for kind in DEFINITION_KINDS),
             ("Lab results", "attach ages and tag codes from a file", self._attach_results),
             ("Export", "a folder of CSV files for the office", self._export),
             ("Verify", "check the season file against its change log", self._verify),

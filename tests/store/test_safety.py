@@ -114,7 +114,9 @@ def test_restore_keeps_what_it_replaces_and_says_what_that_held(cli, season, log
     season.close()
     said = cli("restore", season.path)
     assert "has 1 change that the backup lacks" in said
-    assert (fish_in(season.path), fish_in(said.split("kept as ")[1].strip().rstrip("."))) == (1, 2)
+    assert (fish_in(season.path), fish_in("season_before-restore.db")) == (1, 2)
+    cli("sync", season.path, "season_before-restore.db")
+    assert fish_in(season.path) == 2
 
 
 def test_a_damaged_season_is_named_and_restored_from_the_latest_sound_backup(cli, season, log):

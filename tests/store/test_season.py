@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fieldtool import DuplicateRecordError, FieldtoolError, InvalidRecordError, Season, SeasonFileError, configure
-from fieldtool.store import migrations, tables
+from fieldtool.store import migrations, projection
 from fieldtool.store.log import Change
 from fieldtool.store.versions import state_of
 
@@ -122,7 +122,7 @@ def test_tables_are_always_what_the_log_rebuilds(season, steps):
             season.edit("sample", ids[number % len(ids)], {"length_mm": number if step == "edit" else None})
     kept = season.rows("sample")
     with season.action():
-        tables.rebuild(season.connection, season.log, season.form("sample"))
+        projection.rebuild(season.shelf, season.form("sample"))
     assert season.rows("sample") == kept
 
 

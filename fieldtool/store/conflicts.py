@@ -1,0 +1,170 @@
+"""Where laptops disagree, and settling it. A conflict is a property of the log, so every copy lists the same."""
+
+import hashlib
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.spec import Form, Values
+from fieldtool.forms.values import as_display
+from fieldtool.store.admission import Admitter
+from fieldtool.store.history import local_time
+from fieldtool.store.log import Change, Edit
+from fieldtool.store.projection import project_settings, twin_differences
+from fieldtool.store.season import Season
+from fieldtool.store.settings import SETTINGS
+from fieldtool.store.versions import State, comparable, difference, in_order, state_of, states
+from fieldtool.wording import quoted
+
+
+class Choice(NamedTuple):
+    label: str
+    edits: list[Edit]
+    provisional: bool = False
+
+
+@dataclass(frozen=True)
+class Conflict:
+    form: str
+    record: str
+    versions: list[Values]  # the record as it is shown, then with each rival value
+    problem: str
+    choices: list[Choice]
+
+    @property
+    def id(self) -> str:
+        parents = sorted(parent for choice in self.choices for edit in choice.edits for parent in edit.parents)
+        fields = sorted({name for choice in self.choices for edit in choice.edits for name in edit.fields})
+        return (
+            "c" + hashlib.sha256(repr((self.form, self.record, self.problem, parents, fields)).encode()).hexdigest()[:9]
+        )
+
+
+def conflicts(season: Season, forms: Collection[str] | None = None) -> list[Conflict]:
+    found: list[Conflict] = []
+    with season.snapshot():
+        for form, record in season.shelf.conflicted():
+            if forms is None or form in forms:
+                changes = season.log.of_record(form, record)
+                if form == SETTINGS:
+                    found.append(_of_setting(season, record, state_of(changes)))
+                else:
+                    found += _of_record(season, season.form(form), record, changes)
+    return found
+
+
+def settle(season: Season, conflict_id: str, choice: int) -> str:
+    """Choose a version by its number, from 1, and give its label. The others stay in the record's history."""
+    with season.action():
+        conflict = next((conflict for conflict in conflicts(season) if conflict.id == conflict_id), None)
+        if conflict is None:
+            raise FieldtoolError(
+                f"There is no conflict {quoted(conflict_id)}; it may have changed. fieldtool check lists them."
+            )
+        if not 1 <= choice <= len(conflict.choices):
+            raise FieldtoolError(f"That conflict has choices 1 to {len(conflict.choices)}. Give one of them.")
+        label, edits, _ = conflict.choices[choice - 1]
+        if conflict.form == SETTINGS:
+            season.log.append(SETTINGS, edits, season.author)
+            project_settings(season.shelf, [conflict.record])
+        else:
+            season.log_edits(season.form(conflict.form), edits, season.author)
+    return label
+
+
+def _of_setting(season: Season, name: str, state: State) -> Conflict:
+    if not state.disputed.get("value"):
+        problem = f"The setting {name} arrived with a value that cannot be used: {_shown(state.entered.get('value'))}."
+        return Conflict(SETTINGS, name, [{}], problem, [Choice("Clear it", [Edit(name, {"value": None}, state.heads)])])
+    choices = _rival_values(season, name, "value", state)
+    return Conflict(SETTINGS, name, [{}], f"The setting {name} was changed on two laptops.", choices)
+
+
+def _of_record(season: Season, form: Form, record: str, changes: list[Change]) -> Iterator[Conflict]:
+    state, admitter = state_of(changes), Admitter(form)
+    shown, problems = admitter.admit(state.entered)
+    deleting = [Edit(record, {}, state.heads, "delete")]
+    for name, rivals in sorted(state.disputed.items()):
+        versions = [shown, *(admitter.admit(state.entered | {name: rival.fields[name]})[0] for rival in rivals)]
+        problem = f"{name} was changed on two laptops."
+        yield Conflict(form.name, record, versions, problem, _rival_values(season, record, name, state))
+    if state.deleted_by:
+        edit = [change for change in in_order(changes) if change.kind == "save"][-1]
+        keep = Choice(
+            f"Keep it with {_listing(edit.fields)} ({_who(season, edit)})", [Edit(record, {}, state.heads)], True
+        )
+        choices = [keep, Choice(f"Delete it ({_who(season, state.deleted_by)})", deleting)]
+        yield Conflict(form.name, record, [shown], "It was edited on one laptop and deleted on another.", choices)
+    if problems:
+        choices = [*_valid_versions(season, admitter, changes, state), Choice("Delete it", deleting)]
+        faults = " ".join(f"{name}: {problem}" for name, problem in problems.items())
+        counted = "" if admitter.is_whole(shown) else " It is not counted meanwhile."
+        yield Conflict(form.name, record, [shown], f"As merged it is not valid. {faults}{counted}", choices)
+    if form.key and (twins := season.shelf.records_with_keys(form.name, season.shelf.keys_of(form.name, [record]))):
+        yield from _of_twins(season, form, record, sorted(twins))
+
+
+def _rival_values(season: Season, record: str, name: str, state: State) -> list[Choice]:
+    provisional = comparable(name, state.entered.get(name))
+    return [
+        Choice(
+            f"{_shown(rival.fields[name])} ({_who(season, rival)})",
+            [Edit(record, {name: rival.fields[name]}, state.heads)],
+            comparable(name, rival.fields[name]) == provisional,
+        )
+        for rival in state.disputed[name]
+    ]
+
+
+def _valid_versions(season: Season, admitter: Admitter, changes: list[Change], state: State) -> Iterator[Choice]:
+    """The record as each laptop had it before the merge."""
+    by_id = {change.id: change for change in changes}
+    for head in state.heads:
+        seen, waiting = {}, [head]
+        while waiting:
+            if (name := waiting.pop()) in by_id and name not in seen:
+                seen[name] = by_id[name]
+                waiting += by_id[name].parents
+        own = state_of(list(seen.values()))
+        if not own.deleted and not admitter.admit(own.entered)[1]:
+            fields = difference(state.entered, own.entered)
+            yield Choice(
+                f"{_listing(fields)} ({_who(season, by_id[head])})", [Edit(by_id[head].record, fields, state.heads)]
+            )
+
+
+def _of_twins(season: Season, form: Form, record: str, twins: list[str]) -> Iterator[Conflict]:
+    """Whichever is chosen, it is the lowest id that lives on, so two laptops that choose apart cannot delete both."""
+    found, admitter = states(season.log.of_records(form.name, twins)), Admitter(form)
+    values = {twin: admitter.admit(found[twin].entered)[0] for twin in twins}
+    differing = [
+        name for name in form.fields if any(name in twin_differences(form, values[record], v) for v in values.values())
+    ]
+    if record != twins[0] or not differing:
+        return
+    deleting = [Edit(twin, {}, found[twin].heads, "delete") for twin in twins[1:]]
+    choices: dict[str, Choice] = {}
+    for twin in twins:
+        fields = {name: values[twin].get(name) for name in differing}
+        label = f"{_listing(fields)} ({_who(season, in_order(season.log.of_record(form.name, twin))[-1])})"
+        choices.setdefault(
+            _listing(fields), Choice(label, [Edit(record, fields, found[record].heads), *deleting], twin == record)
+        )
+    yield Conflict(
+        form.name, record, [values[record]], "It was entered on two laptops, differently.", list(choices.values())
+    )
+
+
+def _who(season: Season, change: Change) -> str:
+    return f"{change.author} on {season.log.laptop_of(change)}, {local_time(change.at)}"
+
+
+def _listing(fields: Values) -> str:
+    return ", ".join(f"{name} {_shown(value)}" for name, value in sorted(fields.items())) or "no value changed"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return _listing(value)
+    return "blank" if value is None else as_display(value) if not isinstance(value, float) else f"{value:.10g}"

@@ -1,0 +1,1 @@
+"""The central store: many projects and years, in SQLite or PostgreSQL."""

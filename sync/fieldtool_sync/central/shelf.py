@@ -1,0 +1,113 @@
+"""One season's part of the central store's tables, as the projection needs them."""
+
+import datetime as dt
+import json
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+import sqlalchemy as sa
+
+from fieldtool.forms.spec import Form, Values
+from fieldtool.forms.values import as_text
+from fieldtool.store.log import Change, from_rows
+from fieldtool.store.projection import Projected
+from fieldtool.store.settings import SETTINGS, Settings
+from fieldtool_sync.central import schema
+
+CHANGE_COLUMNS = [schema.changes.c[name] for name in Change._fields]
+_AT_ONCE = 500
+
+
+class CentralShelf:
+    def __init__(self, connection: sa.Connection, season_id: int, project: str, year: int) -> None:
+        self._connection = connection
+        self._internal: Values = {"season": season_id}
+        self._plain: Values = {"project": project, "year": year}
+        self._settings: Settings | None = None
+
+    @property
+    def settings(self) -> Settings:
+        if self._settings is None:
+            query = sa.select(schema.settings.c.name, schema.settings.c.value).filter_by(**self._internal)
+            items = {name: json.loads(value) for name, value in self._connection.execute(query)}
+            self._settings = Settings(self._plain["year"], items)
+        return self._settings
+
+    def changes_of(self, form: str, records: Collection[str] | None) -> Iterable[Change]:
+        query = sa.select(*CHANGE_COLUMNS).filter_by(form=form, **self._internal)
+        return from_rows(
+            row for part in _among(query, schema.changes.c.record, records) for row in self._connection.execute(part)
+        )
+
+    def keys_of(self, form: str, records: Collection[str]) -> set[str]:
+        return self._keys(schema.keys.c.key, form, schema.keys.c.record, records)
+
+    def records_with_keys(self, form: str, keys: Collection[str]) -> set[str]:
+        return self._keys(schema.keys.c.record, form, schema.keys.c.key, keys)
+
+    def sites_in(self, form: Form) -> set[str]:
+        if form.name in schema.plain:
+            query = sa.select(schema.plain[form.name].c.site)
+        else:
+            query = sa.select(schema.own_values.c.value).filter_by(form=form.name, field="site")
+        return set(filter(None, self._connection.scalars(query.filter_by(**self._plain).distinct())))
+
+    def shelve(self, form: Form, records: Collection[str] | None, projected: Projected) -> None:
+        rows = {record: form.derive(entered) for record, entered in projected.rows.items()}
+        table = schema.plain.get(form.name)
+        built_in = [name for name in form.fields if table is not None and name in table.c]
+        if table is not None:
+            plain_rows = [{"id": record, **_typed(form, built_in, row)} for record, row in rows.items()]
+            self._replace(table, self._plain, table.c.id, records, plain_rows)
+        if own := [name for name in form.fields if name not in built_in]:
+            own_rows = [
+                {"id": record, "field": name, "value": as_text(row[name])}
+                for record, row in rows.items()
+                for name in own
+                if name in row
+            ]
+            self._replace(
+                schema.own_values, self._plain | {"form": form.name}, schema.own_values.c.id, records, own_rows
+            )
+        if form.key or records is None:
+            key_rows = [{"record": record, "key": key} for record, key in projected.keys.items()]
+            self._replace(schema.keys, self._internal | {"form": form.name}, schema.keys.c.record, records, key_rows)
+        self._note_conflicts(form.name, records, projected)
+
+    def shelve_settings(self, names: Collection[str], projected: Projected) -> None:
+        rows = [{"name": name, "value": json.dumps(value)} for name, value in projected.rows.items()]
+        self._replace(schema.settings, self._internal, schema.settings.c.name, names, rows)
+        self._note_conflicts(SETTINGS, names, projected)
+        self._settings = None
+
+    def _note_conflicts(self, form: str, records: Collection[str] | None, projected: Projected) -> None:
+        rows = [{"id": record} for record in projected.conflicted]
+        self._replace(schema.conflicts, self._plain | {"form": form}, schema.conflicts.c.id, records, rows)
+
+    def _replace(
+        self, table: sa.Table, scope: Values, column: Any, names: Collection[str] | None, rows: list[Values]
+    ) -> None:
+        for statement in _among(sa.delete(table).filter_by(**scope), column, names):
+            self._connection.execute(statement)
+        if rows:
+            self._connection.execute(sa.insert(table), [scope | row for row in rows])
+
+    def _keys(self, wanted: Any, form: str, column: Any, values: Collection[str]) -> set[str]:
+        query = sa.select(wanted).filter_by(form=form, **self._internal)
+        return {found for part in _among(query, column, values) for found in self._connection.scalars(part)}
+
+
+def _among(statement: Any, column: Any, values: Collection[str] | None) -> Iterator[Any]:
+    """The statement for these values, a few hundred at a time; with None, for all."""
+    if values is None:
+        yield statement
+    listed = list(values or ())
+    for start in range(0, len(listed), _AT_ONCE):
+        yield statement.where(column.in_(listed[start : start + _AT_ONCE]))
+
+
+def _typed(form: Form, names: list[str], row: Values) -> Values:
+    dates = {
+        name: dt.date.fromisoformat(row[name]) for name in names if form.fields[name].type == "date" and name in row
+    }
+    return {name: row.get(name) for name in names} | dates

@@ -1,0 +1,88 @@
+"""The other end of a sync, from its address: a server, a central store or another season file."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Protocol
+
+from fieldtool.errors import SyncError
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.store.file import APPLICATION_ID
+from fieldtool.store.season import Season
+from fieldtool.wording import counted, listed
+from fieldtool_sync.bundle import OFFICE, REQUEST_LIMITS, decode
+from fieldtool_sync.central.database import application_id, is_postgres
+from fieldtool_sync.central.store import CentralStore
+from fieldtool_sync.exchange import Tally, answer, synchronise
+from fieldtool_sync.http_link import Server
+from fieldtool_sync.season_replica import SeasonReplica
+
+
+class Target(Protocol):
+    def exchange(self, data: bytes) -> bytes: ...
+
+    def seasons(self, project: str | None = None) -> list[Values]: ...
+
+    def earlier_counts(self, project: str, year: int) -> list[Values]: ...
+
+
+class _OtherSeason:
+    def __init__(self, season: Season) -> None:
+        self.replica = SeasonReplica(season)
+
+    def exchange(self, data: bytes) -> bytes:
+        request = decode(data, REQUEST_LIMITS, "The request")
+        if (fold_name(request.project), request.year) != (fold_name(self.replica.project), self.replica.year):
+            other = f"{self.replica.project} {self.replica.year}"
+            raise SyncError(f"That file holds {other}, not {request.project} {request.year}. Nothing was stored.")
+        return answer(self.replica, request)
+
+    def seasons(self, project: str | None = None) -> list[Values]:
+        return [{"project": self.replica.project, "year": self.replica.year, "laptops": []}]
+
+    def earlier_counts(self, project: str, year: int) -> list[Values]:
+        raise SyncError("That is a season file. Earlier years come from a central store.")
+
+
+def is_server(address: str) -> bool:
+    return address.startswith(("http://", "https://"))
+
+
+def is_season_file(address: str) -> bool:
+    return not is_server(address) and not is_postgres(address) and application_id(Path(address)) == APPLICATION_ID
+
+
+@contextmanager
+def open_target(address: str, token: str | None = None, *, create: bool = False) -> Iterator[Target]:
+    if is_server(address):
+        with closing(Server(address, token or os.environ.get("FIELDTOOL_TOKEN"))) as server:
+            yield server
+    elif is_season_file(address):
+        with Season.open(address) as other:
+            yield _OtherSeason(other)
+    else:
+        with CentralStore(address, create=create) as store:
+            yield store
+
+
+def sync(season: Season, target: Target, progress: Callable[[Tally], None] = lambda _: None) -> Tally:
+    peer = target.replica.name if isinstance(target, _OtherSeason) else OFFICE
+    return synchronise(SeasonReplica(season), target.exchange, peer, progress)
+
+
+def summary(season: Season, tally: Tally) -> str:
+    said = f"Sent {counted(tally.sent, 'change')} and received {tally.received:,}."
+    disputed = len(season.shelf.conflicted())
+    return f"{said} {counted(disputed, 'record')} in conflict: settle in the checks." if disputed else said
+
+
+def one_season(target: Target, project: str | None, year: int | None) -> tuple[str, int]:
+    """The season that is meant: of the only project if none is named, and its latest if no year is."""
+    held = [(season["project"], season["year"]) for season in target.seasons()]
+    fitting = [(p, y) for p, y in held if fold_name(project or p) == fold_name(p) and year in (None, y)]
+    if len({fold_name(name) for name, _ in fitting}) != 1:
+        problem = "There are several projects; choose one with --project" if fitting else "There is no such season"
+        raise SyncError(f"{problem}. The store has: {listed((f'{p} {y}' for p, y in held), 20) or 'nothing yet'}.")
+    return max(fitting, key=lambda season: season[1])
