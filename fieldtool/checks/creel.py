@@ -1,5 +1,6 @@
 """Interviews against their boat count."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from fieldtool.checks.flag import Flag, Records, flag
@@ -26,3 +27,17 @@ def more_interviews_than_boats(records: Records, _form: Form, rows: Sequence[Val
                 found = flag("more_interviews_than_boats", count_form, [count], problem, problem)
                 found.records += [interview["id"] for interview in interviews]
                 yield found
+
+
+def hours_disagree(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    for period in {(row["date"], row["site"], fold_name(row["period"])): row for row in rows}.values():
+        boats = defaultdict(list)
+        for row in same_period(records, form.name, period):
+            if row["hours"] is not None:
+                boats[fold_name(row["boat"])].append(row)
+        for own in boats.values():
+            if len(hours := sorted({row["hours"] for row in own})) > 1:
+                problem = (
+                    f"The boat's angler-hours differ between its species: {' and '.join(f'{h:g}' for h in hours)}."
+                )
+                yield flag("hours_disagree", form, own[::-1], problem, problem)

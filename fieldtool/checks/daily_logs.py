@@ -13,15 +13,17 @@ from fieldtool.wording import counted, listed
 NEIGHBOURS_A_SIDE, REACH_DAYS = 2, 7
 # Smaller differences are ordinary at the ends of a run, and matter little to any total.
 LEAST_DIFFERENCE = 50
+SHORTEST_NIGHT_HOURS = 3
 
 
 def far_from_neighbours(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    factor = records.settings.get("neighbour_factor")
     for row in filter(_is_whole_count, rows):
         sides = [_neighbours(records, form, row, direction) for direction in (-1, 1)]
         around = [*sides[0][::-1], *sides[1]]
-        if len(around) < 2:
+        if not around:
             continue
+        # One neighbour says little about what is usual, so only a far wider gap counts.
+        factor = records.settings.get("neighbour_factor") ** (2 if len(around) == 1 else 1)
         count, lowest, highest = row["count"], min(around), max(around)
         too_high = count > factor * highest and count - highest >= LEAST_DIFFERENCE
         too_low = count < lowest / factor and lowest - count >= LEAST_DIFFERENCE
@@ -67,6 +69,13 @@ def missed_days(records: Records, form: Form, _rows: Sequence[Values]) -> Iterat
                 )
                 found.records = [row["id"] for row in days[after.isoformat()]]
                 yield found
+
+
+def short_whole_night(_records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    for row in rows:
+        if row["full_night"] and 0 < (row["hours"] or 0) < SHORTEST_NIGHT_HOURS:
+            problem = f"It counts as a whole night, but only {row['hours']:g} h were fished. Check Whole night."
+            yield flag("short_whole_night", form, [row], problem, problem)
 
 
 def whole_day_and_shifts(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from fieldtool.checks import clocks, creel, daily_logs, merges, sizes, tags, wire_tags
+from fieldtool.checks import clocks, creel, daily_logs, labels, merges, sizes, tags, wire_tags
 from fieldtool.checks.flag import Flag, Records, RecordsWith
 from fieldtool.checks.merges import CONFLICT, conflict_flag
 from fieldtool.errors import FieldtoolError
@@ -13,16 +13,17 @@ from fieldtool.wording import quoted
 
 Check = Callable[[Records, Form, Sequence[Values]], Iterator[Flag]]
 
+_ONE_FISH = (sizes.unusual_size, labels.scales_shared, labels.unlisted_species)
 _BY_FORM: dict[str, tuple[Check, ...]] = {
-    "marking": (tags.applied_twice, sizes.unusual_size),
-    "recovery": (tags.against_marking, sizes.unusual_size),
-    "sample": (sizes.unusual_size,),
+    "marking": (tags.applied_twice, *_ONE_FISH),
+    "recovery": (tags.against_marking, *_ONE_FISH),
+    "sample": _ONE_FISH,
     "weir": (daily_logs.far_from_neighbours, daily_logs.whole_day_and_shifts),
     "fish_wheel": (daily_logs.far_from_neighbours,),
-    "fyke": (daily_logs.far_from_neighbours,),
+    "fyke": (daily_logs.far_from_neighbours, daily_logs.short_whole_night),
     "tagging": (wire_tags.counters, wire_tags.codes, wire_tags.unfinished),
     "creel_count": (creel.more_interviews_than_boats,),
-    "creel_interview": (creel.more_interviews_than_boats,),
+    "creel_interview": (creel.more_interviews_than_boats, creel.hours_disagree),
 }
 
 

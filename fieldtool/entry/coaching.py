@@ -5,13 +5,13 @@ from fieldtool.checks.flag import RecordsWith
 from fieldtool.checks.review import check_typed
 from fieldtool.checks.tags import marking_records
 from fieldtool.entry import sampling
-from fieldtool.entry.draft import Draft
+from fieldtool.entry.draft import Draft, Spot
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_display
 from fieldtool.inseason.retention import advice
 from fieldtool.store.season import Season
-from fieldtool.wording import counted, short_date
+from fieldtool.wording import counted, listed, short_date
 
 # The tagging form words these itself, as it is typed.
 _ALREADY_ADVISED = ("batch_pending", "batch_not_rechecked")
@@ -22,7 +22,7 @@ def flags(draft: Draft) -> list[str]:
     typed = [
         {"id": draft.lines[index].record_id or f"line {index}", **draft.readings()[index].values}
         for index in draft.to_save()
-        if not draft.readings()[index].problems
+        if not draft.readings()[index].problems and Spot("species", index) not in draft.problems()
     ]
     return [flag.problem for flag in check_typed(draft.season, draft.form, typed) if flag.check not in _ALREADY_ADVISED]
 
@@ -41,7 +41,17 @@ def at_each_record(draft: Draft) -> list[str]:
     records = [reading.values for reading in draft.readings().values()]
     if draft.form.name == "creel_interview":
         return _creel_progress(draft.season, records[0]) if {"date", "site", "period"} <= records[0].keys() else []
-    return [] if draft.editing else sampling.prompts(draft.season, draft.form, records)
+    if draft.editing:
+        return []
+    other_shifts = _other_shifts(draft.season, records[0]) if draft.form.name == "weir" else []
+    return other_shifts + sampling.prompts(draft.season, draft.form, records)
+
+
+def _other_shifts(season: Season, values: Values) -> list[str]:
+    rows = season.rows("weir", date=values.get("date", ""), site=values.get("site", ""))
+    others = [row for row in rows if fold_name(row["shift"]) != fold_name(values["shift"])]
+    shifts, fish = listed(dict.fromkeys(row["shift"] for row in others)), sum(row["count"] or 0 for row in others)
+    return [f"NOTE: this day has {fish:,} fish under shift {shifts}. Counts typed here add to them."] if others else []
 
 
 def _known_of_tag(draft: Draft, tag: str) -> list[str]:

@@ -25,4 +25,4 @@ def step_after(season: Season, form: Form, saved: list[Values]) -> Step | None:
         for row in saved
         for _ in range(min(row.get("kept", 0), MOST_FISH_A_BOAT))
     ]
-    return Step("sample", fish, open_ended=False) if fish and "sample" in season.settings.logs else None
+    return Step("sample", fish, open_ended=False) if fish and season.settings.get("creel_sampling") else None

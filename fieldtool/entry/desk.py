@@ -24,6 +24,7 @@ class Desk:
         name = hashlib.sha256(f"{season_path.resolve()} {identity}".encode()).hexdigest()[:16]
         self._connection: sqlite3.Connection | None = None
         self._path = folder
+        self.only_in_memory: dict[str, Any] = {}
         with suppress(OSError, sqlite3.Error):
             folder.mkdir(parents=True, exist_ok=True)
             left_behind = sorted(folder.glob(f"{name}-*.desk"))
@@ -33,7 +34,7 @@ class Desk:
                 self._connection = _claim(self._path)
 
     def get(self, name: str) -> Any:
-        return self.items(name).get(name)
+        return self.only_in_memory[name] if name in self.only_in_memory else self.items(name).get(name)
 
     def items(self, prefix: str = "") -> dict[str, Any]:
         """In order of name."""
@@ -52,6 +53,12 @@ class Desk:
             self._write("DELETE FROM items WHERE name = ?", name)
         else:
             self._write("REPLACE INTO items VALUES (?, ?)", name, json.dumps(value))
+
+    def keep(self, name: str, value: Any) -> None:
+        """As `put`; but if the disk refuses it, this window still has it."""
+        self.only_in_memory[name] = value
+        self.put(name, value)
+        del self.only_in_memory[name]
 
     def clear(self, prefix: str) -> None:
         self._write(f"DELETE FROM items WHERE {_STARTS}", prefix)

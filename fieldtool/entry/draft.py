@@ -10,6 +10,7 @@ from fieldtool.forms.formulas import compile_formula
 from fieldtool.forms.reader import Dialect, Reading, RecordReader
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.forms.values import as_display, as_text
+from fieldtool.store import queries
 from fieldtool.store.admission import Admitter
 from fieldtool.store.season import Season
 
@@ -68,7 +69,7 @@ class Draft:
     @property
     def is_typed(self) -> bool:
         """Whether leaving would lose anything. Choosing a day or site is not yet an entry."""
-        choosing = {name for name, spec in self.form.fields.items() if spec.carry and name in (*self.form.key, "date")}
+        choosing = self.form.key if "date" in self.form.key else ("date",)
         return any(
             text != line.shown.get(name, "") and (self.editing or line is not self.head or name not in choosing)
             for line in (self.head, *self.lines)
@@ -171,7 +172,7 @@ class Draft:
         """Stored figures that a new entry would overwrite, which the crew must confirm."""
         found = []
         for index in () if self.editing else self.to_save():
-            stored, entered = self.lines[index].stored or {}, self.readings()[index].entered
+            stored, entered = self.lines[index].stored or {}, self.readings()[index].values
             for name, old in stored.items():
                 spec = self.form.fields.get(name)
                 if spec and entered.get(name) != old and (spec.type in ("integer", "number") or name in self.form.key):
@@ -252,20 +253,15 @@ class Draft:
         return next((line for line in self.lines if self._line_key(line) == key), None)
 
     def _add_usual_lines(self) -> None:
-        """A line for each species logged at this site so far, then for the camp's others."""
+        """The camp's species, then any others logged at this site. Crews type by position, so no line ever moves."""
         if not self.form.fields[self.form.line[0]].required:
             return
         names = [name for name in self.form.line if name in self.form.key]
         site = self.value(Spot("site"))
-        logged = self.season.select(self.form.name, *names, distinct=True, site=site) if site else []
-        usual = [Line(dict(zip(names, row, strict=True))) for row in logged]
-        usual += [Line({"species": species}, expected=not logged) for species in self.season.settings.species]
-        self.lines += [line for index, line in enumerate(usual) if self._is_new(line, [*self.lines, *usual[:index]])]
-        order = self.season.settings.in_listed_order(line.text("species") for line in self.lines)
-        self.lines.sort(key=lambda line: (not line.expected, order.index(line.text("species"))))
-
-    def _is_new(self, line: Line, others: list[Line]) -> bool:
-        return all(self._line_key(other) != self._line_key(line) for other in others)
+        logged = queries.first_used(self.season, self.form, names, site=site) if site else []
+        usual = [Line({"species": species}) for species in self.season.settings.species]
+        usual += [Line(dict(zip(names, row, strict=True))) for row in logged]
+        self.lines = list({self._line_key(line): line for line in (*usual, *self.lines)}.values())
 
     def _has_values(self, line: Line) -> bool:
         if any(line.text(name).strip() for name in self.form.line if name not in self.form.key):

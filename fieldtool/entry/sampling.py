@@ -61,5 +61,5 @@ def _prompt(season: Season, plan: Values, date: str | None) -> str:
         now = "SAMPLE THIS FISH" if wait == 0 else f"Sample after {wait} more"
     else:
         due = so_far // every - (so_far - handled(season, plan, date)) // every
-        now = f"{_sampled(season, plan, date)} of {due} {plan['species']} sampled this day"
+        now = f"This day: {_sampled(season, plan, date)} {plan['species']} sampled, {due} due"
     return f"{now} (1 in {every}); {progress(season, plan)}."

@@ -18,7 +18,16 @@ from fieldtool.wording import counted, listed, short_date
 
 Subject = tuple[str | None, str | None]  # species and site
 
-_FIRST_TO_KNOW = ("date", "site", "species", "stage", "period", "fate", "count")  # what advancing numbers rest on
+_FIRST_TO_KNOW = (
+    "date",
+    "site",
+    "species",
+    "stage",
+    "period",
+    "shift",
+    "fate",
+    "count",
+)  # what advancing numbers rest on
 
 
 def draft_name(form: str) -> str:
@@ -66,7 +75,7 @@ class Typist:
         with suppress(SeasonFileError):  # Leaving the field or saving will report it.
             advice = coaching.at_each_key(self.draft)
         for line in (*advice, *self._progress):
-            lines.append((line, "warn" if line.startswith(("RECHECK", "SAMPLE")) else ""))
+            lines.append((line, "warn" if line.startswith(("RECHECK", "SAMPLE", "NOTE")) else ""))
         return [line for line in (*lines, (self.field_day.doubt or "", "warn")) if line[0]]
 
     def say(self, text: str, tone: str = "") -> None:
@@ -181,7 +190,7 @@ class Typist:
     def refresh(self) -> None:
         """Stored records have changed under the form."""
         self.revision += 1
-        self._flags = []
+        self._flags, self._position = [], self.season.log.last_position()
         try:
             self.draft.reload()
         except FieldtoolError:
@@ -189,6 +198,11 @@ class Typist:
                 raise
             self.start_over()
         self._advance()
+
+    def catch_up(self) -> None:
+        """Show what was saved from elsewhere; but not under a record that is being typed."""
+        if not self.draft.is_typed and self.season.log.last_position() != self._position:
+            self.refresh()
 
     def turn_day(self, step: dt.timedelta) -> None:
         if self.day is None or self.draft.editing:
@@ -220,11 +234,9 @@ class Typist:
 
     def keep_draft(self) -> None:
         drafts = [frozen(draft) for draft in (self._set_aside, self.draft) if draft and draft.is_typed]
-        with suppress(SeasonFileError):
-            self._position = self.season.log.last_position()
         state = {"drafts": drafts, "position": self._position} if drafts else None
         if state or self.desk.get(draft_name(self.form.name)):
-            self.desk.put(draft_name(self.form.name), state)
+            self.desk.keep(draft_name(self.form.name), state)
 
     def _work_on(self, day: dt.date) -> None:
         self._day = day
@@ -287,6 +299,7 @@ class Typist:
                 self.keep_draft()
             raise FieldtoolError(f"Not saved, and your typing is kept. {error}") from error
         self.revision += 1
+        self._position = self.season.log.last_position()
         first = (typed or records)[0]
         self._saved_subject = (first.get("species"), first.get("site"))
         if not draft.editing:

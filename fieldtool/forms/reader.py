@@ -145,7 +145,12 @@ class RecordReader:
         in_use = self._bounds.species if field.codes == "species" else ()
         code = codes.find(text)
         if code is None and self._dialect.today:
-            code = expand_abbreviation(text, in_use, codes.codes)
+            # A letter or two never reaches past the camp's own species: k is king, not kokanee.
+            others = codes.codes if not in_use or len(text) > 2 else ()
+            nicknames = [
+                alias for own in in_use for alias in codes.aliases.get(own, ()) if alias.isalpha() and len(alias) > 2
+            ]
+            code = codes.find(expand_abbreviation(text, in_use, nicknames, others) or "")
         if code and code not in codes.codes and self._dialect.today:
             raise ValueError(f"{code} has been retired. Use one of: {listed(codes.codes, 8)}.")
         if code is None:
@@ -156,7 +161,7 @@ class RecordReader:
         return code
 
     def _number(self, field: Field, text: str) -> float:
-        comma = self._dialect.decimal_comma
+        comma, text = self._dialect.decimal_comma, text.removesuffix(field.unit).rstrip() or text
         if field.type == "integer":
             number: float = scalars.parse_integer(text, decimal_comma=comma, sums=bool(self._dialect.today))
         else:

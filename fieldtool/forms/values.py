@@ -17,6 +17,7 @@ _TIME = re.compile(r"(\d{1,2}):?(\d\d)(?::\d\d)?\s*([ap]m)?", re.ASCII)
 _AGE = re.compile(r"([0-9xr])(?:[.,]?([0-9xr]))?")
 _TAG_CODE = re.compile(r"[0-9A-Z#$]{2,12}(\*\d{1,2})?")
 _TAG = re.compile(r"[\w][\w./#-]{0,39}")
+_NOT_TAGS = ("N", "NO", "NONE", "NOTAG", "NT", "NIL", "LOST", "MISSING", "UNTAGGED", "UNMARKED", "UNKNOWN", "Y", "YES")
 _BOOLEANS = dict.fromkeys(("yes", "y", "true", "t", "1", "in"), True) | dict.fromkeys(
     ("no", "n", "false", "f", "0", "out"), False
 )
@@ -73,6 +74,10 @@ def parse_tag(text: str) -> str:
     tag = "".join(text.split()).upper()
     if re.fullmatch(r"\d\.\d+E\+\d+", tag):
         raise ValueError(f"{quoted(text)} was rounded by a spreadsheet. Store the column as text and retype it.")
+    if tag in _NOT_TAGS:
+        raise ValueError(
+            f"{quoted(text)} is not a number. Leave it blank if there is none; for a lost tag, give the second mark."
+        )
     if not _TAG.fullmatch(tag):
         raise ValueError(f"{quoted(text)} is not a tag or card number. Use up to 40 letters, digits and . - /")
     return tag

@@ -21,6 +21,7 @@ class MarkEvents:
     recaptures: list[Recapture] = field(default_factory=list)
     marking_through: dict[str, str] = field(default_factory=dict)  # each site's last date
     recovery_through: dict[str, str] = field(default_factory=dict)
+    sites_left_out: set[str] = field(default_factory=set)
     tags_lost: int = 0
     applied_twice: list[str] = field(default_factory=list)
     seen_twice: list[str] = field(default_factory=list)
@@ -32,11 +33,17 @@ class MarkEvents:
 def mark_events(season: Season, species: str | None, recovery_site: str | None, as_of: str | None) -> MarkEvents:
     events = MarkEvents()
     own_sites = {fold_name(site) for site in split_names(season.settings.get("petersen_sites"))}
+
+    def takes_part(site: str) -> bool:
+        if own_sites and fold_name(site) not in own_sites:
+            events.sites_left_out.add(site)
+        return site not in events.sites_left_out
+
     marked_on: dict[str, str] = {}
     other_tags: set[str] = set()
     columns = ("date", "site", "tag", "count", "fate", "experiment")
     for date, site, tag, count, fate, experiment in season.select("marking", *columns, species=species, through=as_of):
-        if experiment != "abundance" or (own_sites and fold_name(site) not in own_sites):
+        if experiment != "abundance" or not takes_part(site):
             other_tags.add(tag)
             continue
         events.marking_through[site] = date
@@ -52,7 +59,7 @@ def mark_events(season: Season, species: str | None, recovery_site: str | None, 
     columns = ("date", "site", "tag", "count", "secondary_mark", "seen_before")
     inspected = season.select("recovery", *columns, species=species, site=recovery_site, through=as_of)
     for date, site, tag, count, secondary_mark, seen_before in inspected:
-        if own_sites and fold_name(site) not in own_sites:
+        if not takes_part(site):
             continue
         events.recovery_through[site] = date
         if seen_before:

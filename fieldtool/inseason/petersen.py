@@ -41,7 +41,9 @@ def petersen(season: Season, question: Question) -> Estimate:
         "series": [] if question.headline_only else [tally.on(day) for day in days],
     }
     if has_records:
-        result.warnings += _count_warnings(today, question.site) + on_their_way + _tag_warnings(events)
+        result.warnings += (
+            _count_warnings(today, question.site) + on_their_way + _sample_warnings(events) + _tag_warnings(events)
+        )
         if held_back := events.marked.total() - today["marked"]:
             result.warnings.append(
                 f"{counted(held_back, 'mark')} released in the {counted(question.lag_days, 'day')} before the "
@@ -126,6 +128,19 @@ def _on_their_way(events: MarkEvents, travel_days: int, lag_days: int) -> list[s
         f"to {short_date(last_examined)}, and the trip can take {counted(wait, 'day')}. Until they arrive the "
         "estimate can be too high."
     ]
+
+
+def _sample_warnings(events: MarkEvents) -> list[str]:
+    warnings = []
+    first_marked = min(events.marked, default="")
+    if early := sum(fish for date, fish in events.examined.items() if date < first_marked):
+        warnings.append(
+            f"{early:,} fish were examined before the first mark was released on {short_date(first_marked)}. "
+            "They count, and raise the estimate; check their dates."
+        )
+    if events.sites_left_out:
+        warnings.append(f"Left out, as not among the Petersen sites: {listed(sorted(events.sites_left_out))}.")
+    return warnings
 
 
 def _tag_warnings(events: MarkEvents) -> list[str]:

@@ -83,7 +83,7 @@ def _is_possible(batch: Values) -> bool:
 def _sample_size(batch: Values) -> int | None:
     """How many fish stand behind the retention that was used, if that is on record."""
     if batch["retention_basis"] == "recheck":
-        return int(batch["recheck_with_tag"] + batch["recheck_without_tag"])
+        return int(batch["rechecked"])
     return batch["retention_tested"] or None
 
 

@@ -87,6 +87,16 @@ def _items(
                 items |= _list_items(settings, kind, values[kind])
         except ValueError as problem:
             problems[kind] = str(problem)
+    sites = [
+        *settings.bounds.known_sites,
+        *settings.sites,
+        *(item[1] for name, item in items.items() if item and name.startswith("listed/sites/")),
+    ]
+    for name in split_names(items.get("petersen_sites")):
+        if fold_name(name) not in map(fold_name, sites):
+            problems["petersen_sites"] = (
+                f"{quoted(name)} is not a site of this season.{suggestion(name, sites)} Check it, or list it first."
+            )
     if not problems and (problem_with_dates := _season_dates_problem(settings, reading.entered)):
         problems["last_date"] = problem_with_dates
     if problems:

@@ -1,5 +1,6 @@
 """Opening a season file, and turning SQLite's failures into advice."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +17,7 @@ _NOT_OURS = "is not a fieldtool season file. Check the name; nothing in it was c
 _ADVICE = {
     sqlite3.SQLITE_NOTADB: _NOT_OURS,
     sqlite3.SQLITE_FULL: "cannot grow: the disk is full. Free some space, then try again. Nothing saved is lost.",
-    sqlite3.SQLITE_READONLY: "is read-only. Copy it to a folder that you can write to, or unlock it.",
+    sqlite3.SQLITE_READONLY: "is read-only, or its disk is full. Unlock it, free some space, or copy it elsewhere.",
     sqlite3.SQLITE_BUSY: "is busy in another window or program. Let that finish, then try again.",
     sqlite3.SQLITE_CORRUPT: f"is damaged. {DAMAGE_CURE}",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that its drive is there and its folder can be written to.",
@@ -81,21 +82,34 @@ def open_unchanged(path: Path) -> sqlite3.Connection:
     if not path.is_file():
         raise SeasonFileError(f"There is no season file at {path}. Check the name, or start one with fieldtool new.")
     with explained(path):
-        try:
-            connection = _connect(path)
-        except sqlite3.OperationalError as error:
-            # Reading needs a side file, which a locked stick or folder cannot take, unless SQLite is told that
-            # nothing can change. That would ignore a write-ahead log, so there must be none.
-            locked = error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN)
-            if not locked or side_files(path)[0].exists():
-                raise
-            connection = _connect(f"{path.resolve().as_uri()}?immutable=1")
+        connection = _connect_somehow(path)
         try:
             _checked_version(connection, path)
         except BaseException:
             connection.close()
             raise
     return connection
+
+
+class FrozenConnection(sqlite3.Connection):
+    """To a file that could only be read when it was opened."""
+
+
+def _connect_somehow(path: Path) -> sqlite3.Connection:
+    """Even reading needs a side file, which a full disk or a locked stick cannot take.
+
+    SQLite does without if told that the file cannot change; but it then ignores a write-ahead log, so there
+    must be none. A locked file is opened that way from the start, or its side files would be made locked too.
+    """
+    write_ahead = side_files(path)[0]
+    can_freeze = not (write_ahead.exists() and write_ahead.stat().st_size)
+    if os.access(path, os.W_OK) or not can_freeze:
+        try:
+            return _connect(path)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY or not can_freeze:
+                raise
+    return _connect(f"{path.resolve().as_uri()}?immutable=1")
 
 
 def backup_folder(path: Path) -> Path:
@@ -107,9 +121,10 @@ def side_files(path: Path) -> list[Path]:
 
 
 def _connect(target: Path | str) -> sqlite3.Connection:
-    """Text is a URI."""
+    """Text is the URI of a frozen file."""
+    factory = FrozenConnection if isinstance(target, str) else sqlite3.Connection
     connection = sqlite3.connect(
-        target, uri=isinstance(target, str), isolation_level=None, timeout=BUSY_TIMEOUT_SECONDS
+        target, BUSY_TIMEOUT_SECONDS, isolation_level=None, factory=factory, uri=isinstance(target, str)
     )
     try:
         connection.execute("PRAGMA synchronous = FULL")

@@ -40,6 +40,15 @@ def count(season: Season, form: Form, *, of: str | None = None, having: str | No
     return int(_one(season, f'SELECT {measure} FROM "{form.name}" WHERE {condition}', parameters))
 
 
+def first_used(season: Season, form: Form, names: Sequence[str], **equal_to: Any) -> list[tuple[Any, ...]]:
+    """The combinations of these fields' values, in the order in which they were first entered."""
+    condition, parameters = _equalities(equal_to, None)
+    columns = ", ".join(f'"{name}"' for name in names)
+    sql = f'SELECT {columns} FROM "{form.name}" WHERE {condition} GROUP BY {columns} ORDER BY min(rowid)'
+    with explained(season.path):
+        return season.connection.execute(sql, parameters).fetchall()
+
+
 def last_date(season: Season, form: Form) -> str | None:
     if "date" not in form.fields:
         return None

@@ -17,7 +17,7 @@ from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import parse_name
 from fieldtool.store import projection, tables
 from fieldtool.store.admission import Admitter
-from fieldtool.store.file import create_file, explained, open_file, transaction
+from fieldtool.store.file import FrozenConnection, create_file, explained, open_file, transaction
 from fieldtool.store.log import ChangeLog, Edit, short_id
 from fieldtool.store.settings import SETTINGS, Settings
 from fieldtool.store.shelf import SeasonShelf
@@ -39,8 +39,6 @@ class Season:
 
     def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
         self.path = path
-        self.connection = connection
-        self.log = ChangeLog(connection, path, lambda: self.laptop)
         self.author = os.environ.get("FIELDTOOL_USER") or _login_name()
         self.author_is_named = False  # by a person at the keyboard, rather than by the login
         self._in_action = False
@@ -49,7 +47,7 @@ class Season:
                 identity = dict(connection.execute("SELECT name, value FROM _season"))
                 self.project: str = identity["project"]
                 self.year = int(identity["year"])
-                self.shelf = SeasonShelf(connection, self.log, path, self.year)
+                self._use(connection)
                 self._update_tables()
         except BaseException:
             connection.close()
@@ -136,6 +134,9 @@ class Season:
         if self._in_action:
             yield
             return
+        if isinstance(frozen := self.connection, FrozenConnection):  # The file may have been unlocked since.
+            self._use(open_file(self.path))
+            frozen.close()
         self._in_action = True
         try:
             with explained(self.path), transaction(self.connection):
@@ -244,6 +245,11 @@ class Season:
                 if state.disputed or state.entered.get("value") != value:
                     edits.append(Edit(name, {"value": value}, state.heads))
             projection.project_settings(self.shelf, self.log.append(SETTINGS, edits, self.author))
+
+    def _use(self, connection: sqlite3.Connection) -> None:
+        self.connection = connection
+        self.log = ChangeLog(connection, self.path, lambda: self.laptop)
+        self.shelf = SeasonShelf(connection, self.log, self.path, self.year)
 
     def _twins_to_retire(self, form: Form, edits: Sequence[Edit]) -> list[Edit]:
         """A daily log typed alike on two laptops shows as one, so changing it must not uncover the other."""

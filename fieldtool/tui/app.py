@@ -14,6 +14,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
 from fieldtool.store import backup
 from fieldtool.store.season import Season
+from fieldtool.tui.dialogs import Confirm
 from fieldtool.tui.entry import EntryScreen
 from fieldtool.tui.helper import Helper
 
@@ -101,6 +102,15 @@ class FieldApp(App[None]):
 
     def action_estimates(self) -> None:
         self.show_estimates()
+
+    async def action_quit(self) -> None:
+        if hasattr(self, "desk") and any(self.desk.only_in_memory.values()):
+            question = Confirm(
+                "Quit, and lose what is half typed?", "It could not be kept on the disk, which may be full."
+            )
+            self.push_screen(question, lambda yes: self.exit() if yes else None)
+        else:
+            self.exit()
 
     def action_sunlight(self) -> None:
         self.theme = USUAL_THEME if self.theme == SUNLIGHT.name else SUNLIGHT.name

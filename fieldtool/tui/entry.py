@@ -26,7 +26,7 @@ from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
 from fieldtool.wording import counted, short_date
 
-DRAFT_DELAY_SECONDS = 0.2
+DRAFT_DELAY_SECONDS, WATCH_SECONDS = 0.2, 2
 # The list is redrawn after every save, so it holds only what can be seen until it has the focus.
 ROWS_WHILE_TYPING, ROWS_TO_PICK_FROM = 40, 500
 
@@ -79,13 +79,14 @@ class EntryScreen(FieldScreen):
     def compose(self) -> ComposeResult:
         yield self.title_bar
         with Container(id="body"):
-            yield Vertical(self.sheet, self.hint, id="form")
+            yield Vertical(self.sheet, self.hint, self.notices, id="form")
             yield Vertical(self.day_title, self.records, id="day")
-        yield from (self.notices, self.estimate, self.key_bar)
+        yield from (self.estimate, self.key_bar)
 
     def on_mount(self) -> None:
         self.estimate.show("Working out the estimate..." if self.form.feeds else "")
         self.sheet.redraw()
+        self.set_interval(WATCH_SECONDS, self._watch)
 
     def on_unmount(self) -> None:
         with suppress(FieldtoolError):
@@ -101,7 +102,20 @@ class EntryScreen(FieldScreen):
                 ghost = "another..." if spot.name == self.form.line[0] and spot.line else ""
             span = 2 if spot.line is not None and spot.name == "species" else spec.span
             text, error = draft.text(spot), problems.get(spot, "")
-            cells.append(Cell(spot, spec.label, text, ghost, spec.enterable, error, span, spec.new_row, spot.line))
+            cells.append(
+                Cell(
+                    spot,
+                    spec.label,
+                    text,
+                    ghost,
+                    spec.enterable,
+                    error,
+                    span,
+                    spec.new_row,
+                    spot.line,
+                    spec.type == "tag",
+                )
+            )
         return cells
 
     def take_jump(self) -> Spot | None:
@@ -125,7 +139,7 @@ class EntryScreen(FieldScreen):
     def moved(self) -> None:
         typist = self.typist
         day, draft = typist.day, typist.draft
-        mode = " - EDITING" if draft.editing else " - saved" if draft.shows_stored else ""
+        mode = " - EDITING" if draft.editing else "" if draft.is_typed or not draft.shows_stored else " - saved"
         if len(self._typists) > 1:
             mode = f" - {len(typist.queue)} to go"
         self.show_title(self.form.title + mode, self.field_app.field_day.label(day) if day else "")
@@ -260,6 +274,11 @@ class EntryScreen(FieldScreen):
     def _run(self, act: Callable[[], None]) -> None:
         self._guarded(act)()
         self.sheet.redraw()
+
+    def _watch(self) -> None:
+        """Catches up with another window, a sync, or midnight."""
+        if self.is_current:
+            self._run(self.typist.catch_up)
 
     def _keep_draft(self) -> None:
         self._draft_timer = None

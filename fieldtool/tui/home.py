@@ -63,7 +63,7 @@ class HomeScreen(FieldScreen):
 
     def compose(self) -> ComposeResult:
         yield from (self.title_bar, self.alerts, self.logs_title, self.menu)
-        yield Note("Headline numbers: E for plots, tables and warnings", id="numbers-title")
+        yield Note("Headline numbers (! counts warnings): E for plots, tables and the warnings", id="numbers-title")
         yield VerticalScroll(self.numbers)
         yield self.key_bar
 

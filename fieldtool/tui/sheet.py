@@ -92,9 +92,11 @@ class Sheet(Lines, can_focus=True):
             self._edit = LineEdit()
         elif event.key in self._shortcuts:
             self._model.left(self.spot)
+            self.go_to(self.spot)
             self._shortcuts[event.key]()
         elif event.key == "enter":
             self._model.left(self.spot)
+            self.go_to(self.spot)
             self._model.entered(self.spot)
         elif event.is_printable and event.character:
             self._model.typed(self.spot, self._edit.insert(text, event.character))
@@ -153,7 +155,8 @@ class Sheet(Lines, can_focus=True):
             after = set_cell_size(after, width - cell_len(before))
             return [lead, (before, "current"), (after[:1], "value"), (after[1:], "current")]
         ink = "current" if current else "derived" if not cell.editable else "value" if cell.text else "ghost"
-        return [lead, (fitted(cell.text or cell.ghost, width), ink)]
+        text = "…" + cell.text[1 - width :] if cell.keeps_end and len(cell.text) > width else cell.text
+        return [lead, (fitted(text or cell.ghost, width), ink)]
 
 
 def _error_lines(placed: Placed, width: int) -> list[str]:

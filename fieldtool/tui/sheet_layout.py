@@ -21,6 +21,7 @@ class Cell:
     span: int = 1
     new_row: bool = False
     line: int | None = None  # its row in the grid under the labelled cells
+    keeps_end: bool = False  # long tag numbers differ only in their last digits
 
 
 @dataclass(frozen=True)

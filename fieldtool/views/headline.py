@@ -73,8 +73,7 @@ def season_headlines(season: Season) -> str:
     names = [subject(result) if names.count(name) > 1 else name for name, result in zip(names, results, strict=True)]
     width = max(map(len, names))
     return "\n".join(
-        f" {name:<{width}}  {figure(result)}"
-        + (f"  ({counted(len(result.warnings), 'warning')})" if result.warnings else "")
+        f" {name:<{width}}  {figure(result)}" + (f"  !{len(result.warnings)}" if result.warnings else "")
         for name, result in zip(names, results, strict=True)
     )
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fieldtool import FieldtoolError, accept, check, define
+from fieldtool import FieldtoolError, accept, check, configure, define
 from fieldtool.checks.review import check_typed
 
 MARK = ("marking", "07-01", {"tag": "1234", "species": "chinook", "sex": "F", "length_mm": 800})
@@ -13,6 +13,7 @@ LATER_BATCH = TESTED | {"machine_begin": 2000, "machine_end": 3000, "retags": 0}
 PARR = ("tagging", "07-01", TESTED | {"tagged": 5, "stage": "parr", "brood_year": 2024})
 DAYS = [("weir", f"06-{day}", {"count": count}) for day, count in ((28, 300), (29, 410), (30, 380))]
 INTERVIEWS = [("creel_interview", "07-03", {"period": "am", "boat": boat, "kept": 1}) for boat in (1, 2)]
+SCALES = {"scale_card": "007", "scale_number": 3}
 BOAT_COUNT = {"period": "AM", "stratum": "July"}
 
 # check, records already stored, the form and date of one more, values that trip it, and the change that clears it
@@ -29,6 +30,13 @@ CASES = [
     ("unusual_size", [], "marking", "07-03", {"species": "king", "length_mm": 900, "age": "1.1"}, {"age": "1.4"}),
     ("unusual_size", [], "sample", "07-03", {"stage": "fry", "weight_g": 37}, {"weight_g": 0.37}),
     ("unusual_size", [], "sample", "07-03", {"stage": "fry", "length_mm": 38, "weight_g": 3.7}, {"weight_g": 0.37}),
+    ("scales_shared", [("sample", "07-03", SCALES)], "sample", "07-03", SCALES, {"scale_number": 4}),
+    ("short_whole_night", [], "fyke", "07-03", {"count": 5, "hours": 1}, {"full_night": False}),
+    (
+        "hours_disagree",
+        [("creel_interview", "07-03", INTERVIEWS[0][2] | {"hours": 9})],
+        *("creel_interview", "07-03", INTERVIEWS[0][2] | {"species": "coho", "hours": 19}, {"hours": 9}),
+    ),
     ("unusual_value", [], "conditions", "07-03", {"water_temp_c": 35}, {"water_temp_c": 3.5}),
     ("count_far_from_neighbours", DAYS, "weir", "07-01", {"count": 3900}, {"count": 900}),
     ("count_far_from_neighbours", DAYS, "weir", "07-01", {"count": 39}, {"status": "partial"}),
@@ -126,3 +134,18 @@ def test_the_command_exits_1_while_any_flag_is_open(cli, season, log):
     assert "Tag 77" in flag["message"]
     cli("accept", season.path, flag["id"], "--reason", "Tagged by another project")
     assert "0 open flags" in cli("check", season.path)
+
+
+def test_one_neighbour_is_enough_only_for_a_wild_count(season, log):
+    log("weir", "07-02", count=70)
+    record = log("weir", count=700)
+    assert check(season) == []
+    season.edit("weir", record, {"count": 9999999})
+    assert "9999999 is far above" in check(season)[0].problem
+
+
+def test_a_fish_of_a_species_that_the_season_does_not_list(season, log):
+    log("marking", species="kokanee")
+    assert check(season) == []
+    configure(season, {"species": "king"})
+    assert [flag.check for flag in check(season)] == ["unlisted_species"]

@@ -27,7 +27,7 @@ TYPING = Dialect(today=dt.date(2025, 7, 3))
         ("sex", "2", "F"),
         ("count", "1,234", 1234),
         ("count", "12.0", 12),
-        ("length_mm", "37.5", 37.5),
+        ("length_mm", "37.5 mm", 37.5),
     ],
 )
 def test_values(season, field, text, value):
@@ -41,6 +41,7 @@ def test_values(season, field, text, value):
         ("species", "ch", "not on the list"),
         ("tag_code", "41205", "lost a zero"),
         ("tag_code", "4/12/2005", "made it a date"),
+        ("tag", "no tag", "Leave it blank"),
         ("tag", "9.85E+14", "rounded by a spreadsheet"),
         ("date", "2025-02-30", "not a day of the calendar"),
         ("date", "7/3", "has no year"),
@@ -67,7 +68,8 @@ def test_refused_values(season, field, text, reason):
         ("count", "12+30+7", 49),
         ("count", "12 - 2", 10),
         ("species", "c", "chum"),
-        ("species", "st", "steelhead"),
+        ("species", "ste", "steelhead"),
+        ("species", "d", "chum"),
         ("site", "u", "Upper River"),
         ("gear", "dg", "drift gillnet"),
         ("fate", "s", "sacrificed"),

@@ -1,6 +1,6 @@
 import pytest
 
-from fieldtool import configure, estimate
+from fieldtool import InvalidRecordError, configure, estimate
 from fieldtool.stats import chapman_estimate
 
 
@@ -97,3 +97,12 @@ def test_each_day_of_the_series_is_the_estimate_as_of_that_day(demo, lag_days):
     for day in series[::6]:
         then = estimate(demo, "petersen", as_of=day["date"], lag_days=lag_days)
         assert (then.estimate, then.lower, then.upper) == (day["estimate"], day["lower"], day["upper"])
+
+
+def test_sites_left_out_and_fish_examined_too_early_are_never_silent(season, log, experiment):
+    log("recovery", "05-01", site="Kelsall", count=30)
+    assert warning_about(season, "30 fish were examined before the first mark")
+    with pytest.raises(InvalidRecordError, match="Did you mean Kelsall"):
+        configure(season, {"petersen_sites": "Wheel, Creek, Kelsal"})
+    configure(season, {"petersen_sites": "Wheel, Creek"})
+    assert warning_about(season, "not among the Petersen sites: Kelsall")

@@ -77,3 +77,11 @@ def test_sites_add_up_but_species_never_do(season, log):
     assert undecided.estimate is None
     assert "--species" in undecided.warnings[0]
     assert estimate(season, "retention", species="dog", site="b").estimate == pytest.approx(0.97)
+
+
+def test_a_recheck_of_part_of_a_batch_mends_only_the_fish_retagged(season, log):
+    recheck = {"recheck_with_tag": 90, "recheck_without_tag": 10, "recheck_retagged": 10}
+    log("tagging", tag_code="040001", tagged=1000, mortalities=0, **sample(90, 10), **recheck)
+    result = estimate(season, "retention")
+    assert result.details["valid_released"] == 910
+    assert "still under 98%" in result.warnings[0]

@@ -176,3 +176,19 @@ def test_verify_never_rebuilds_from_a_damaged_log(season, log, harm):
 def test_a_cloud_synced_folder_is_warned_of(tmp_path, folder):
     assert folder in cloud_warning(tmp_path / folder / "camp" / "s.db")
     assert cloud_warning(tmp_path / "Toolbox" / "s.db") is None
+
+
+def test_a_locked_file_is_read_without_side_files_and_written_once_unlocked(season, log, monkeypatch):
+    log("sample")
+    season.close()
+    # Permissions do not bind root, whom CI runs as, so the answer to "may I write?" is what is changed.
+    with monkeypatch.context() as locked:
+        locked.setattr(os, "access", lambda *_: False)
+        reopened = Season.open(season.path)
+        with pytest.raises(SeasonFileError, match="read-only"):
+            reopened.add("sample", FISH)
+        assert len(reopened.rows("sample")) == 1
+        assert not Path(f"{season.path}-shm").exists()
+    with reopened:
+        reopened.add("sample", FISH)
+    assert fish_in(season.path) == 2

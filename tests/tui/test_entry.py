@@ -7,7 +7,7 @@ from fieldtool.forms.catalog import Catalog
 async def test_each_of_the_five_logs_moves_its_estimate(sit, camp, log):
     log("creel_stratum", stratum="July", periods=10)
     log("creel_count", period="am", stratum="July", boats=4)
-    configure(camp, {"logs": "fyke, fish_wheel, weir, creel, tagging"})
+    configure(camp, {"creel_sampling": False})
     typed = [
         ("f", "1000<enter>50<enter>120<enter>", "2,400 fry"),
         ("h", "24<enter>17<enter>", "17 through 3 Jul"),
@@ -141,3 +141,39 @@ async def test_every_form_fits_80_by_24_whole(sit, demo, form):
             assert spec.hidden or spec.label in user.sees
         assert "F1 help" in user.lines[-1]
         assert "record" in user.sees
+
+
+async def test_species_lines_never_move_and_enter_visits_them_all(sit, camp, log):
+    configure(camp, {"species": "chinook, coho, chum"})
+    log("weir", "07-01", species="steelhead", count=1)
+    log("weir", "07-02", species="chum", count=7)
+    log("weir", "07-02", species="chinook", count=1, **{"class": "jack"})
+    async with sit(camp, "weir") as user:
+        await user.type("1<enter>2<enter>3<enter>4<enter>5<enter>")
+    today = [(row["species"], row["count"]) for row in camp.rows("weir", date="2025-07-03")]
+    assert today == [("chinook", 1), ("coho", 2), ("chum", 3), ("steelhead", 4), ("chinook", 5)]
+
+
+async def test_typing_after_a_refused_enter_replaces_the_cell(sit, camp, log):
+    log("weir", count=100)
+    async with sit(camp, "weir") as user:
+        await user.type("6<enter>5<enter><enter>")
+    assert camp.rows("weir")[0]["count"] == 5
+
+
+async def test_a_shift_name_does_not_carry_and_other_shifts_are_pointed_out(sit, camp, log):
+    log("weir", "07-02", count=11)
+    log("weir", count=7, shift="0238")
+    async with sit(camp, "weir") as user:
+        assert "this day has 7 fish under shift 0238" in user.sees
+        await user.press("pageup")
+        assert "adult >11" in user.sees
+
+
+async def test_an_idle_form_catches_up_with_another_window(sit, camp, log, monkeypatch):
+    monkeypatch.setattr("fieldtool.tui.entry.WATCH_SECONDS", 0.01)
+    log("marking", tag="7")
+    async with sit(camp, "marking") as user:
+        log("marking", tag="8")
+        await user.pilot.pause(0.1)
+        assert "Tag 9 " in user.sees

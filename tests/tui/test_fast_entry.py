@@ -92,7 +92,7 @@ async def test_a_days_count_says_how_many_to_sample(sit, camp, log):
     log("weir", count=260)
     async with sit(camp, "sample") as user:
         await user.type("600<enter><enter>")
-        assert "1 of 3 chum sampled this day" in user.sees
+        assert "This day: 1 chum sampled, 3 due" in user.sees
 
 
 async def test_a_creel_period_flows_from_count_to_interviews_to_fish(sit, camp):

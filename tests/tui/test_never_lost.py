@@ -144,7 +144,11 @@ async def test_a_laptop_folder_that_cannot_be_written_stops_no_save(sit, camp):
     shutil.rmtree(laptop.state_folder(), ignore_errors=True)
     laptop.state_folder().write_text("a file where the folder should be")
     async with sit(camp, "sample") as user:
-        await user.type("650<enter><enter>")
+        await user.type("650<enter><enter>660")
+        await user.press("escape", "s")
+        assert "Length mm 660" in user.sees
+        await user.press("escape", "q")
+        assert "lose what is half typed" in user.sees
     assert len(camp.rows("sample")) == 1
 
 
