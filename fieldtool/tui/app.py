@@ -1,5 +1,7 @@
 """The application: which season is open, and the way from one screen to another."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from textual.app import App
@@ -14,9 +16,10 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
 from fieldtool.store import backup
 from fieldtool.store.season import Season
-from fieldtool.tui.dialogs import Confirm
+from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.dialogs import Confirm, Message
 from fieldtool.tui.entry import EntryScreen
-from fieldtool.tui.helper import Helper
+from fieldtool.tui.helper import Helper, call_by_name
 
 USUAL_THEME = "textual-dark"
 _INKS = {"primary": "#00307a", "success": "#004d00", "warning": "#6b2e00", "error": "#a00000", "accent": "#00307a"}
@@ -39,7 +42,7 @@ class FieldApp(App[None]):
     TITLE = "fieldtool"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
-    BINDINGS = [Binding("f9", "sunlight", "Sunlight", priority=True)]
+    BINDINGS = [Binding("f9", "sunlight", "Sunlight", priority=True), Binding("f5", "sync", "Sync", priority=True)]
 
     season: Season
     field_day: FieldDay
@@ -60,6 +63,8 @@ class FieldApp(App[None]):
         self._desk_folder = desk_folder or laptop.state_folder()
         self._backup_trouble = ""
         self.helper = Helper()
+        self._job_helper = Helper()  # so that a slow link holds up no estimate
+        self.syncing = False
         self.register_theme(SUNLIGHT)
         if laptop.recall("sunlight"):
             self.theme = SUNLIGHT.name
@@ -78,6 +83,7 @@ class FieldApp(App[None]):
 
     def on_unmount(self) -> None:
         self.helper.stop()
+        self._job_helper.stop()
         if hasattr(self, "desk"):
             self.desk.close()
             if self._given is None:
@@ -115,6 +121,63 @@ class FieldApp(App[None]):
     def action_sunlight(self) -> None:
         self.theme = USUAL_THEME if self.theme == SUNLIGHT.name else SUNLIGHT.name
         laptop.remember("sunlight", self.theme == SUNLIGHT.name)
+
+    def action_sync(self) -> None:
+        if not hasattr(self, "season"):
+            return
+        if laptop.office_of(self.season.path):
+            self.start_sync()
+        else:
+            from fieldtool.tui.sync import OfficeScreen
+
+            if not isinstance(self.screen, OfficeScreen):
+                self.push_screen(OfficeScreen(self.season))
+
+    def start_sync(self, *, first: bool = False) -> None:
+        """Its outcome is a passing notice, since a window would take the keys from whoever is typing."""
+
+        def done(outcome: str, failed: bool) -> None:
+            self.syncing = False
+            self.notify(
+                outcome,
+                title="Sync",
+                severity="error" if failed else "information",
+                markup=False,
+                timeout=20 if failed else 8,
+            )
+
+        if not self.syncing:
+            self.syncing = True
+            self.notify("Syncing in the background. You can go on typing.", timeout=3)
+            self._start_job("fieldtool.tui.sync_jobs:sync_now", (first,), done)
+
+    def run_job(self, heading: str, job: str, *arguments: object) -> None:
+        """Something slow that the user asked for, named as module:function. It is given the season first."""
+
+        def done(outcome: str, failed: bool) -> None:
+            text = f"Not done. {outcome}" if failed else outcome
+            if isinstance(self.screen, FieldScreen) and self.screen.TAKES_DATA:
+                self.notify(text, title=heading, markup=False, timeout=30)
+            else:
+                self.push_screen(Message(heading, text))
+
+        self._start_job(job, arguments, done)
+
+    def _start_job(self, job: str, arguments: tuple[object, ...], done: Callable[[str, bool], None]) -> None:
+        def finish(outcome: str, failed: bool) -> None:
+            done(outcome, failed)
+            if isinstance(self.screen, FieldScreen):
+                self.screen.attempt(self.screen.catch_up)
+
+        def run() -> None:
+            try:
+                outcome, failed = self._job_helper.call(self.season, partial(call_by_name, job, arguments)), False
+            except (FieldtoolError, OSError) as error:
+                outcome, failed = str(error), True
+            if outcome is not None:
+                self.call_later(finish, outcome, failed)
+
+        self.run_worker(run, thread=True)
 
     def back_up(self) -> None:
         self.run_worker(self._back_up, group="backup", thread=True)

@@ -12,18 +12,22 @@ from fieldtool.store.history import last_action, undo
 from fieldtool.store.season import Season
 from fieldtool.tui.chrome import KeyBar, Keys, TitleBar
 from fieldtool.tui.dialogs import Ask, Confirm, Message
-from fieldtool.tui.helper import explanation
 
 if TYPE_CHECKING:
     from fieldtool.tui.app import FieldApp
 
 Result = TypeVar("Result")
 
-_KEYS_EVERYWHERE = (("F9", "black on white, for sunlight"), ("Ctrl+Q", "quit; half-typed forms are kept"))
+_KEYS_EVERYWHERE = (
+    ("F5", "sync with the office, in the background"),
+    ("F9", "black on white, for sunlight"),
+    ("Ctrl+Q", "quit; half-typed forms are kept"),
+)
 
 
 class FieldScreen(Screen[None]):
     BINDINGS = [Binding("escape", "back", "Back"), Binding("f1", "help", "Help")]
+    TAKES_DATA = False  # if so, no window may open over it unasked
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,6 +51,9 @@ class FieldScreen(Screen[None]):
 
     def help_text(self) -> str:
         return ""
+
+    def catch_up(self) -> None:
+        """A job in the background has changed the season."""
 
     def more_keys(self) -> Keys:
         """Keys that the help lists besides those in the bar."""
@@ -92,29 +99,14 @@ class FieldScreen(Screen[None]):
 
         self.attempt(offer)
 
-    def run_job(self, heading: str, job: Callable[[Season], str]) -> None:
-        """Something slow that the user asked for. Its outcome is shown whichever screen they have moved to."""
-        path, app, author = self.season.path, self.app, self.season.author
-
-        def run() -> None:
-            try:
-                with Season.open(path) as season:
-                    season.author = author
-                    outcome = job(season)
-            except Exception as error:  # No failure in the background may take a form down with it.
-                outcome = f"Not done. {explanation(error)}"
-            app.call_later(lambda: app.push_screen(Message(heading, outcome)))
-
-        app.run_worker(run, thread=True)
-
     def in_background(self, group: str, work: Callable[[Season], Result], done: Callable[[Result], object]) -> None:
         """Run in the helper process. A newer request in the group overtakes one that is still waiting."""
-        path, app = self.season.path, self.field_app
+        app = self.field_app
 
         def run() -> None:
             worker = get_current_worker()
             try:
-                result = app.helper.call(path, work, lambda: not worker.is_cancelled)
+                result = app.helper.call(app.season, work, lambda: not worker.is_cancelled)
             except (FieldtoolError, OSError) as error:
                 app.notify(f"The {group} failed. {error}", severity="error", markup=False, timeout=20)
             else:

@@ -57,6 +57,9 @@ class BrowseScreen(FieldScreen):
     def on_screen_resume(self) -> None:
         self._load()
 
+    def catch_up(self) -> None:
+        self._load()
+
     def on_input_changed(self) -> None:
         self.table.cursor = 0
         self._load()

@@ -40,6 +40,7 @@ class EntryScreen(FieldScreen):
     ]
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]
     AUTO_FOCUS = "Sheet"
+    TAKES_DATA = True
     DEFAULT_CSS = """
     EntryScreen #body { height: 1fr; }
     EntryScreen #form { height: auto; }
@@ -86,7 +87,7 @@ class EntryScreen(FieldScreen):
     def on_mount(self) -> None:
         self.estimate.show("Working out the estimate..." if self.form.feeds else "")
         self.sheet.redraw()
-        self.set_interval(WATCH_SECONDS, self._watch)
+        self.set_interval(WATCH_SECONDS, self.catch_up)
 
     def on_unmount(self) -> None:
         with suppress(FieldtoolError):
@@ -275,8 +276,8 @@ class EntryScreen(FieldScreen):
         self._guarded(act)()
         self.sheet.redraw()
 
-    def _watch(self) -> None:
-        """Catches up with another window, a sync, or midnight."""
+    def catch_up(self) -> None:
+        """Also with another window, and with midnight."""
         if self.is_current:
             self._run(self.typist.catch_up)
 

@@ -67,6 +67,9 @@ class EstimatesScreen(FieldScreen):
         self.show_title("Estimates")
         self._ask(self._asked)
 
+    def catch_up(self) -> None:
+        self._ask(self._asked)
+
     def on_resize(self) -> None:
         if self.result:
             self._draw(self.result)

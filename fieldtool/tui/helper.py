@@ -1,7 +1,8 @@
-"""A second Python process for estimates, checks and searches.
+"""A second Python process for estimates, checks, searches and slow jobs.
 
 In a thread they would hold the interpreter lock, and on a large season stall the keys for half a
-second. The helper only reads, and ends when its pipe closes, however the window ended.
+second. A helper ends when its pipe closes, however the window ended; whatever it was writing is one
+transaction, so it can be killed at any moment.
 """
 
 import os
@@ -12,7 +13,6 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from fieldtool.errors import FieldtoolError
@@ -27,7 +27,9 @@ class Helper:
         self._one_at_a_time = threading.Lock()
         self._stopped = False
 
-    def call(self, path: Path, work: Callable[[Season], Any], still_wanted: Callable[[], bool]) -> Any:
+    def call(
+        self, season: Season, work: Callable[[Season], Any], still_wanted: Callable[[], bool] = lambda: True
+    ) -> Any:
         """Blocks, so call it from a thread. `work` must be a module's function, or a partial of one."""
         with self._one_at_a_time:
             if self._stopped or not still_wanted():
@@ -36,7 +38,7 @@ class Helper:
                 self._process = _start()
             assert self._process.stdin and self._process.stdout
             try:
-                pickle.dump((path, work), self._process.stdin)
+                pickle.dump((season.path, season.author, work), self._process.stdin)
                 self._process.stdin.flush()
                 result, failure = pickle.load(self._process.stdout)
             except (OSError, EOFError, pickle.UnpicklingError):
@@ -71,14 +73,15 @@ def serve() -> None:
     outcome: tuple[Any, str | None]
     while True:
         try:
-            path, work = pickle.load(sys.stdin.buffer)
+            path, author, work = pickle.load(sys.stdin.buffer)
         except EOFError:
             return
         try:
             with Season.open(path) as season:
+                season.author = author
                 outcome = (work(season), None)
         except Exception as error:
-            outcome = (None, explanation(error))
+            outcome = (None, _explanation(error))
         pickle.dump(outcome, sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
@@ -88,5 +91,5 @@ def call_by_name(name: str, arguments: tuple[Any, ...], season: Season) -> Any:
     return pkgutil.resolve_name(name)(season, *arguments)
 
 
-def explanation(error: Exception) -> str:
-    return str(error) if isinstance(error, FieldtoolError) else f"This is a fault in fieldtool: {error!r}"
+def _explanation(error: Exception) -> str:
+    return str(error) if isinstance(error, FieldtoolError | OSError) else f"This is a fault in fieldtool: {error!r}"

@@ -17,7 +17,6 @@ from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
-from fieldtool.store.backup import copy_to
 from fieldtool.store.places import cloud_warning, removable_drives
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.browse import BrowseScreen
@@ -25,9 +24,12 @@ from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.leader import LeaderScreen
 from fieldtool.tui.review import ReviewScreen
 from fieldtool.tui.settings import typed_path
+from fieldtool.tui.sync import SyncScreen, status_line
 from fieldtool.tui.tally import StartShiftScreen, TallyScreen
 from fieldtool.views.headline import season_headlines
 from fieldtool.wording import counted, printable
+from fieldtool_sync.peers import status
+from fieldtool_sync.season_replica import SeasonReplica
 
 MENU_WIDTH = 37
 CLOCK_CHECK_SECONDS = 60
@@ -40,6 +42,7 @@ class HomeScreen(FieldScreen):
         Binding("b,B,f2", "browse", "Browse"),
         Binding("k,K", "review", "Checks"),
         Binding("d,D", "copy", "Copy to USB"),
+        Binding("x,X", "exchange", "Sync"),
         Binding("l,L", "leader", "Leader"),
         Binding("p,P", "person", "Person"),
         Binding("q,Q", "app.quit", "Quit"),
@@ -58,6 +61,7 @@ class HomeScreen(FieldScreen):
         self.menu: DataTable[Text] = DataTable(show_header=False, cursor_type="cell")
         self.alerts, self.logs_title = Note(id="notices"), Note(id="logs-title")
         self.numbers = Note("Working them out...", id="numbers", wrap=False)
+        self.unsent = Note(id="unsent", wrap=False)
         self._grid: list[list[Form]] = []
         self._open_flags = 0
 
@@ -65,12 +69,15 @@ class HomeScreen(FieldScreen):
         yield from (self.title_bar, self.alerts, self.logs_title, self.menu)
         yield Note("Headline numbers (! counts warnings): E for plots, tables and the warnings", id="numbers-title")
         yield VerticalScroll(self.numbers)
-        yield self.key_bar
+        yield from (self.unsent, self.key_bar)
 
     def on_mount(self) -> None:
         self.set_interval(CLOCK_CHECK_SECONDS, self._show_day)
 
     def on_screen_resume(self) -> None:
+        self.catch_up()
+
+    def catch_up(self) -> None:
         self._show_day()
         self.in_background("estimates", season_headlines, self.numbers.show)
         self.in_background("check", count_open, self._show_flags)
@@ -112,6 +119,9 @@ class HomeScreen(FieldScreen):
     def action_review(self) -> None:
         self.app.push_screen(ReviewScreen())
 
+    def action_exchange(self) -> None:
+        self.app.push_screen(SyncScreen())
+
     def action_leader(self) -> None:
         self.app.push_screen(LeaderScreen())
 
@@ -123,7 +133,7 @@ class HomeScreen(FieldScreen):
         self.ask("Who is typing?", "Your initials go in the Crew field, and on each change you make:", name)
 
     def action_undo(self) -> None:
-        self.offer_undo(lambda _: self.on_screen_resume())
+        self.offer_undo(lambda _: self.catch_up())
 
     def action_copy(self) -> None:
         drives = removable_drives()
@@ -146,7 +156,7 @@ class HomeScreen(FieldScreen):
 
     def _copy(self, folder: Path) -> None:
         laptop.remember("copy_folder", str(folder))
-        self.run_job("Copy the season", lambda season: f"Copied and checked: {copy_to(season, folder)}")
+        self.field_app.run_job("Copy the season", "fieldtool.tui.jobs:copy", folder)
 
     def _open(self, form: Form) -> None:
         app = self.field_app
@@ -166,6 +176,7 @@ class HomeScreen(FieldScreen):
         try:
             self.show_title("Home")
             self._show_menu()
+            self.unsent.show(f"{status_line(status(SeasonReplica(self.season))[0])}. F5 syncs.")
             alerts = [field_day.doubt, cloud_warning(self.season.path)]
             if field_day.day != field_day.today and not field_day.doubt:
                 alerts.append("This is not today's page. PgUp and PgDn change the day.")
@@ -180,7 +191,8 @@ class HomeScreen(FieldScreen):
             ("E", "estimates"),
             ("B", "browse"),
             ("K", "checks"),
-            ("D", "copy to USB"),
+            ("D", "USB copy"),
+            ("X", "sync"),
             ("L", "leader"),
         )
         self.key_bar.show([*keys, ("Q", "quit")])
@@ -207,13 +219,13 @@ class HomeScreen(FieldScreen):
     def _entry(self, form: Form) -> Text:
         desk = self.field_app.desk
         if form is TALLY:
-            status, urgent = ("SHIFT OPEN", True) if desk.get(SHIFT) else ("", False)
+            words, urgent = ("SHIFT OPEN", True) if desk.get(SHIFT) else ("", False)
         elif desk.get(draft_name(form.name)):
-            status, urgent = "HALF-TYPED", True
+            words, urgent = "HALF-TYPED", True
         else:
-            status, urgent = day_status(self.season, form, self.field_app.field_day.day)
+            words, urgent = day_status(self.season, form, self.field_app.field_day.day)
         return Text.assemble(
             (f" {form.hotkey.upper() or ' '} ", "bold reverse"),
             f" {printable(form.title)[:16]:<16} ",
-            (f"! {status}", "bold") if urgent else f"  {status}",
+            (f"! {words}", "bold") if urgent else f"  {words}",
         )

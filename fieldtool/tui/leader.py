@@ -2,26 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from textual.app import ComposeResult
 from textual.binding import Binding
 
 from fieldtool.errors import InvalidRecordError
-from fieldtool.exchange.export import export_csv
-from fieldtool.exchange.lab import attach_lab_file
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_display
 from fieldtool.store.admission import DEFINITION_KINDS
 from fieldtool.store.definitions import define, kind_form, undefine
-from fieldtool.store.season import Season
-from fieldtool.store.verify import verify
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.rows import Rows
 from fieldtool.tui.settings import SettingsScreen, typed_path
-from fieldtool.wording import counted
 
 _PURPOSES = {
     "goal": "how many fish the project aims for",
@@ -67,22 +61,19 @@ class LeaderScreen(FieldScreen):
 
     def _attach_results(self) -> None:
         def attach(file: str) -> None:
-            self.run_job("Lab results", lambda season: attach_lab_file(season, typed_path(file)).summary())
+            self.field_app.run_job("Lab results", "fieldtool.tui.jobs:attach_results", typed_path(file))
 
         self.ask("Lab results", "The CSV file of ages by scale card, or of tag codes by head number:", attach)
 
     def _export(self) -> None:
-        def export(folder: Path, season: Season) -> str:
-            return f"{counted(sum(export_csv(season, folder).values()), 'record')} written to {folder}."
+        def export(folder: str) -> None:
+            self.field_app.run_job("Export", "fieldtool.tui.jobs:export", typed_path(folder))
 
         suggested = self.season.path.resolve().with_name(f"{self.season.path.stem}-csv")
-        prompt = "Folder for one CSV file a form:"
-        self.ask(
-            "Export", prompt, lambda folder: self.run_job("Export", partial(export, typed_path(folder))), str(suggested)
-        )
+        self.ask("Export", "Folder for one CSV file a form:", export, str(suggested))
 
     def _verify(self) -> None:
-        self.run_job("Verify", lambda season: verify(season).summary())
+        self.field_app.run_job("Verify", "fieldtool.tui.jobs:verify_season")
 
 
 class DefinitionsScreen(FieldScreen):

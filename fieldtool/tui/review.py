@@ -6,10 +6,13 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 
 from fieldtool.checks.flag import Flag
+from fieldtool.checks.merges import CONFLICT
 from fieldtool.checks.review import check, record_acceptance
+from fieldtool.store.conflicts import conflicts
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
 from fieldtool.tui.rows import Rows
+from fieldtool.tui.settle import SettleScreen
 from fieldtool.wording import counted, short_date
 
 MOST_ROWS = 2000
@@ -41,6 +44,9 @@ class ReviewScreen(FieldScreen):
         self.show_title("Checks")
         self._load()
 
+    def catch_up(self) -> None:
+        self._load()
+
     def on_rows_moved(self) -> None:
         flag = self._current
         accepted = f"\nAccepted by {flag.accepted_by}: {flag.reason}" if flag and flag.reason else ""
@@ -48,7 +54,7 @@ class ReviewScreen(FieldScreen):
         two_records = bool(flag and len(flag.records) > 1 and flag.check != "missed_day")
         self.key_bar.show(
             [
-                *(("F1", "help"), ("Esc", "back"), ("Enter", "fix")),
+                *(("F1", "help"), ("Esc", "back"), ("Enter", "settle" if flag and flag.check == CONFLICT else "fix")),
                 *[("O", "other record")] * two_records,
                 *(
                     [("R", "reopen"), ("X", "open flags")]
@@ -69,7 +75,9 @@ class ReviewScreen(FieldScreen):
 
     def action_fix(self, which: int) -> None:
         flag = self._current
-        if flag and flag.check == "missed_day":
+        if flag and flag.check == CONFLICT:
+            self.attempt(lambda: self._open_conflict(flag))
+        elif flag and flag.check == "missed_day":
             site = self.season.rows(flag.form, id=flag.records[0])[0]["site"]
             self.field_app.show_form(flag.form, known={"date": flag.date, "site": site})
         elif flag and which < len(flag.records):
@@ -77,7 +85,9 @@ class ReviewScreen(FieldScreen):
             self.attempt(lambda: self.field_app.show_form(form, editing=flag.records[which]))
 
     def action_accept(self) -> None:
-        if (flag := self._current) and not self._accepted:
+        if self._current and self._current.check == CONFLICT:
+            self.action_fix(0)
+        elif (flag := self._current) and not self._accepted:
             self.ask(
                 "Accept this flag", f"{flag.message}\n\nWhy is it right?", lambda reason: self._settle(flag, reason)
             )
@@ -93,6 +103,13 @@ class ReviewScreen(FieldScreen):
     @property
     def _current(self) -> Flag | None:
         return self._flags[self.table.cursor] if self._flags else None
+
+    def _open_conflict(self, flag: Flag) -> None:
+        for conflict in conflicts(self.season):
+            if conflict.id == flag.id:
+                self.app.push_screen(SettleScreen(conflict))
+                return
+        self._load()
 
     def _settle(self, flag: Flag, reason: str | None) -> None:
         record_acceptance(self.season, [flag.id], reason)

@@ -54,6 +54,7 @@ class StartShiftScreen(Questionnaire):
 
 
 class TallyScreen(FieldScreen):
+    TAKES_DATA = True
     DEFAULT_CSS = "TallyScreen #counts { margin: 1 2; text-style: bold; } TallyScreen #recent { margin: 0 2 1 2; }"
 
     def __init__(self, tally: Tally) -> None:

@@ -16,6 +16,8 @@ from fieldtool_sync.knowledge import count_beyond, heads_of, held_by, implied_by
 from fieldtool_sync.peers import hear_from, peer_named, release_held, remember
 from fieldtool_sync.replica import GapError, Replica, check_season, gap_in, held_bundles, hold, lacking, take
 
+INCOMPLETE_CURE = "Nothing of that was stored. Have those lines sent again, then read all of its lines together."
+
 
 @dataclass(frozen=True)
 class Arrival:
@@ -87,8 +89,7 @@ def open_bundles(paths: Sequence[Path]) -> tuple[list[Arrival], list[str]]:
 
 def refuse_incomplete(problems: Sequence[str]) -> None:
     if problems:
-        cure = "Nothing of that was stored. Have those lines sent again, then read all of its lines together."
-        raise SyncError("\n".join([*problems, cure]))
+        raise SyncError("\n".join([*problems, INCOMPLETE_CURE]))
 
 
 def read_bundles(replica: Replica, arrivals: Sequence[Arrival]) -> list[str]:
@@ -130,7 +131,8 @@ def gaps(replica: Replica) -> list[str]:
         what = f"bundle {listed(absent)}" if absent else "an earlier bundle or sync"
         said.append(
             f"Bundle {bundle.serial} from {bundle.sender} is kept, waiting for {what}: changes "
-            f"{gap_in(replica, bundle)} are missing. If that is lost, have the sender write a bundle without --new, or with --all."
+            f"{gap_in(replica, bundle)} are missing. If that is lost, "
+            "have the sender write a bundle without --new, or with --all."
         )
     return said
 

@@ -54,8 +54,12 @@ class GapError(SyncError):
     """A bundle builds on changes that have not arrived. The message lists them."""
 
 
+def is_of_season(replica: Replica, bundle: Bundle) -> bool:
+    return (fold_name(bundle.project), bundle.year) == (fold_name(replica.project), replica.year)
+
+
 def check_season(replica: Replica, bundle: Bundle, name: str) -> None:
-    if (fold_name(bundle.project), bundle.year) != (fold_name(replica.project), replica.year):
+    if not is_of_season(replica, bundle):
         raise SyncError(
             f"{name} is for {bundle.project} {bundle.year}, but this season is {replica.project} {replica.year}. "
             "Nothing was stored."

@@ -17,6 +17,7 @@ from fieldtool_sync.central.database import application_id, is_postgres
 from fieldtool_sync.central.store import CentralStore
 from fieldtool_sync.exchange import Tally, answer, synchronise
 from fieldtool_sync.http_link import Server
+from fieldtool_sync.replica import is_of_season
 from fieldtool_sync.season_replica import SeasonReplica
 
 
@@ -34,7 +35,7 @@ class _OtherSeason:
 
     def exchange(self, data: bytes) -> bytes:
         request = decode(data, REQUEST_LIMITS, "The request")
-        if (fold_name(request.project), request.year) != (fold_name(self.replica.project), self.replica.year):
+        if not is_of_season(self.replica, request):
             other = f"{self.replica.project} {self.replica.year}"
             raise SyncError(f"That file holds {other}, not {request.project} {request.year}. Nothing was stored.")
         return answer(self.replica, request)

@@ -67,10 +67,14 @@ def from_lines(files: list[bytes]) -> Assembled:
             found.bundles.append(data)
         else:
             found.problems.append(f"Bundle {name}: its {total} lines do not fit together.")
-    strays = {name for name, _ in garbled} - {name for name, _ in parts}
+    strays = {name for name, _ in garbled if not any(_nearly(name, known) for known, _ in parts)}
     if not found.problems:
         found.problems += [f"Bundle {name}: every line that came is garbled." for name in sorted(strays)]
     return found
+
+
+def _nearly(one: str, other: str) -> bool:
+    return sum(ours != theirs for ours, theirs in zip(one, other, strict=True)) <= 2
 
 
 def _text_of(data: bytes) -> str:

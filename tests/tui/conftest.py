@@ -46,7 +46,7 @@ class User:
 def sit():
     @asynccontextmanager
     async def at(season, form=None, size=(80, 24)):
-        async with FieldApp(season, start_form=form).run_test(size=size) as pilot:
+        async with FieldApp(season, start_form=form).run_test(size=size, notifications=True) as pilot:
             user = User(pilot)
             await user.settle()
             yield user

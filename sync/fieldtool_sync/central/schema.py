@@ -74,7 +74,7 @@ keys = sa.Table(
     sa.Column("form", sa.Text, primary_key=True),
     sa.Column("record", sa.Text, primary_key=True),
     sa.Column("key", sa.Text, nullable=False),
-    sa.Index("_keys_by_key", "key", "season"),
+    sa.Index("_keys_by_key", "key", "season", "form"),
 )
 tokens = sa.Table(
     "_tokens",

@@ -1,0 +1,150 @@
+"""The sync screen: what is unsent, and every way of exchanging it."""
+
+import re
+from collections.abc import Callable
+
+from textual.app import ComposeResult
+
+from fieldtool import clock, laptop
+from fieldtool.errors import InvalidRecordError
+from fieldtool.forms.spec import Field
+from fieldtool.forms.values import parse_boolean
+from fieldtool.store.configure import configure
+from fieldtool.store.history import local_time
+from fieldtool.store.places import removable_drives
+from fieldtool.store.season import Season
+from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.chrome import Note
+from fieldtool.tui.questionnaire import Questionnaire
+from fieldtool.tui.rows import Rows
+from fieldtool.tui.settings import typed_path
+from fieldtool.wording import counted
+from fieldtool_sync.bundle import OFFICE
+from fieldtool_sync.bundle_files import gaps
+from fieldtool_sync.peers import Status, status
+from fieldtool_sync.season_replica import SeasonReplica
+
+
+def status_line(peer: Status) -> str:
+    unsent = (
+        f"{counted(peer.unsent, 'change')} unsent to {peer.peer}" if peer.unsent else f"Nothing unsent to {peer.peer}"
+    )
+    in_transit = peer.unconfirmed - peer.unsent
+    unconfirmed = f", {in_transit:,} not yet confirmed" if in_transit else ""
+    last = f"last sync {local_time(peer.last_contact)}" if peer.last_contact else "never synced"
+    return f"{unsent}{unconfirmed}; {last}"
+
+
+class SyncScreen(FieldScreen):
+    DEFAULT_CSS = "SyncScreen #status { margin: 1 0; }"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.menu, self.status = Rows(), Note(id="status")
+        self._jobs: list[tuple[str, str, Callable[[], object]]] = [
+            ("Sync now", "both ways, in the background; also F5 on any screen", lambda: self.field_app.action_sync()),
+            ("Write a bundle", "for a USB stick, satellite mail or a messenger", self._write),
+            ("Read bundles", "from a file, or all that are on a stick", self._read),
+            ("Earlier years", "fetch their daily counts from the office", self._fetch),
+            ("Set up", "the office's address and token; this laptop's name", self._set_up),
+        ]
+
+    def compose(self) -> ComposeResult:
+        yield from (self.title_bar, self.status, self.menu, self.key_bar)
+
+    def on_screen_resume(self) -> None:
+        self.attempt(self.catch_up)
+
+    def catch_up(self) -> None:
+        self.show_title("Sync")
+        self.key_bar.show([("F1", "help"), ("Up/Down", "pick"), ("Enter", "do it"), ("Esc", "back")])
+        self.menu.show(["Job", "What for"], [[title, purpose] for title, purpose, _ in self._jobs])
+        replica = SeasonReplica(self.season)
+        lines = [
+            (f"This laptop goes by {self.season.laptop}.", ""),
+            *((status_line(peer), "") for peer in status(replica)),
+        ]
+        self.status.show_all([*lines, *((f"! {gap}", "warn") for gap in gaps(replica))])
+
+    def help_text(self) -> str:
+        return "Syncing or reading a bundle twice does no harm, and neither does a link that drops halfway."
+
+    def on_rows_chosen(self) -> None:
+        self._jobs[self.menu.cursor][2]()
+
+    def _write(self) -> None:
+        self.app.push_screen(WriteBundleScreen(self.season))
+
+    def _read(self) -> None:
+        def read(place: str) -> None:
+            self.field_app.run_job("Read bundles", "fieldtool.tui.sync_jobs:read_bundles", typed_path(place))
+
+        self.ask("Read bundles", "A bundle or text file, or a folder of them:", read, _stick())
+
+    def _fetch(self) -> None:
+        if laptop.office_of(self.season.path):
+            self.field_app.run_job("Earlier years", "fieldtool.tui.sync_jobs:fetch_history")
+        else:
+            self._set_up()
+
+    def _set_up(self) -> None:
+        self.app.push_screen(OfficeScreen(self.season))
+
+
+class OfficeScreen(Questionnaire):
+    def __init__(self, season: Season) -> None:
+        fields = [
+            Field("address", "Office", "text", "An https:// address, or the path of the central store's file.", span=3),
+            Field(
+                "token", "Token", "text", "From the office, for an https:// address. It stays on this laptop.", span=3
+            ),
+            Field("laptop", "This laptop", "text", "What other camps and the office call it, such as canyon.", span=3),
+        ]
+        values = laptop.office_of(season.path) | {"laptop": season.laptop}
+        super().__init__("Set up sync", "Leave Office blank if this camp only carries bundles.", fields, values)
+
+    def apply(self) -> None:
+        address, token = self.answers["address"].strip(), self.answers["token"].strip()
+        if address.startswith("http") and not token:
+            raise InvalidRecordError({"token": "A server needs a token. Ask the office for one."})
+        if "laptop" in self.changed:
+            configure(self.season, {"laptop": self.answers["laptop"]})
+        if address:
+            laptop.remember_office(self.season.path, address if "://" in address else str(typed_path(address)), token)
+            self.field_app.start_sync(first=True)
+        self.leave()
+
+
+class WriteBundleScreen(Questionnaire):
+    SUBMIT = "write"
+
+    def __init__(self, season: Season) -> None:
+        fields = [
+            Field("peer", "To", "text", "The office, or the name that another laptop goes by.", span=3),
+            Field(
+                "new", "Only new", "boolean", "Yes leaves out what earlier bundles held: smaller, but each must arrive."
+            ),
+            Field("text", "As text", "boolean", "Yes for lines to paste into a satellite messenger."),
+            Field("folder", "In folder", "text", "Where to put the file.", span=3),
+        ]
+        values = {"peer": OFFICE, "new": False, "text": False, "folder": _stick() or season.path.resolve().parent}
+        super().__init__("Write a bundle", "It holds what that peer is not known to have.", fields, values)
+
+    def apply(self) -> None:
+        flags, folder = {}, typed_path(self.answers["folder"])
+        for name in ("new", "text"):
+            try:
+                flags[name] = parse_boolean(self.answers[name].strip() or "no")
+            except ValueError as problem:
+                raise InvalidRecordError({name: str(problem)}) from None
+        if not folder.is_dir():
+            raise InvalidRecordError({"folder": "There is no such folder. Plug in the stick, or check the name."})
+        peer = self.answers["peer"].strip() or OFFICE
+        name = re.sub(r"\W+", "-", f"{self.season.laptop} to {peer} {clock.now():%Y-%m-%d %H%M%S}")
+        file = folder / f"{name}.{'txt' if flags['text'] else 'ftb'}"
+        self.field_app.run_job("Write a bundle", "fieldtool.tui.sync_jobs:write_bundle", file, peer, *flags.values())
+        self.leave()
+
+
+def _stick() -> str:
+    return str(next(iter(removable_drives()), laptop.recall("copy_folder") or ""))

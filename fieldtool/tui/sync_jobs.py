@@ -1,0 +1,57 @@
+"""The sync screen's slow work, each giving the words to show. These run in a helper process."""
+
+from pathlib import Path
+
+from fieldtool import laptop
+from fieldtool.errors import SyncError
+from fieldtool.exchange.history_rows import store_history
+from fieldtool.store.season import Season
+from fieldtool_sync import bundle_files, targets
+from fieldtool_sync.bundle import MAGIC
+from fieldtool_sync.replica import is_of_season
+from fieldtool_sync.season_replica import SeasonReplica
+
+BUNDLE_ENDINGS = (".ftb", ".txt", ".eml")
+
+
+def sync_now(season: Season, first: bool) -> str:
+    """Only the first sync makes a central store: later, a missing one means a drive that is not plugged in."""
+    office = laptop.office_of(season.path)
+    with targets.open_target(office["address"], office["token"], create=first) as target:
+        return targets.summary(season, targets.sync(season, target))
+
+
+def fetch_history(season: Season) -> str:
+    office = laptop.office_of(season.path)
+    with targets.open_target(office["address"], office["token"]) as target:
+        return store_history(season, target.earlier_counts(season.project, season.year))
+
+
+def write_bundle(season: Season, file: Path, peer: str, only_new: bool, text: bool) -> str:
+    said = bundle_files.write_bundle(SeasonReplica(season), file, peer, only_new=only_new, text=text)
+    return f"{said}\n\nIt is {file}"
+
+
+def read_bundles(season: Season, place: Path) -> str:
+    """In a folder, every bundle of this season: a stick may carry other camps' too."""
+    files = [file for file in sorted(place.iterdir()) if _is_bundle(file)] if place.is_dir() else [place]
+    arrivals, problems = bundle_files.open_bundles(files)
+    replica = SeasonReplica(season)
+    if place.is_dir():
+        arrivals = [
+            arrival
+            for arrival in arrivals
+            if is_of_season(replica, arrival.bundle) and arrival.bundle.sender != season.laptop
+        ]
+    if not arrivals and not problems:
+        raise SyncError(f"{place} has no bundle from another laptop for this season.")
+    said = bundle_files.read_bundles(replica, arrivals)
+    return "\n".join([*said, *problems, *[bundle_files.INCOMPLETE_CURE] * bool(problems)])
+
+
+def _is_bundle(file: Path) -> bool:
+    if file.suffix.lower() not in BUNDLE_ENDINGS or not file.is_file():
+        return False
+    with file.open("rb") as opened:
+        start = opened.read(65536)
+    return start.startswith(MAGIC) or b"FT1 " in start

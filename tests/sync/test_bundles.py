@@ -1,0 +1,261 @@
+import datetime as dt
+import random
+import textwrap
+import zlib
+from email.message import EmailMessage
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fieldtool import Season, SyncError, import_file
+from fieldtool.store.log import Change, Writer
+from fieldtool_sync.bundle import FILE_LIMITS, REQUEST_LIMITS, Bundle, decode, encode
+from tests.sync.days import five_logs, tagged_fish
+
+WRITER = "aaaaaaaaaa"
+
+
+def bundle_of(changes):
+    return Bundle("P", 2025, "a", "office", changes=changes, writers={WRITER: Writer(WRITER, "a", None, 1)})
+
+
+def change(counter=1, **parts):
+    plain = Change(
+        WRITER, counter, 1, "weir", f"{WRITER}-{counter}", "save", (), {}, "AB", "2025-07-03T20:00:00-08:00", None
+    )
+    return plain._replace(**parts)
+
+
+def sealed(body):
+    return b"\x89F\x01" + zlib.crc32(body).to_bytes(4) + body
+
+
+texts = st.one_of(
+    st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=8),
+    st.from_regex(r"0?[0-9-]{1,10}", fullmatch=True),
+)
+scalars = st.one_of(
+    st.none(),
+    st.booleans(),
+    st.integers(-(2**60), 2**60),
+    st.floats(allow_nan=False, allow_infinity=False),
+    texts,
+    st.dates().map(str),
+)
+values = st.one_of(scalars, st.lists(scalars, max_size=3), st.dictionaries(texts, scalars, max_size=3))
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.dictionaries(st.one_of(texts, st.sampled_from(["count", "tag"])), values),
+            texts,
+            st.datetimes(dt.datetime(1900, 1, 1), dt.datetime(2200, 1, 1)),
+        ),
+        max_size=6,
+    )
+)
+def test_any_changes_come_out_as_they_went_in(parts):
+    changes = [
+        change(
+            n,
+            fields=fields,
+            record=f"r{name}",
+            author=name,
+            at=at.replace(microsecond=0, tzinfo=dt.UTC).isoformat(),
+            parents=(f"{WRITER}-1",) * (n % 2),
+        )
+        for n, (fields, name, at) in enumerate(parts, start=1)
+    ]
+    assert decode(encode(bundle_of(changes)), FILE_LIMITS, "it").changes == changes
+
+
+def test_garbage_behind_a_good_checksum_is_refused_or_stored_but_never_a_crash(cli, a, b):
+    for form, record in [*five_logs("2025-07-03"), *tagged_fish("2025-07-03")[:3]]:
+        a.season.add(form, record)
+    cli("bundle", "write", a.path, "day.ftb")
+    data, rng, refused = Path("day.ftb").read_bytes(), random.Random(1), 0
+    body = b"\0" + zlib.decompress(data[8:], wbits=-15) if data[7] else data[7:]
+    for attempt in range(400):
+        spoiled = bytearray(body)
+        spoiled[rng.randrange(30, len(body))] = rng.randrange(256)
+        try:
+            decode(sealed(bytes(spoiled)), FILE_LIMITS, "it")
+        except SyncError:
+            refused += 1
+        else:
+            if attempt % 4 == 0:
+                Path("spoiled.ftb").write_bytes(sealed(bytes(spoiled)))
+                Season.create(fresh := f"{attempt}.db", project="Test Creek", year=2025).close()
+                cli("bundle", "read", fresh, "spoiled.ftb")
+                cli.json("estimate", fresh)
+    assert 100 < refused < 400
+
+
+@pytest.mark.parametrize(
+    ("data", "reason"),
+    [
+        (b"\x89F\x02" + bytes(20), r"newer fieldtool \(bundle format 2"),
+        (encode(bundle_of([change()]))[:-1], "cut short or garbled"),
+        (sealed(b"\1" + zlib.compress(bytes(9 << 20), wbits=-15)), "expands to over the limit of 8 MB"),
+        (encode(bundle_of([change(n) for n in range(1, 10_002)])), "limit of 10,000 changes"),
+        (
+            encode(bundle_of([change(n, fields={"notes": "x" * 90_000}) for n in range(1, 400)])),
+            "unpacks to over the limit",
+        ),
+        (encode(bundle_of([change(fields={"notes": "a\0b"})])), "cannot be stored"),
+        (encode(bundle_of([change(fields={"count": float("nan")})])), "cannot be stored"),
+        (encode(bundle_of([change(action=5)])), "over its limit"),
+        (encode(bundle_of([change(author=7)])), "author"),
+    ],
+    ids=range(9),
+)
+def test_what_is_malformed_or_past_a_limit_is_refused_by_name(data, reason):
+    with pytest.raises(SyncError, match=reason):
+        decode(data, REQUEST_LIMITS, "it")
+
+
+@pytest.mark.parametrize("imported", [False, True], ids=["typed", "imported"])
+@pytest.mark.parametrize(("day", "limit"), [(tagged_fish, 1960), (five_logs, 340)])
+def test_a_day_fits_a_satellite_message(cli, a, b, laptop, set_clock, day, limit, imported):
+    for other in map(laptop, "cde"):
+        other.add("sample")
+        a.sync(other)
+    cli("sync", a.path, "office.db")
+    cli("sync", b.path, "office.db")
+    rng, time = random.Random(2), dt.datetime(2025, 7, 3, 8)
+    records = day("2025-07-03")
+    for form in dict(records):
+        rows = [record for own, record in records if own == form]
+        with Season.open(a.path) as sitting:
+            if imported:
+                Path(f"{form}.csv").write_text(
+                    "\n".join(",".join(map(str, row)) for row in [rows[0], *map(dict.values, rows)])
+                )
+                import_file(sitting, form, f"{form}.csv")
+            for row in () if imported else rows:
+                set_clock(str(time := time + dt.timedelta(seconds=rng.randint(20, 400))))
+                sitting.add(form, row)
+    cli("bundle", "write", a.path, "day.ftb")
+    assert Path("day.ftb").stat().st_size <= limit
+    cli("bundle", "read", b.path, "day.ftb")
+    assert b.everything() == a.everything()
+
+
+def test_a_bundle_holds_what_is_not_acknowledged_other_laptops_changes_included(cli, a, b, laptop):
+    c = laptop("c")
+    c.add("sample")
+    a.sync(c)
+    for attempt in ("lost.ftb", "second.ftb"):
+        a.add("sample")
+        cli("bundle", "write", a.path, attempt, "--to", "b")
+    for _ in range(2):
+        cli("bundle", "read", b.path, "second.ftb")
+    assert b.everything() == a.everything()
+    assert "0 changes" in cli("bundle", "write", b.path, "reply.ftb", "--to", "a")
+    cli("bundle", "read", a.path, "reply.ftb")
+    a.add("sample")
+    assert "1 change " in cli("bundle", "write", a.path, "third.ftb", "--to", "b")
+
+
+def test_bundles_ahead_of_their_turn_are_kept_and_the_gap_is_named(cli, a, b):
+    for day in (1, 2, 3):
+        a.add(date=f"07-0{day}", count=day)
+        cli("bundle", "write", a.path, f"{day}.ftb", "--new")
+    assert "--new would leave out" in cli.refuses("bundle", "write", a.path, "3.ftb", "--new")
+    assert "Bundle 3 from a is kept, waiting for bundle 1, 2" in cli("bundle", "read", b.path, "3.ftb")
+    assert "waiting for bundle 2:" in cli("bundle", "read", b.path, "1.ftb")
+    assert len(cli.json("status", b.path)["waiting"]) == 1
+    Path("3.ftb").unlink()
+    cli("bundle", "read", b.path, "2.ftb")
+    assert (b.column(), cli.json("status", b.path)["waiting"]) == ([1, 2, 3], [])
+
+
+def test_a_laptop_that_lost_its_file_is_told_so_and_is_sent_everything_again(cli, a, b, laptop):
+    a.add(count=1)
+    a.sync(b)
+    b.season.close()
+    b.path.unlink()
+    b = laptop("b")
+    cli("bundle", "write", a.path, "1.ftb", "--to", "b")
+    assert "a has changes that are not here" in cli("bundle", "read", b.path, "1.ftb")
+    cli("bundle", "write", b.path, "2.ftb", "--to", "a")
+    cli("bundle", "read", a.path, "2.ftb")
+    cli("bundle", "write", a.path, "3.ftb", "--to", "b")
+    cli("bundle", "read", b.path, "3.ftb")
+    assert b.column() == [1]
+
+
+def test_a_laptop_joins_from_a_bundle_and_takes_the_name_that_it_was_sent_under(cli, a):
+    a.add(count=1)
+    cli("bundle", "write", a.path, "all.ftb", "--to", "upper", "--all")
+    cli("join", "all.ftb", "new.db")
+    assert (cli.json("status", "new.db")["laptop"], len(cli.json("rows", "new.db", "weir"))) == ("upper", 1)
+
+
+@pytest.mark.parametrize(("project", "year"), [("Elsewhere", 2025), ("Test Creek", 2024)])
+def test_another_seasons_bundle_is_refused_by_name_with_the_rest_of_the_batch(cli, a, b, laptop, project, year):
+    a.add(count=1)
+    cli("bundle", "write", a.path, "ours.ftb")
+    cli("bundle", "write", laptop("other", project, year).path, "theirs.ftb")
+    assert f"is for {project} {year}, but this season is Test Creek 2025" in cli.refuses(
+        "bundle", "read", b.path, "ours.ftb", "theirs.ftb"
+    )
+    assert b.column() == []
+
+
+def test_a_bundle_is_never_written_over_another_kind_of_file(cli, a, b):
+    assert "is not a bundle" in cli.refuses("bundle", "write", a.path, "b.db")
+
+
+@pytest.fixture
+def lines(cli, a):
+    for form, record in tagged_fish("2025-07-03"):
+        a.season.add(form, record)
+    cli("bundle", "write", a.path, "day.txt", "--text")
+    return Path("day.txt").read_text().splitlines()
+
+
+def as_mail(lines, encoding):
+    message = EmailMessage()
+    message["Subject"] = "Re: fish 1/2"
+    message.set_content("Hei på deg\n" + "\n".join(lines) + "\n-- \nsent by satellite", cte=encoding)
+    return message.as_bytes()
+
+
+@pytest.mark.parametrize(
+    "carried",
+    [
+        lambda lines: "\n".join(random.Random(1).sample(lines * 2, 2 * len(lines))).encode(),
+        lambda lines: "\r\n".join(lines).lower().encode("utf-16"),
+        lambda lines: "\n".join(f"> {part}" for line in lines for part in textwrap.wrap(line, 70)).encode(),
+        lambda lines: "\n".join(
+            [lines[0][:20] + "?" + lines[0][21:], "FT1 " + "AB"[lines[1][4] == "A"] + lines[1][5:], *lines]
+        ).encode(),
+        *(
+            lambda lines, encoding=encoding: as_mail(lines, encoding)
+            for encoding in ("8bit", "quoted-printable", "base64")
+        ),
+    ],
+    ids=["shuffled and repeated", "retyped on Windows", "quoted and wrapped", "one sent again", "mail", "QP", "base64"],
+)
+def test_text_lines_survive_the_journey(cli, a, b, lines, carried):
+    assert max(map(len, lines)) <= 130
+    assert set("".join(lines)) <= set("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 .,-/")
+    Path("came.txt").write_bytes(carried(lines))
+    cli("bundle", "read", b.path, "came.txt")
+    assert b.everything() == a.everything()
+
+
+def test_a_missing_or_garbled_line_is_named_and_nothing_is_stored(cli, b, lines):
+    garbled = lines[3][:40] + ("A" if lines[3][40] != "A" else "B") + lines[3][41:]
+    Path("came.txt").write_text("\n".join([lines[0], lines[2], garbled, lines[4][:60], *lines[5:]]))
+    assert "line 2 is missing, line 4 is garbled, line 5 is garbled" in cli.refuses(
+        "bundle", "read", b.path, "came.txt"
+    )
+    assert b.season.log.last_position() == 0
+    Path("again.txt").write_text("\n".join([lines[1], *lines[3:5]]))
+    cli("bundle", "read", b.path, "came.txt", "again.txt")
+    assert len(b.column("tag", "marking")) == 100

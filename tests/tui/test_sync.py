@@ -1,0 +1,63 @@
+from pathlib import Path
+
+import pytest
+
+from fieldtool import Season, configure
+
+DAY = {"date": "2025-07-03", "site": "Creek", "species": "chum"}
+
+
+@pytest.fixture
+def other():
+    with Season.create("other.db", project="Test Creek", year=2025) as season:
+        configure(season, {"laptop": "upper"})
+        yield season
+
+
+async def test_one_key_syncs_while_the_crew_types_and_home_shows_what_is_unsent(sit, cli, camp, log, other):
+    log("weir", "07-02", count=5)
+    async with sit(camp) as user:
+        assert "4 changes unsent to office; never synced" in user.sees
+        await user.press("f5")
+        await user.type("office.db<ctrl+s>")
+        assert "Nothing unsent to office; last sync" in user.sees
+        other.add("marking", DAY | {"site": "Upper", "tag": "900"})
+        cli("sync", other.path, "office.db")
+        log("marking", tag="7")
+        await user.press("m")
+        await user.type("<f5>650<enter>f<enter>")
+        assert "received 2" in user.sees
+        assert "Site Creek" in user.sees, "another camp's site and tags do not carry forward"
+        assert "Tag 9 " in user.sees
+
+
+async def test_a_sync_that_fails_says_so_and_the_form_stays(sit, cli, camp):
+    cli("sync", camp.path, "office.db")
+    Path("office.db").unlink()
+    async with sit(camp, "sample") as user:
+        await user.type("650<f5>")
+        assert "no central store" in user.sees
+        assert "Length mm>650" in user.sees
+
+
+async def test_a_leader_trades_bundles_and_settles_a_conflict(sit, cli, camp, log, other):
+    log("weir", count=111)
+    other.add("weir", DAY | {"count": 222})
+    Path("stick").mkdir()
+    cli("bundle", "write", other.path, "stick/upper.ftb")
+    async with sit(camp) as user:
+        await user.press("x", "down", "down", "enter")
+        await user.type("stick<enter>")
+        assert "from upper: 2 new changes" in user.sees
+        await user.press("escape", "escape", "k", "enter")
+        assert "entered on two laptops" in user.sees
+        if "> used for now count 222" not in user.sees.replace(">u", "> u"):
+            await user.press("down")
+        await user.press("enter", "y")
+        assert "0 open flags" in user.sees
+        await user.press("escape", "x", "down", "enter")
+        await user.type("upper<enter><enter>y<enter>stick<enter>")
+        assert "Wrote bundle 1" in user.sees
+    cli("bundle", "read", other.path, *Path("stick").glob("*.txt"))
+    assert [row["count"] for row in other.rows("weir")] == [222]
+    assert cli.json("check", other.path) == []
