@@ -12,6 +12,11 @@ def counted(number: float, one: str, many: str | None = None) -> str:
     return f"{number:,.0f} {one if number == 1 else many or one + 's'}"
 
 
+def whole(number: float | None) -> str:
+    """Halves round away from zero, as they do on paper."""
+    return "-" if number is None else f"{int(abs(number) + 0.5) * (-1 if number < 0 else 1):,}"
+
+
 def short_date(day: dt.date | str) -> str:
     if isinstance(day, str):
         day = dt.date.fromisoformat(day)

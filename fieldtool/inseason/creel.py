@@ -7,16 +7,14 @@ from typing import Any
 
 from fieldtool import stats
 from fieldtool.forms.names import fold_name
-from fieldtool.forms.spec import Values
+from fieldtool.inseason.creel_answers import EFFORTS, PeriodKey, boat_answers, period_key
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.scope import logged
+from fieldtool.stats.limits import t_quantile
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
 
 METHOD = "Stratified two-stage expansion: boats to periods, periods to whole strata; Student's t limits"
-QUANTITIES = ("kept", "released", "hours")
-
-PeriodKey = tuple[str, str, str]
 
 
 @dataclass
@@ -30,15 +28,21 @@ class _Stratum:
 
 def creel(season: Season, question: Question) -> Estimate:
     result = Estimate("creel", METHOD, question.species, question.site, question.as_of)
-    result.details = {"quantity": question.quantity, "by_stratum": {}, "observed": 0, "boats_interviewed": 0}
-    if question.quantity == "hours":
+    result.details = {
+        "quantity": question.quantity,
+        "subset": list(question.subset),
+        "by_stratum": {},
+        "observed": 0,
+        "boats_interviewed": 0,
+    }
+    if question.quantity in EFFORTS:
         result.species = None
     elif result.species is None:
         caught = logged(season, ["creel_interview"], "species", question.as_of)
         if len(caught) > 1:
             return result.refuse(f"Anglers caught more than one species: {listed(caught)}. Choose one with --species.")
         result.species = caught[0] if caught else None
-    answers = _answers(season, question, result)
+    answers = boat_answers(season, question, result)
     strata = _strata(season, question, answers, result)
     if not strata:
         return result.refuse("No boat count has been logged yet. The estimate expands interviews to those counts.")
@@ -51,6 +55,7 @@ def creel(season: Season, question: Question) -> Estimate:
     if not expanded:
         return result.refuse("No period has both a boat count and an interview yet.")
     result.estimate = sum(row["estimate"] for row in expanded)
+    _explain(strata, result)
     if unsampled := [name for name, row in by_stratum.items() if not row["sampled"]]:
         result.warnings.insert(0, f"The total leaves out strata with no usable period: {listed(unsampled)}.")
     if no_variance := [name for name, row in by_stratum.items() if row["sampled"] and row["se"] is None]:
@@ -60,40 +65,6 @@ def creel(season: Season, question: Question) -> Estimate:
     else:
         _add_interval(expanded, result)
     return result
-
-
-def _period_key(row: Values) -> PeriodKey:
-    return row["date"], row["site"], fold_name(row["period"])
-
-
-def _answers(season: Season, question: Question, result: Estimate) -> dict[PeriodKey, list[float]]:
-    """One value for each boat that gave one. A blank leaves the boat out; it is never a zero."""
-    boats: dict[tuple[PeriodKey, str], list[Values]] = defaultdict(list)
-    for row in season.rows("creel_interview", site=question.site):
-        if row["date"] <= (question.as_of or row["date"]):
-            boats[_period_key(row), fold_name(row["boat"])].append(row)
-    answers: dict[PeriodKey, list[float]] = defaultdict(list)
-    blank = disagreeing = 0
-    for (period, _), rows in boats.items():
-        if question.quantity == "hours":
-            hours = {row["hours"] for row in rows} - {None}
-            value = max(hours, default=None)
-            disagreeing += len(hours) > 1
-        else:
-            value = next(
-                (row[question.quantity] for row in rows if row["species"] and row["species"] == result.species),
-                0,
-            )
-        if value is None:
-            blank += 1
-        else:
-            answers[period].append(value)
-    result.details |= {"observed": sum(map(sum, answers.values())), "boats_interviewed": len(boats)}
-    if blank:
-        result.warnings.append(f"{counted(blank, 'boat')} with {question.quantity} blank, taken as not interviewed.")
-    if disagreeing:
-        result.warnings.append(f"{counted(disagreeing, 'boat')} with different hours on its rows; the most is used.")
-    return answers
 
 
 def _strata(
@@ -106,7 +77,7 @@ def _strata(
     for row in counts:
         stratum = strata.setdefault(fold_name(row["stratum"]), _Stratum(row["stratum"], None))
         stratum.sites.add(row["site"])
-        period = _period_key(row)
+        period = period_key(row)
         values = answers.get(period, [])
         if question.site not in (None, row["site"]):
             continue
@@ -117,11 +88,13 @@ def _strata(
             findings["with more interviews than boats; the interviews are taken as all the boats"].append(period)
         stratum.boats.append(max(row["boats"], len(values)))
         stratum.interviews.append(values)
-    findings["with interviews but no boat count, left out"] = sorted(answers.keys() - map(_period_key, counts))
+    findings["with interviews but no boat count, left out"] = sorted(answers.keys() - map(period_key, counts))
     for finding, periods in findings.items():
         if periods:
             where = listed((f"{short_date(date)} {site} {period}" for date, site, period in periods), 3)
             result.warnings.append(f"{counted(len(periods), 'period')} {finding}: {where}.")
+            if "more interviews" not in finding:
+                result.leave_out(f"Periods {finding}", (f"{short_date(date)} {period}" for date, _, period in periods))
     return [s for s in strata.values() if question.site in (None, *s.sites)] if counts else []
 
 
@@ -144,14 +117,28 @@ def _expand(stratum: _Stratum) -> dict[str, Any]:
 
 def _add_interval(strata: list[dict[str, Any]], result: Estimate) -> None:
     """Degrees of freedom by Satterthwaite's rule. The lower limit is never under what was seen."""
-    from scipy.special import stdtrit
-
     total = sum(row["estimate"] for row in strata)
     variance = sum(row["se"] ** 2 for row in strata)
     result.se = math.sqrt(variance)
     if variance:
         freedom = variance**2 / sum(row["se"] ** 4 / max(row["sampled"] - 1, 1) for row in strata)
-        reach = float(stdtrit(freedom, 0.975)) * result.se
+        reach = t_quantile(freedom) * result.se
         result.lower, result.upper = max(total - reach, min(total, result.details["observed"])), total + reach
     else:
         result.warnings.append("No interval: the samples show no spread to base one on.")
+
+
+def _explain(strata: list[_Stratum], result: Estimate) -> None:
+    result.explain(
+        "A period's total is its boats x the mean of its interviews; a stratum's is its periods x their mean"
+    )
+    for stratum in strata:
+        row = result.details["by_stratum"][stratum.name]
+        if row["estimate"] is not None:
+            mean = row["estimate"] / row["periods"]
+            result.explain(
+                f"{stratum.name}: {row['periods']} x {mean:,.2f} (from {row['sampled']}) = {row['estimate']:,.0f}"
+            )
+    result.explain(
+        f"Sum = {result.estimate:,.0f}; V = (1 - d/D) D^2 s1^2/d + (D/d) sum(M^2 (1 - m/M) s2^2/m) in each stratum"
+    )

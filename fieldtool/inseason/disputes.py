@@ -20,7 +20,7 @@ def conflict_warnings(
         in_time = version.get("date", "") <= (asked.as_of or "9")
         # Marks from every site count, whichever recovery site was chosen.
         here = (
-            result.name == "petersen"
+            "marking" in forms
             or asked.site is None
             or fold_name(version.get("site", asked.site)) == fold_name(asked.site)
         )

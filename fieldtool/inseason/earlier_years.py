@@ -2,13 +2,16 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
+from itertools import pairwise
 from statistics import median_low
-from typing import Any
+from typing import Any, NamedTuple
 
 from fieldtool import stats
 from fieldtool.forms.dates import days_from
 from fieldtool.inseason.result import day_of
 from fieldtool.inseason.scope import logged
+from fieldtool.stats.partial_runs import MOST_MISSED, whole_runs
+from fieldtool.stats.projection import usual_shares
 from fieldtool.store.season import Season
 
 QUARTILES = {"25": 0.25, "50": 0.5, "75": 0.75}
@@ -33,6 +36,30 @@ def earlier_runs(season: Season, form: str, species: str | None, site: str | Non
         if years_back > 0:
             runs[season.year - years_back][_years_later(day, years_back)] += count
     return {year: dict(sorted(run.items())) for year, run in sorted(runs.items()) if sum(run.values()) > 0}
+
+
+class WholeYears(NamedTuple):
+    """Earlier years on one calendar, with their missing days filled."""
+
+    days: list[dt.date]
+    years: list[int]
+    runs: list[list[float]]
+    left_out: list[int]  # years that missed too much
+
+
+def whole_years(runs: Runs) -> WholeYears:
+    if not runs:
+        return WholeYears([], [], [], [])
+    days = days_from(min(min(run) for run in runs.values()), max(max(run) for run in runs.values()))
+    whole = dict(zip(runs, whole_runs([[run.get(day) for day in days] for run in runs.values()]), strict=True))
+    kept = {year: run.counts for year, run in whole.items() if run.missed <= MOST_MISSED and sum(run.counts) > 0}
+    return WholeYears(days, list(kept), list(kept.values()), [year for year in runs if year not in kept])
+
+
+def usual_daily_shares(season: Season, form: str, species: str | None, site: str | None) -> dict[dt.date, float]:
+    earlier = whole_years(earlier_runs(season, form, species, site))
+    passed = [0, *usual_shares(earlier.runs).tolist()] if earlier.runs else []
+    return {day: after - before for day, (before, after) in zip(earlier.days, pairwise(passed), strict=False)}
 
 
 def summary(runs: Runs) -> dict[str, Any]:

@@ -6,12 +6,12 @@ from itertools import pairwise
 from typing import Any
 
 from fieldtool import stats
-from fieldtool.inseason.result import Estimate, Question, day_of
+from fieldtool.inseason.result import Estimate, Question, begun, day_of
 from fieldtool.inseason.scope import logged, settle
 from fieldtool.store.season import Season
-from fieldtool.wording import counted, date_span, listed, short_date
+from fieldtool.wording import counted, date_span, listed, short_date, whole
 
-METHOD = "Trapezoid area under whole-night catches with the leads in; a minimum, with no interval"
+METHOD = "Trapezoid area under whole-night catches with the leads in; the limits allow for the nights not counted"
 LONG_GAP_NIGHTS = 7
 # An end night above this share of the peak means that the run was under way beyond it.
 OPEN_END_SHARE = 0.1
@@ -28,7 +28,7 @@ class _Ends:
 
 
 def fry(season: Season, question: Question) -> Estimate:
-    result = Estimate("fry", METHOD, question.species, question.site, question.as_of)
+    result = begun(question, METHOD)
     result.details = {
         **dict.fromkeys(("area", "cutoff", "multiplier", "opening_zero", "closing_zero", "bridged_share")),
         **{"nights_used": 0, "series": [], "left_out": [], "gaps": []},
@@ -58,6 +58,8 @@ def fry(season: Season, question: Question) -> Estimate:
     result.estimate = area * ends.multiplier
     result.details["area"] = area
     _describe_gaps(points, area, result)
+    _add_interval(points, curve, ends.multiplier, result)
+    _explain(curve, nights, result)
     result.warnings[:0] = _end_warnings(points, ends)
     return result
 
@@ -115,6 +117,36 @@ def _with_zeros(points: list[Point], ends: _Ends, result: Estimate) -> list[Poin
 
 def _area(curve: list[Point]) -> float:
     return stats.trapezoid_area([day.toordinal() for day, _ in curve], [count for _, count in curve])
+
+
+def _add_interval(points: list[Point], curve: list[Point], multiplier: float, result: Estimate) -> None:
+    """The end zeros are assumed, so they say nothing of how nights differ."""
+    counts = {day.toordinal(): fish for day, fish in points}
+    weights = {
+        night: {other: share for other, share in shares.items() if other in counts}
+        for night, shares in stats.line_weights([day.toordinal() for day, _ in curve]).items()
+    }
+    if not (bridged := stats.fill_figure(counts, weights)):
+        result.warnings.append("No interval: too few whole nights to judge how far the bridging may be out.")
+        return
+    known = result.details["area"] - bridged.estimate
+    result.se = multiplier * bridged.se
+    result.lower, result.upper = (multiplier * (known + limit) for limit in (bridged.lower, bridged.upper))
+
+
+def _explain(curve: list[Point], nights: list[dict[str, Any]], result: Estimate) -> None:
+    terms = [f"{(end - start).days} x ({a:,.0f} + {b:,.0f})/2" for (start, a), (end, b) in pairwise(curve)]
+    shown = " + ".join(terms if len(terms) <= 6 else [*terms[:4], "...", terms[-1]])
+    result.explain(f"Area = sum of days x mean catch of their two ends = {shown} = {whole(result.details['area'])}")
+    if result.details["cutoff"]:
+        result.explain(
+            f"Times {result.details['multiplier']:g}, which the limits take as exact: {whole(result.estimate)}"
+        )
+    result.explain("Limits come from how well the whole nights predict one another")
+    for reason in dict.fromkeys(night["reason"] for night in nights if night["reason"]):
+        result.leave_out(
+            reason.capitalize(), (short_date(night["date"]) for night in nights if night["reason"] == reason)
+        )
 
 
 def _describe_gaps(points: list[Point], area: float, result: Estimate) -> None:

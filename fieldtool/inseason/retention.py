@@ -39,6 +39,13 @@ def retention(season: Season, question: Question) -> Estimate:
             "series": _series(batches, threshold),
         }
     result.warnings += _warnings(batches, threshold)
+    result.leave_out("Batches pending", (short_date(b["date"]) for b in batches if b["valid_released"] is None))
+    if result.estimate is not None:
+        result.explain(
+            f"Live = {totals['tagged']:,} tagged - {totals['mortalities']:,} deaths = {totals['live_tagged']:,}",
+            f"Valid = sum of each batch's live fish x its retention = {totals['valid_released']:,.1f}",
+            f"Retention = {totals['valid_released']:,.1f} / {totals['live_tagged']:,} = {result.estimate:.4f}",
+        )
     if result.estimate is None and (batches or not result.warnings):
         result.refuse("No batch with live tagged fish has its retention yet. Add lines f, k and l.")
     return result

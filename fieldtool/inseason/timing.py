@@ -7,6 +7,7 @@ from typing import Any
 from fieldtool import stats
 from fieldtool.forms.dates import days_from, runs_of_days
 from fieldtool.inseason import earlier_years
+from fieldtool.inseason.defined import target
 from fieldtool.inseason.earlier_years import QUARTILES, quartile_date
 from fieldtool.inseason.result import Estimate, Question, day_of
 from fieldtool.inseason.scope import logged, settle
@@ -17,6 +18,7 @@ from fieldtool.wording import counted, date_span, listed, short_date
 METHOD = "Count to date; each quartile is the first date to reach that share of it. Missed days are not filled"
 # The run is taken as unfinished while its last days add this much, or earlier years had this much to come.
 LAST_DAYS, LAST_DAYS_SHARE, SHARE_TO_COME = 3, 0.01, 0.05
+_MEASURES = {"weir": "escapement", "fish_wheel": "index"}
 
 
 def timing(season: Season, question: Question) -> Estimate:
@@ -45,10 +47,21 @@ def timing(season: Season, question: Question) -> Estimate:
     if total > 0:
         result.details["quartiles"] = {name: quartile_date(run, share) for name, share in QUARTILES.items()}
         result.details["mean_date"] = _mean_date(run)
+        result.explain(
+            f"Count to date = the sum of {counted(len(run), 'day')} = {total:,}",
+            *(
+                f"{name}%: first reached {share * total:,.1f} on {short_date(quartile_date(run, share))}"
+                for name, share in QUARTILES.items()
+            ),
+            "Mean date = sum(day x count) / sum(count)",
+        )
         result.warnings += _unfinished(run, result.details["history"])
     else:
         result.warnings.append("The counts do not add up to any fish yet, so there are no timing dates.")
     result.warnings += _gaps(series, form)
+    result.leave_out("Days with no count", (short_date(day["date"]) for day in series if day["count"] is None))
+    if form in _MEASURES:
+        result.goal = target(season, "goal", result.species, result.site, _MEASURES[form])
     return result
 
 

@@ -1,4 +1,4 @@
-"""Simulated weir counts, mark-recapture and surveys of returning adults."""
+"""Simulated weir counts and mark-recapture of returning adults."""
 
 import datetime as dt
 
@@ -36,16 +36,6 @@ def weir(river: River) -> None:
                 "sex": river.rng.choice(["M", "F"]),
             }
             river.log("sample", day, "Lake Outlet", species="sockeye", length_type="MEF", age=age, **fish)
-        if day.weekday() == 2 and index > 14:
-            spawning = int(runs["sockeye"][max(0, index - 24) : index - 12].sum())
-            river.log(
-                "survey",
-                day,
-                "Upper River",
-                species="sockeye",
-                live=river.rng.binomial(spawning, 0.3),
-                dead=0,
-            )
 
 
 def earlier_years(river: River) -> None:
@@ -55,6 +45,27 @@ def earlier_years(river: River) -> None:
         run = river.run(days, peak, river.rng.normal(13, 1.5), 58_000 * river.rng.lognormal(0, 0.3))
         for day, count in zip(days, run, strict=True):
             river.log("history", day, "Lake Outlet", species="sockeye", count=count)
+
+
+def earlier_wheel_years(river: River) -> None:
+    for year in range(YEAR - EARLIER_YEARS, YEAR):
+        days = period((5, 25), (7, 25), year)
+        peak = on(6, 15, year) + dt.timedelta(days=round(river.rng.normal(0, 3)))
+        catch = river.run(days, peak, river.rng.normal(10, 1), 400 * river.rng.lognormal(0, 0.3))
+        for day, count in zip(days, catch, strict=True):
+            river.log("history", day, "Canyon", species="chinook", count=count, log="fish_wheel")
+
+
+def goals(river: River) -> None:
+    sockeye, chinook, forecast = (
+        [max(1, round(fish * river.scale)) for fish in figures]
+        for figures in ((38_000, 86_000), (3_500, 7_000), (60_000,))
+    )
+    river.definitions += [
+        ("goal", {"species": "sockeye", "lower": sockeye[0], "upper": sockeye[1]}),
+        ("goal", {"species": "chinook", "size_class": "large", "lower": chinook[0], "upper": chinook[1]}),
+        ("forecast", {"species": "sockeye", "fish": forecast[0]}),
+    ]
 
 
 def mark_recapture(river: River) -> None:

@@ -14,7 +14,7 @@ def creel(river: River) -> None:
         if periods[0][0] <= river.today:
             river.records["creel_stratum"].append(
                 {"stratum": stratum, "periods": len(periods), "site": "Harbor", "crew": CREW}
-                | {"start_date": periods[0][0], "end_date": periods[-1][0]}
+                | {"start_date": periods[0][0], "end_date": periods[-1][0], "to_sample": SAMPLED_PERIODS}
             )
         sampled = set(river.rng.choice(len(periods), SAMPLED_PERIODS, replace=False).tolist())
         for index, (day, half) in enumerate(periods):

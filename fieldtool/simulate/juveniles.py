@@ -4,6 +4,7 @@ from fieldtool.simulate.river import YEAR, River, on, period
 
 FRY_WEIGHT_G = 0.37
 SUBSAMPLE_FISH = 300
+NET_EFFICIENCY = 0.4
 
 
 def fyke_nets(river: River) -> None:
@@ -31,6 +32,12 @@ def fyke_nets(river: River) -> None:
             catches = [{"count": river.rng.binomial(count, share)} for count in passing]
         for species, catch in zip(runs, catches, strict=True):
             river.log("fyke", night, "Side Channel", species=species, **effort, **catch)
+
+
+def efficiency_trials(river: River) -> None:
+    for night in period((5, 12), (6, 30))[::7]:
+        found = river.rng.binomial(500, NET_EFFICIENCY * river.rng.lognormal(0, 0.15))
+        river.log("efficiency", night, "Side Channel", species="chum", released=500, recaptured=found)
 
 
 def smolt_tagging(river: River) -> None:

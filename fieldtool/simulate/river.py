@@ -24,6 +24,7 @@ class Truth:
     fry: dict[str, int] = field(default_factory=dict)
     weir: dict[str, int] = field(default_factory=dict)
     chinook_run: int = 0
+    chum_spawners: int = 0
     valid_tags_to_date: int = 0
     creel_kept: int = 0
 
@@ -35,6 +36,7 @@ class River:
     today: dt.date
     truth: Truth = field(default_factory=Truth)
     records: dict[str, list[Values]] = field(default_factory=lambda: defaultdict(list))
+    definitions: list[tuple[str, Values]] = field(default_factory=list)
 
     def log(self, form: str, day: dt.date, site: str, **values: Any) -> None:
         """Days after `today` happen, but nobody has written them down yet."""

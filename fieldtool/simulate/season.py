@@ -6,7 +6,7 @@ import os
 import numpy as np
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
-from fieldtool.simulate import adults, anglers, juveniles
+from fieldtool.simulate import adults, anglers, juveniles, spawners
 from fieldtool.simulate.river import MID_RUN, YEAR, River, Truth
 from fieldtool.store.configure import start_season
 from fieldtool.store.definitions import define
@@ -25,6 +25,7 @@ def simulate(*, seed: int = SEED, scale: float = 1, today: dt.date = MID_RUN) ->
         *(juveniles.fyke_nets, juveniles.smolt_tagging),
         *(adults.weir, adults.earlier_years, adults.mark_recapture),
         *(anglers.creel, anglers.subsistence),
+        *(adults.earlier_wheel_years, adults.goals, juveniles.efficiency_trials, spawners.surveys),
     ):
         part(river)
     return river
@@ -38,11 +39,8 @@ def write_season(path: str | os.PathLike[str], river: River) -> Truth:
         "species": "sockeye, chinook, coho, pink, chum",
     }
     with start_season(path, PROJECT, YEAR, settings) as season, season.action():
-        define(
-            season,
-            "goal",
-            {"species": "sockeye", "lower": round(38_000 * river.scale), "upper": round(86_000 * river.scale)},
-        )
+        for kind, values in river.definitions:
+            define(season, kind, values)
         define(season, "sampling", {"log": "weir", "species": "sockeye", "every": 100, "goal": 600})
         for name, records in river.records.items():
             reader = season.reader(season.form(name))

@@ -2,6 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
+
+from .limits import Figure, lognormal_figure, t_quantile
+
+MAX_ITERATIONS = 100
 
 
 def trapezoid_area(days: Sequence[float], counts: Sequence[float]) -> float:
@@ -14,3 +19,59 @@ def trapezoid_area(days: Sequence[float], counts: Sequence[float]) -> float:
         raise ValueError("days must rise, with no day twice")
     points = pairwise(zip(days, counts, strict=True))
     return sum((day - day_before) * (count + count_before) for (day_before, count_before), (day, count) in points) / 2
+
+
+def fish_days(days: Sequence[float], counts: Sequence[float], stream_life: float) -> float:
+    """The trapezoid area under standing counts. A first or last count that is not zero adds count x stream life / 2."""
+    return trapezoid_area(days, counts) + (counts[0] + counts[-1]) * stream_life / 2
+
+
+class Bell(NamedTuple):
+    area: float
+    relative_variance: float  # of the area
+    freedom: float
+    peak_day: float
+    spread: float
+    fitted: list[float]
+
+    def around(self, area: float) -> Figure:
+        """Limits for this or the trapezoid's area, whose errors come from the same counts."""
+        return lognormal_figure(area, area * self.relative_variance**0.5, t_quantile(self.freedom))
+
+
+def gaussian_area(days: Sequence[float], counts: Sequence[float]) -> Bell | None:
+    """Millar et al. (2012): fit ln(count) = b0 + b1 t + b2 t^2 by Poisson regression.
+
+    The area is sqrt(-pi / b2) exp(b0 - b1^2 / (4 b2)). None if there is no such bell: b2 must be negative,
+    which takes three counts above zero. The variance is by the delta method, from the residuals themselves
+    rather than a Poisson's, since a survey's error grows with its count.
+    """
+    import numpy as np
+
+    y, centre = np.array(counts, dtype=float), float(np.mean(days))
+    if (y > 0).sum() < 3:
+        return None
+    scale = float(np.std(days))
+    design = np.vander((np.array(days) - centre) / scale, 3, increasing=True)
+    mean = (y + y.mean()) / 2
+    for _ in range(MAX_ITERATIONS):
+        information = design.T @ (mean[:, None] * design)
+        b = np.linalg.lstsq(information, design.T @ (mean * np.log(mean) + y - mean), rcond=None)[0]
+        mean, previous = np.exp((design @ b).clip(-300, 50)), mean
+        if np.abs(mean - previous).max() < 1e-9 * y.max():
+            break
+    if b[2] >= 0 or (height := b[0] - b[1] ** 2 / (4 * b[2])) > 40:
+        return None
+    gradient = np.array([1, -b[1] / (2 * b[2]), b[1] ** 2 / (4 * b[2] ** 2) - 1 / (2 * b[2])])
+    inverse = np.linalg.pinv(information)
+    leverage = (mean * np.einsum("ij,jk,ik->i", design, inverse, design)).clip(0, 0.99)
+    pull = design @ inverse @ gradient  # on the log area, of one fish in each count
+    shares = (pull * mean) ** 2
+    return Bell(
+        area=float(scale * np.sqrt(-np.pi / b[2]) * np.exp(height)),
+        relative_variance=float((pull**2 * ((y - mean) / (1 - leverage)) ** 2).sum()),
+        freedom=float(min(len(y) - 3, shares.sum() ** 2 / (shares @ shares))),
+        peak_day=float(centre - scale * b[1] / (2 * b[2])),
+        spread=float(scale / np.sqrt(-2 * b[2])),
+        fitted=mean.tolist(),
+    )

@@ -7,6 +7,9 @@ one of the two events.
 import math
 from collections.abc import Callable
 
+from .limits import Figure, Z
+from .proportions import proportion_interval
+
 
 def chapman_estimate(marked: int, examined: int, recaptured: int) -> float:
     """N = (M + 1)(C + 1) / (R + 1) - 1 (Chapman 1951, as used by Chapell 2013)."""
@@ -71,3 +74,32 @@ def _first_true(test: Callable[[int], bool], start: int) -> int:
 def _check(marked: int, examined: int, recaptured: int) -> None:
     if not 0 <= recaptured <= min(marked, examined):
         raise ValueError(f"{recaptured} recaptures cannot come from {marked} marked and {examined} examined")
+
+
+def chapman_figure(marked: int, examined: int, recaptured: int) -> Figure:
+    counts = marked, examined, recaptured
+    estimate, (lower, upper) = chapman_estimate(*counts), chapman_interval(*counts)
+    return Figure(estimate, math.sqrt(chapman_variance(*counts)), min(lower, estimate), max(upper, estimate))
+
+
+def staying_share(dropped_out: int, followed: int) -> Figure:
+    """1 - d, where d of n followed fish left the river after marking, with variance d (1 - d) / n.
+
+    Multiplied in with `figure_product`, it gives the Taku's N (1 - d) and V (1 - d)^2 + N^2 s^2 + V s^2.
+    """
+    share = 1 - dropped_out / followed
+    return Figure(share, math.sqrt(share * (1 - share) / followed), *proportion_interval(share, followed))
+
+
+def examined_for_precision(marked: int, marked_share: float, precision: float, other_cv: float = 0) -> int | None:
+    """How many fish must be examined in all for 1.96 SE to be this share of N, if marks stay as common as now.
+
+    `other_cv` is any further error, such as dropout's. None if examining every fish would not do.
+    """
+    allowed = (precision / Z) ** 2 - other_cv**2
+
+    def is_enough(examined: int) -> bool:
+        found = examined * marked_share
+        return (marked - found) * (examined - found) / ((marked + 1) * (examined + 1) * (found + 2)) <= allowed
+
+    return _first_true(is_enough, math.ceil(1 / marked_share)) if allowed > 0 else None

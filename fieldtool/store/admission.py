@@ -17,7 +17,18 @@ from fieldtool.forms.reader import Bounds, RecordReader
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.forms.values import as_text
 
-DEFINITION_KINDS = ("goal", "sampling", "range", "field", "form", "code")
+DEFINITION_KINDS = (
+    "goal",
+    "forecast",
+    "assumption",
+    "calibration",
+    "window",
+    "sampling",
+    "range",
+    "field",
+    "form",
+    "code",
+)
 
 _IDENTIFIER = re.compile(r"[a-z][a-z0-9_]{0,39}")
 # SQLite's own names, ours, and those that Windows will not take for an exported file.

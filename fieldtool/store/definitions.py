@@ -1,4 +1,4 @@
-"""What a leader defines for a project: goals, sampling plans, size ranges, and its own forms, fields and codes.
+"""What a leader defines for a project: goals, assumptions, sampling plans, and its own forms, fields and codes.
 
 No definition hides a stored value. What records may depend on is retired rather than removed.
 """
@@ -19,7 +19,7 @@ _FIXED_IN_BUILT_IN_FIELDS = ("type", "unit", "choices", "min", "max", "required"
 # The estimators and checks branch on these, and would not know what to do with another code.
 _CLOSED_LISTS = (
     *("sex", "weir_status", "history_status", "fate", "position", "counting_log"),
-    *("goal_measure", "sampled_log", "size_measure", "field_type"),
+    *("goal_measure", "survey_index", "sampled_log", "size_measure", "field_type"),
 )
 
 

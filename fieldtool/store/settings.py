@@ -4,9 +4,9 @@ NAME                  a field of the settings schema
 NAME/SPECIES/SITE     the same, for one species at one site
 listed/KIND/ITEM      a site or species that the leader has listed
 site/ITEM             the spelling of a site that has been used
-KIND/KEY...           a definition: goal, sampling, range, form, field or code
-    accepted/FLAG         who accepted a flag, and why
-    proofed/FORM/DATE/SITE  who proofed a day, and a digest of what they saw
+KIND/KEY...           a definition, such as a goal or a form
+accepted/FLAG         who accepted a flag, and why
+proofed/FORM/DATE/SITE  who proofed a day, and a digest of what they saw
 """
 
 import datetime as dt

@@ -101,7 +101,7 @@ class FieldApp(App[None]):
 
     def show_estimates(self, form: str | None = None, species: str | None = None, site: str | None = None) -> None:
         """Starts at the estimate that the form feeds, if one is given."""
-        from fieldtool.inseason.catalog import fed_by
+        from fieldtool.inseason.questions import fed_by
         from fieldtool.tui.estimates import EstimatesScreen
 
         self.push_screen(EstimatesScreen(fed_by(self.season, form, species, site) if form else None))

@@ -10,25 +10,45 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widgets import Static
 
-from fieldtool.inseason.catalog import ESTIMATORS, nearest_answer
+from fieldtool.inseason.defined import defined_for
+from fieldtool.inseason.questions import nearest_answer
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.tui.base import FieldScreen
-from fieldtool.tui.chrome import Note
+from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.dialogs import Message
+from fieldtool.tui.leader import DefinitionScreen
 from fieldtool.tui.plot import Plot
 from fieldtool.tui.rows import Rows
 from fieldtool.tui.settings import FryEndsScreen
-from fieldtool.views.estimates import view
+from fieldtool.views.estimates import explanation, view
 from fieldtool.views.headline import TITLES, figure, question_label
 from fieldtool.views.parts import View
+from fieldtool.views.radio import summary
 
-NAMES = list(ESTIMATORS)
+TABS = {
+    "Goal": ("projection", "backtest"),
+    "Marks": ("abundance", "petersen", "selectivity", "stratified", "darroch"),
+    "Weir": ("weir",),
+    "Timing": ("timing", "cpue"),
+    "Fry": ("fry", "outmigration"),
+    "CWT": ("retention",),
+    "Surveys": ("spawners", "peak", "foot_to_weir"),
+    "Creel": ("creel", "schedule"),
+    "Ages": ("composition", "juveniles"),
+}
+NAMES = [name for names in TABS.values() for name in names]
+_FIRST_SHOWN = ("projection", "abundance", "weir", "fry", "retention")
 ROOMY_HEIGHT = 38  # from here up, the plot and the table are shown together
 
 
 class EstimatesScreen(FieldScreen):
     BINDINGS = [
-        *(Binding(str(number), f"pick('{name}')", TITLES[name]) for number, name in enumerate(NAMES, start=1)),
+        *(Binding(str(number), f"pick('{tab}')", tab) for number, tab in enumerate(TABS, start=1)),
+        Binding("tab", "step(1)", "Next estimate", priority=True),
+        Binding("shift+tab", "step(-1)", "Previous estimate", priority=True),
+        Binding("x,X", "explain", "Explain"),
+        Binding("r,R", "radio", "Radio summary"),
+        Binding("a,A", "assume", "Assumptions"),
         Binding("right,s,S", "choose(1)", "Next species or site", priority=True),
         Binding("left", "choose(-1)", "Previous species or site", priority=True),
         Binding("p,P", "turn('plot')", "Plot"),
@@ -77,9 +97,43 @@ class EstimatesScreen(FieldScreen):
     def help_text(self) -> str:
         return f"Method: {self.result.method}." if self.result else ""
 
-    def action_pick(self, name: str) -> None:
-        self._pages = {"plot": 0, "table": 0}
-        self._ask(Question(name))
+    def more_keys(self) -> Keys:
+        return [
+            ("W", "every warning"),
+            ("1 to 9", "a group of estimates; again for its next"),
+            ("A", "lag, dropout, stream life and the like"),
+        ]
+
+    def action_pick(self, tab: str) -> None:
+        names, current = TABS[tab], self._asked and self._asked.name
+        self._turn_to(names[(names.index(current) + 1) % len(names)] if current in names else names[0])
+
+    def action_step(self, step: int) -> None:
+        if self._asked:
+            self._turn_to(NAMES[(NAMES.index(self._asked.name) + step) % len(NAMES)])
+
+    def action_explain(self) -> None:
+        if self.result:
+            parts = [
+                "\n".join([f"{heading}:", *(f"- {line}" for line in lines)])
+                for heading, lines in explanation(self.result).items()
+            ]
+            self.app.push_screen(
+                Message(f"{TITLES[self.result.name]}, explained", "\n\n".join([self.help_text(), *parts]))
+            )
+
+    def action_radio(self) -> None:
+        def show(lines: list[str]) -> None:
+            self.app.push_screen(Message("To read over the radio, or send as texts", "\n\n".join(lines)))
+
+        self.in_background("summary", partial(summary, day=self.field_app.field_day.day.isoformat()), show)
+
+    def action_assume(self) -> None:
+        if self.result and self.result.species:
+            stored = defined_for(self.season, "assumption", self.result.species, self.result.site)
+            self.app.push_screen(
+                DefinitionScreen("assumption", stored[-1] if stored else {}, species=self.result.species)
+            )
 
     def action_choose(self, step: int) -> None:
         if self._asked in self._choices:
@@ -104,18 +158,24 @@ class EstimatesScreen(FieldScreen):
     def _roomy(self) -> bool:
         return self.size.height >= ROOMY_HEIGHT
 
+    def _turn_to(self, name: str) -> None:
+        self._pages = {"plot": 0, "table": 0}
+        self._ask(Question(name, self._asked.species) if self._asked else Question(name))
+
     def _ask(self, wanted: Question | None) -> None:
         self._asked = wanted
-        self.in_background("estimate", partial(nearest_answer, wanted=wanted), self._show)
+        self.in_background(
+            "estimate", partial(nearest_answer, wanted=wanted, order=[*_FIRST_SHOWN, *NAMES]), self._show
+        )
 
     def _show(self, found: tuple[list[Question], Question, Estimate]) -> None:
         self._choices, self._asked, self.result = found
         self._view = view(self.result)
-        tabs = [
-            (f" {n} {TITLES[name]} ", "bold reverse" if name == self.result.name else "")
-            for n, name in enumerate(NAMES, 1)
-        ]
-        self._tabs.update(Text.assemble(*tabs, no_wrap=True))
+        name = self.result.name
+        tabs = [(f" {n} {tab} ", "bold reverse" * (name in TABS[tab])) for n, tab in enumerate(TABS, start=1)]
+        group = next(names for names in TABS.values() if name in names)
+        members = [(f" {TITLES[other]} ", "bold reverse" * (other == name)) for other in group]
+        self._tabs.update(Text.assemble(*tabs, "\n", *members, no_wrap=True))
         if self._choices:
             place = f"{self._choices.index(self._asked) + 1} of {len(self._choices)}"
             self.choice.show(f"< {question_label(self._asked)} >  {place}")
@@ -143,11 +203,13 @@ class EstimatesScreen(FieldScreen):
             [
                 ("F1", "help"),
                 ("Esc", "back"),
-                ("Left/Right", "species, site"),
-                *[("P", "next plot" if self.plot.display else "plot")] * (len(charts) > self.plot.display),
-                *[("T", "next table" if self._tables.display else "table")] * (len(tables) > self._tables.display),
-                *[("C", "cutoff")] * (result.name == "fry"),
-                ("W", "warnings"),
+                ("Tab", "next"),
+                *[("←→", "which")] * (len(self._choices) > 1),
+                *[("P", "plot")] * (len(charts) > self.plot.display),
+                *[("T", "table")] * (len(tables) > self._tables.display),
+                ("X", "explain"),
+                ("C", "cutoff") if result.name == "fry" else ("A", "assume"),
+                ("R", "radio"),
             ]
         )
 

@@ -19,6 +19,10 @@ from fieldtool.tui.settings import SettingsScreen, typed_path
 
 _PURPOSES = {
     "goal": "how many fish the project aims for",
+    "forecast": "the preseason forecast, for the projection",
+    "assumption": "lag, dropout, stream life, when to pull the weir",
+    "calibration": "earlier years' survey counts beside their totals",
+    "window": "the dates of the foot-to-weir index",
     "sampling": "every nth fish, and how many in all",
     "range": "usual lengths and weights on this river",
     "field": "add one to a form; relabel or retire one",
@@ -123,10 +127,13 @@ class DefinitionsScreen(FieldScreen):
 
 
 class DefinitionScreen(Questionnaire):
-    def __init__(self, kind: str, item: Values) -> None:
+    def __init__(self, kind: str, item: Values, **suggested: str) -> None:
         self._form, self._item = kind_form(kind), item
         super().__init__(
-            self._form.title, self._form.help, [spec for spec in self._form.fields.values() if not spec.hidden], item
+            self._form.title,
+            self._form.help,
+            [spec for spec in self._form.fields.values() if not spec.hidden],
+            suggested | item,
         )
 
     def apply(self) -> None:

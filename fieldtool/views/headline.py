@@ -3,52 +3,83 @@
 import math
 from dataclasses import replace
 
-from fieldtool.inseason.catalog import all_questions, answer, fed_by
+from fieldtool.inseason.catalog import answer
+from fieldtool.inseason.creel_answers import EFFORTS
+from fieldtool.inseason.questions import fed_by, questions
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.store.season import Season
-from fieldtool.views.parts import date, fish, percent
-from fieldtool.wording import counted, range_words, species_name
+from fieldtool.views.parts import date, decimal, percent
+from fieldtool.wording import counted, range_words, species_name, whole
 
 TITLES = {
-    "retention": "Tag retention",
-    "fry": "Fry (AUC)",
-    "petersen": "Petersen",
-    "timing": "Run timing",
-    "creel": "Creel",
+    **{"projection": "Projection", "backtest": "Backtest", "abundance": "Mark-recapture", "petersen": "Petersen"},
+    **{"selectivity": "Tests", "stratified": "Stratified", "darroch": "Darroch", "weir": "Weir"},
+    **{"timing": "Run timing", "cpue": "Catch rate", "fry": "Fry (AUC)", "outmigration": "Outmigration"},
+    **{"retention": "Tag retention", "spawners": "Spawners (AUC)", "peak": "Peak count"},
+    **{"foot_to_weir": "Foot to weir", "creel": "Creel", "schedule": "Schedule"},
+    **{"composition": "Age and sex", "juveniles": "Juvenile size"},
 }
-_COUNT_TITLES = {"weir": "Weir", "fish_wheel": "Fish wheel", "fyke": "Fyke catch", "marking": "Marking catch"}
+_LOG_TITLES = {
+    **{"weir": "Weir count", "fish_wheel": "Fish wheel", "fyke": "Fyke catch", "marking": "Marking catch"},
+    **{"gillnet": "Gillnet", "minnow_trap": "Minnow traps", "sample": "Fish sample"},
+}
+_HEADLINES = ("projection", "abundance", "weir", "timing", "spawners", "fry", "outmigration", "retention", "creel")
+_EFFORT_UNITS = {"hours": "angler-hours", "salmon_hours": "salmon-hours"}
 
 
 def question_label(asked: Question) -> str:
-    what = "angler-hours" if asked.quantity == "hours" else species_name(asked.species or "")
-    return ", ".join(filter(None, [_COUNT_TITLES.get(asked.form or ""), what, asked.site or "all sites"]))
+    log = "Mark-recapture" if asked.form == "marking" and asked.name != "timing" else _LOG_TITLES.get(asked.form or "")
+    ways = {
+        "creel": " ".join([*asked.subset, _EFFORT_UNITS.get(asked.quantity, asked.quantity)]),
+        "stratified": f"by {asked.by}",
+        "spawners": asked.method,
+    }
+    parts = [log, species_name(asked.species or ""), asked.stage, ways.get(asked.name), asked.site or "all sites"]
+    return ", ".join(filter(None, parts))
 
 
 def subject(result: Estimate, *, with_site: bool = True) -> str:
-    title = _COUNT_TITLES.get(result.details.get("form") or "", TITLES[result.name])
+    title, log = TITLES[result.name], _LOG_TITLES.get(result.details.get("form") or "")
+    if log and result.name in ("timing", "cpue"):
+        title = log if result.name == "timing" else f"{log} rate"
     return ", ".join(filter(None, [title, species_name(result.species or ""), result.site if with_site else None]))
 
 
 def figure(result: Estimate) -> str:
     details = result.details
     if result.estimate is None:
-        return _without_estimate(result)
-    limits = "" if result.lower is None else f" ({fish(result.lower)} to {fish(result.upper)})"
+        return _finding(result) or _without_estimate(result)
+    number = whole(result.estimate)
+    limits = "" if result.lower == result.upper else f" ({whole(result.lower)} to {whole(result.upper)})"
+    provisional = ", provisional" if details.get("provisional") else ""
     match result.name:
         case "retention":
             pending = f", {details['pending_batches']} pending" if details["pending_batches"] else ""
-            return f"{percent(result.estimate)}, {fish(details['valid_released'])} valid tags{pending}"
+            return f"{percent(result.estimate)}, {whole(details['valid_released'])} valid tags{pending}"
         case "fry":
-            return f"{fish(result.estimate)} fry from {counted(details['nights_used'], 'whole night')}"
-        case "petersen":
-            return f"{fish(result.estimate)}{limits}{', provisional' if details['provisional'] else ''}{_goal(result)}"
-        case "timing":
-            return f"{fish(result.estimate)} through {date(details['through'])}{_goal(result)}"
-    return f"{fish(result.estimate)} {_creel_unit(result)}{limits}"
+            return f"{number} fry{limits}, {counted(details['nights_used'], 'night')}"
+        case "timing" | "weir":
+            return f"{number}{limits} through {date(details['through'])}{_goal(result)}"
+        case "projection":
+            kind = {"index": " caught", "inriver run": " inriver"}.get(details["measure"], "")
+            return f"{number}{' large' * (details['size_class'] == 'large')}{kind}{limits}{_goal(result)}"
+        case "creel":
+            return f"{number} {_creel_unit(result)}{limits}"
+        case "cpue":
+            return f"{decimal(result.estimate, 2)} fish per {details['unit']}"
+        case "juveniles":
+            weight = f", {decimal(details['weight']['mean'])} g" if details["weight"]["mean"] else ""
+            return f"{details['stage']} {decimal(result.estimate)} mm{weight}"
+    return f"{number}{limits}{provisional}{_goal(result)}"
 
 
 def headline(result: Estimate) -> str:
     return f"{subject(result)}: {figure(result)}"
+
+
+def chance(share: float) -> str:
+    """No projection is certain, so none is shown as 0 or 100%."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 def entry_line(season: Season, form: str, species: str | None, site: str | None, tag_code: str | None) -> str:
@@ -59,47 +90,88 @@ def entry_line(season: Season, form: str, species: str | None, site: str | None,
     warnings = f"  ! {len(result.warnings)} (F3)" if result.warnings else ""
     line = f"{subject(result, with_site=False)}: {figure(result)}{warnings}"
     if of_code := result.details.get("by_code", {}).get(tag_code):
-        line += f"\nRunning total for code {tag_code}: {fish(of_code['valid_released'])} valid tags"
+        line += f"\nRunning total for code {tag_code}: {whole(of_code['valid_released'])} valid tags"
     return line
 
 
+def headline_results(season: Season, as_of: str | None = None) -> list[Estimate]:
+    """The main figure of each log, and the projections that can be made."""
+    asked = [
+        one
+        for name in _HEADLINES
+        for one in questions(season, name, as_of)
+        if name != "timing" or one.form == "fish_wheel"
+    ]
+    results = (answer(season, replace(one, headline_only=True)) for one in asked)
+    return list(filter(_is_headline, results))
+
+
+def _is_headline(result: Estimate) -> bool:
+    if result.name == "projection" and result.details["measure"] == "index" and not result.goal:
+        return False
+    return result.estimate is not None or result.name not in ("projection", "spawners")
+
+
 def season_headlines(season: Season) -> str:
-    # The fyke and marking logs already have a line each, for the estimates that they feed.
-    asked = [question for question in all_questions(season) if question.form not in ("fyke", "marking")]
-    results = [answer(season, replace(question, headline_only=True)) for question in asked]
-    if not results:
+    if not (results := headline_results(season)):
         return "None yet. They appear as the logs are typed."
     names = [subject(result, with_site=False) for result in results]
     names = [subject(result) if names.count(name) > 1 else name for name, result in zip(names, results, strict=True)]
     width = max(map(len, names))
     return "\n".join(
-        f" {name:<{width}}  {figure(result)}" + (f"  !{len(result.warnings)}" if result.warnings else "")
+        f"{f'!{len(result.warnings)}' if result.warnings else '':>2} {name:<{width}} {brief(result)}"
         for name, result in zip(names, results, strict=True)
     )
 
 
-def _goal(result: Estimate) -> str:
-    if not result.goal:
-        return ""
-    upper = result.goal.get("upper")
-    return f"; goal {range_words(result.goal['lower'], math.inf if upper is None else upper)}"
+def brief(result: Estimate) -> str:
+    """A line has no room for both limits and a goal. A projection gives its chance instead."""
+    chances = result.details.get("chances")
+    shown = result if result.lower == result.upper else replace(result, goal=None)
+    return figure(shown) + (f"; {chance(1 - chances['below'])} to meet goal" if chances else "")
 
 
 def mark_counts(result: Estimate) -> str:
     return ", ".join(f"{result.details[name]:,} {name}" for name in ("marked", "examined", "recaptured"))
 
 
+def _goal(result: Estimate) -> str:
+    return f"; goal {range_words(result.goal['lower'], result.goal.get('upper', math.inf))}" if result.goal else ""
+
+
 def _creel_unit(result: Estimate) -> str:
-    return "angler-hours" if result.details["quantity"] == "hours" else str(result.details["quantity"])
+    quantity = result.details["quantity"]
+    return " ".join([*result.details["subset"], _EFFORT_UNITS[quantity] if quantity in EFFORTS else quantity])
+
+
+def _finding(result: Estimate) -> str | None:
+    """For the results that are not one number."""
+    details = result.details
+    if result.name == "selectivity" and details["recaptured"]:
+        return ", ".join(
+            f"{trait} Case {case}" if (case := details[f"{trait}_case"]) else f"{trait} not settled"
+            for trait in ("length", "sex")
+        )
+    if result.name == "composition" and (classes := details["by_age"] or details["by_sex"]):
+        commonest = sorted(classes, key=lambda name: -classes[name]["proportion"])[:4]
+        return ", ".join(f"{name} {percent(classes[name]['proportion'], 0)}" for name in sorted(commonest))
+    if result.name == "backtest" and details["cases"]:
+        return f"{decimal(details['ratio'], 2)} of the mean-share method's error"
+    if result.name == "schedule" and details["periods"]:
+        done = [period["done"] for period in details["periods"]]
+        return f"{sum(done)} of {counted(len(done), 'period')} counted"
+    return None
 
 
 def _without_estimate(result: Estimate) -> str:
     details = result.details
     if details.get("marked") or details.get("examined"):
         return f"no estimate ({mark_counts(result)})"
+    if details.get("counted") is not None:
+        return f"no estimate ({whole(details['counted'])} counted)"
     if details.get("pending_batches"):
-        return f"no estimate ({fish(details['pending_tagged'])} tagged fish pending)"
+        return f"no estimate ({whole(details['pending_tagged'])} tagged fish pending)"
     if details.get("boats_interviewed"):
         boats = counted(details["boats_interviewed"], "boat")
-        return f"no estimate ({fish(details['observed'])} {_creel_unit(result)} by {boats})"
+        return f"no estimate ({whole(details['observed'])} {_creel_unit(result)} by {boats})"
     return "no estimate"

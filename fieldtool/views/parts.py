@@ -1,14 +1,15 @@
 """The parts that a view is made of, and how figures are written in them."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from fieldtool.wording import short_date
+from fieldtool.wording import short_date, whole
 
 # Each role has its own mark as well as its own colour.
-Role = Literal["main", "reference", "points", "left_out"]
+Role = Literal["main", "reference", "points", "left_out", "bars"]
+Point = tuple[dt.date | float, float]
 
 
 @dataclass(frozen=True)
@@ -22,14 +23,14 @@ class Table:
 class Trace:
     label: str  # empty to leave it out of the key
     role: Role
-    points: list[tuple[dt.date, float]]
+    points: Sequence[Point]
 
 
 @dataclass(frozen=True)
 class Band:
     label: str
-    low: list[tuple[dt.date, float]]
-    high: list[tuple[dt.date, float]]
+    low: Sequence[Point]
+    high: Sequence[Point]
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Chart:
     traces: list[Trace]
     band: Band | None = None
     y_range: tuple[float | None, float | None] = (0, None)
+    categories: Sequence[str] = ()  # if given, the names of the places 0, 1, 2... along the bottom
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,6 @@ class View:
     facts: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
-
-
-def fish(number: float | None) -> str:
-    return "-" if number is None else f"{int(abs(number) + 0.5) * (-1 if number < 0 else 1):,}"
 
 
 def percent(share: float | None, places: int = 1) -> str:
@@ -65,3 +63,32 @@ def date(text: str | None) -> str:
 
 def points(rows: Iterable[Mapping[str, Any]], key: str, scale: float = 1) -> list[tuple[dt.date, float]]:
     return [(dt.date.fromisoformat(row["date"]), row[key] * scale) for row in rows if row[key] is not None]
+
+
+def decimal(number: float | None, places: int = 1) -> str:
+    return "-" if number is None else f"{number:,.{places}f}"
+
+
+def limits(row: Mapping[str, Any], write: Callable[[float | None], str] = whole) -> str:
+    return "-" if row["lower"] is None else f"{write(row['lower'])} to {write(row['upper'])}"
+
+
+def compared(
+    title: str,
+    rows: Mapping[str, Mapping[str, Any]],
+    band: str = "95% limits",
+    *,
+    key: str = "estimate",
+    scale: float = 1,
+) -> Chart:
+    """Several figures side by side, each with its limits."""
+
+    def column(name: str) -> list[Point]:
+        return [(at, row[name] * scale) for at, row in enumerate(rows.values()) if row[name] is not None]
+
+    return Chart(
+        title,
+        [Trace("estimate", "points", column(key))],
+        Band(band, column("lower"), column("upper")),
+        categories=list(rows),
+    )

@@ -7,34 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldtool import ImportOptions, Season, check, estimate, import_file, stats
+from fieldtool import ImportOptions, Season, check, estimate, import_file
 from fieldtool.checks.review import check_typed
 from fieldtool.simulate import anglers
 from fieldtool.simulate.river import River
 from fieldtool.simulate.season import write_season
+from tests.stats.simulations import HARD_CASES, STUDIES, coverage
 
-RUNS, CREEL_RUNS = 4000, 500
-
-
-def petersen_coverage(rng, expected_recaptures, population=3000, marked=240):
-    covered = 0
-    for _ in range(RUNS):
-        released, examined = rng.binomial(population, [marked / population, expected_recaptures / marked]).tolist()
-        if recaptured := int(rng.hypergeometric(released, population - released, examined)):
-            lower, upper = stats.chapman_interval(released, examined, recaptured)
-            covered += lower <= population <= upper
-    return covered / RUNS
-
-
-def retention_coverage(rng, loss):
-    covered = 0
-    for _ in range(RUNS):
-        live = rng.integers(150, 6000, 12)
-        shed = rng.binomial(live, loss * rng.lognormal(0, 0.5, 12))
-        retention = 1 - rng.hypergeometric(shed, live - shed, 100) / 100
-        lower, upper = stats.retention_interval(live.tolist(), [100] * 12, retention.tolist())
-        covered += lower <= 1 - shed.sum() / live.sum() <= upper
-    return covered / RUNS
+RUNS, CREEL_RUNS = 4000, 2000
 
 
 def creel_coverage(rng, folder):
@@ -67,10 +47,10 @@ def count_check(folder, file):
 
 def main():
     rng = np.random.default_rng(2025)
-    for recaptures in (5, 15, 100):
-        print(f"Petersen, {recaptures} expected recaptures: {petersen_coverage(rng, recaptures):.1%}")
-    for loss in (0.002, 0.02, 0.08):
-        print(f"Retention, {loss:.1%} shed: {retention_coverage(rng, loss):.1%}")
+    for name, (study, _) in STUDIES.items():
+        print(f"{name}: {coverage(study, RUNS)[0]:.1%}")
+    for name, study in HARD_CASES.items():
+        print(f"{name}: {coverage(study, RUNS)[0]:.1%}")
     with tempfile.TemporaryDirectory() as folder:
         print(f"Creel: {creel_coverage(rng, Path(folder)):.1%}")
         if outside := os.environ.get("FIELDTOOL_OUTSIDE_DATA"):

@@ -4,10 +4,15 @@ from pathlib import Path
 
 import pytest
 
-from fieldtool.inseason.catalog import ESTIMATORS
+from fieldtool.inseason.estimators import ESTIMATORS
 
 COMMON_KEYS = {"estimate", "se", "lower", "upper", "method", "warnings"}
 FURTHER_KEYS = {
+    "darroch": {"strata"},
+    "selectivity": {"length_case", "sex_case", "tests"},
+    "weir": {"counted", "filled"},
+    "spawners": {"fish_days"},
+    "composition": {"by_age"},
     "retention": {"valid_released", "by_code"},
     "fry": {"series"},
     "petersen": {"marked", "examined", "recaptured", "series"},
@@ -39,7 +44,7 @@ def test_a_record_from_new_to_export(cli):
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_an_empty_season_gives_every_key_with_null_and_a_reason(cli, season, name):
     result = cli.json("estimate", season.path, name)
-    assert result.keys() >= COMMON_KEYS | FURTHER_KEYS[name]
+    assert result.keys() >= COMMON_KEYS | FURTHER_KEYS.get(name, set())
     assert result["estimate"] is None
     assert result["warnings"]
     assert "no estimate" in cli("estimate", season.path, name)
@@ -47,9 +52,14 @@ def test_an_empty_season_gives_every_key_with_null_and_a_reason(cli, season, nam
 
 def test_every_estimate_of_the_demo_prints_both_ways(cli, demo):
     results = cli.json("estimate", demo.path)
-    assert {result["name"] for result in results} == ESTIMATORS.keys()
+    assert {result["name"] for result in results} == ESTIMATORS.keys() - {
+        "backtest",
+        "schedule",
+        "stratified",
+        "darroch",
+    }
     for result in results:
-        assert result["estimate"] > 0
+        assert result["name"] in ("selectivity", "composition") or result["estimate"] > 0
         assert result["simulated"]
         choices = {name: result.get(name) for name in ("species", "site", "form", "quantity")}
         options = [f"--{name}={value}" for name, value in choices.items() if value]
@@ -93,7 +103,9 @@ def test_settings(cli, season):
         ("estimate season.db peterson", "Did you mean petersen"),
         ("estimate season.db fry --as-of soon", "--as-of"),
         ("estimate season.db fry --lag-days 2", "does not apply"),
-        ("estimate season.db timing --form survey", "no run to time"),
+        ("estimate season.db timing --form survey", "cannot be had from survey"),
+        ("estimate season.db spawners --stream-life nan", "0.5 to 365"),
+        ("estimate season.db creel --subset wild,large", "together"),
         ("new nowhere.db --project P --year 25", "four digits"),
         ("new nowhere.db --project P --year 2025 --species sokeye", "Did you mean"),
         ("demo --scale 0", "--scale"),

@@ -51,7 +51,9 @@ def test_the_tables_follow_edits_deletes_twins_conflicts_and_own_fields(office, 
 
 
 def test_the_office_lists_seasons_and_a_new_laptop_joins_with_one_command(cli, address, demo):
-    assert "Sent 3," in cli("sync", demo.path, address)
+    assert f"Sent {len(list(demo.connection.execute('SELECT 1 FROM _changes'))):,} changes" in cli(
+        "sync", demo.path, address
+    )
     assert cli.json("sync", demo.path, address).items() >= {"sent": 0, "received": 0, "round_trips": 1}.items()
     (listed,) = cli.json("seasons", address)
     assert (listed["project"], listed["year"]) == ("Demo River", 2025)

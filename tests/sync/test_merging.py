@@ -203,7 +203,8 @@ def test_what_a_newer_or_faulty_copy_wrote_is_kept_and_breaks_nothing(a, b, lapt
     a.sync(newer)
     assert a.column() == [100, 5, None]
     assert len(conflicts(a.season)) == 6
-    assert "105 through" in season_headlines(a.season)
+    assert "through 5 Jul" in season_headlines(a.season)
+    assert estimate(a.season, "weir").details["counted"] == 105
     a.season.edit("weir", known, {"count": 6})
     a.sync(b)
     define(b.season, "field", {"form": "weir", "name": "sonar_db", "type": "number"})

@@ -58,7 +58,7 @@ async def test_a_leader_adds_a_goal_a_form_and_a_field_and_the_crew_uses_them(si
     async with sit(camp) as user:
         await user.press("l", "down", "enter", "n")
         await user.type("c<enter><enter><enter>1000<enter>2000<ctrl+s>")
-        await user.press("escape", "down", "down", "down", "down", "enter", "n")
+        await user.press("escape", *["down"] * 8, "enter", "n")
         await user.type("bears<ctrl+s>")
         await user.press("escape", "up", "enter", "n")
         await user.type("bears<enter>seen<enter>i<ctrl+s>")

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 
 from fieldtool import Season, configure, laptop
+from fieldtool.inseason.estimators import ESTIMATORS
+from fieldtool.tui.estimates import NAMES
 
 
 async def test_first_run_makes_a_season_with_no_file_to_edit(sit):
@@ -32,15 +34,17 @@ async def test_a_clock_outside_the_season_is_not_believed(sit, camp, log, set_cl
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
 async def test_each_estimate_has_a_plot_a_table_and_its_warnings(sit, demo, size):
     expected = {
-        "1": ("threshold", "Code total", "pending"),
-        "2": ("whole night", "In the area?", "bridges 9 nights"),
-        "3": ("95% limits", "Recaptured", "Provisional"),
+        "6": ("threshold", "Code total", "pending"),
+        "5": ("whole night", "In the area?", "bridges 9 nights"),
+        "22": ("95% limits", "Recaptured", "Provisional"),
+        "1": ("goal", "Upper 95% limit", "Provisional"),
+        "3": ("filled", "To date", "missed or partial"),
         "4": ("8 in 10 earlier years", "Usual to date", "of the run had passed"),
     }
     async with sit(demo, size=size) as user:
         await user.press("e")
         for key, (in_plot, in_table, warning) in expected.items():
-            await user.press(key)
+            await user.press(*key)
             if size == (80, 24):
                 await user.press("t")
             assert in_table in user.sees
@@ -50,13 +54,38 @@ async def test_each_estimate_has_a_plot_a_table_and_its_warnings(sit, demo, size
             assert "┃" in user.sees
             assert warning in user.sees
         await user.press("right")
-        assert "Weir, Pink" in user.sees
+        assert "Weir count, Pink" in user.sees
+
+
+async def test_tab_walks_through_every_estimate_with_its_plot_and_explanation(sit, demo):
+    async with sit(demo) as user:
+        await user.press("e")
+        for name in NAMES:
+            assert user.app.screen.result.name == name
+            assert "━━━" in user.sees or name == "schedule"
+            await user.press("x")
+            assert "Formula:" in user.sees
+            await user.press("escape", "tab")
+        await user.press("r")
+        assert "DEMO RIVER SIMULATED 3 JUL 1/" in user.sees
+    assert sorted(NAMES) == sorted(ESTIMATORS)
+
+
+async def test_a_leader_gives_the_stream_life_from_the_estimate(sit, camp, log):
+    for date, live in (("06-01", 0), ("06-11", 100), ("06-21", 0)):
+        log("survey", date, live=live)
+    async with sit(camp) as user:
+        await user.press("e")
+        assert "stream life is not known" in user.sees
+        await user.press("a")
+        await user.type("<tab>" * 7 + "8<ctrl+s>")
+        assert user.lines[4].strip() == "125"
 
 
 async def test_estimates_of_an_empty_season_say_what_is_missing(sit, camp):
     async with sit(camp) as user:
         await user.press("e")
-        for key in "12345":
+        for key in "123456789":
             await user.press(key, "right", "t", "p")
             assert "no estimate" in user.sees
             assert "! No " in user.sees

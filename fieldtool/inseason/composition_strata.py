@@ -1,0 +1,102 @@
+"""The sampled fish that stand for a run, in strata, with the fish that each stratum holds."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.inseason.creel import creel
+from fieldtool.inseason.fish_samples import number_of, random_fish
+from fieldtool.inseason.marks.estimates import best_abundance
+from fieldtool.inseason.marks.events import Fish, merged
+from fieldtool.inseason.marks.selectivity import week_of
+from fieldtool.inseason.marks.stratified import classes
+from fieldtool.inseason.result import Estimate, Question
+from fieldtool.inseason.scope import logged
+from fieldtool.inseason.weir import weir
+from fieldtool.store.season import Season
+
+
+@dataclass
+class Part:
+    name: str
+    size: float | None = None  # unknown for fish that nothing has counted
+    variance: float = 0
+    fish: list[Values] = field(default_factory=list)
+
+    @property
+    def sampled(self) -> int:
+        return number_of(self.fish)
+
+
+def sampled_parts(season: Season, question: Question, result: Estimate) -> list[Part]:
+    """Weighted by the weir's weeks, or by the creel's strata, where the fish were sampled at one."""
+    stage = question.stage or "adult"
+    fish = random_fish(season, result, stage)
+    here = Question("", result.species, result.site, question.as_of)
+    if stage == "adult" and logged(season, ["weir"], "site", question.as_of, species=result.species, site=result.site):
+        if (passage := weir(season, here)).estimate:
+            result.details |= {"weighted_by": "week", "total_se": passage.se}
+            return _weeks(passage, fish)
+        result.warnings.append("Not weighted by week, as the weir has no total.")
+    elif stage == "adult" and logged(season, ["creel_count"], "site", question.as_of, site=result.site):
+        if (harvest := creel(season, here)).estimate and (parts := _creel_strata(season, harvest, fish)):
+            result.details["weighted_by"] = "creel stratum"
+            return parts
+        result.warnings.append("Not weighted by creel stratum: that needs a harvest estimate, and each fish's period.")
+    return [Part("all", fish=fish)]
+
+
+def marked_parts(season: Season, question: Question, result: Estimate) -> list[Part]:
+    """From the event that does not select, or by class where both do."""
+    run, experiment = best_abundance(season, replace(question, species=result.species, site=None))
+    cases = {run.details["length_case"], run.details["sex_case"]} - {"I", None}
+    unmarked = [fish for fish in experiment.examined if not fish.recaptured]
+    if cases == {"II"} or (not cases and run.details["length_case"] is None and any(f.age for f in experiment.marked)):
+        source, fish = "the marked fish", experiment.marked
+    elif cases == {"III"}:
+        source, fish = "the fish examined", experiment.examined
+    else:
+        source, fish = "both events", experiment.marked + unmarked
+    result.details["taken_from"] = source
+    if by := run.details["by"]:
+        class_of = classes(experiment, by)
+        result.details["weighted_by"] = f"{by} class"
+        return [
+            Part(name, found["estimate"], found["se"] ** 2, _kinds([one for one in fish if class_of(one) == name]))
+            for name, found in run.details["by_class"].items()
+        ]
+    if len(cases) > 1 or cases == {"IV"}:
+        result.warnings.append("Each event selects by length or sex, so these shares may be biased.")
+    return [Part("all", run.estimate, (run.se or 0) ** 2, _kinds(fish))]
+
+
+def _kinds(fish: list[Fish]) -> list[Values]:
+    described = (
+        Fish(one.number, "", "", *one[3:8]) for one in fish if one.number and (one.age or one.sex or one.length_mm)
+    )
+    return [one._asdict() for one in merged(described)]
+
+
+def _weeks(passage: Estimate, fish: list[Values]) -> list[Part]:
+    sizes: dict[tuple[int, int], float] = defaultdict(float)
+    sampled = defaultdict(list)
+    for day in passage.details["series"]:
+        sizes[week_of(day["date"])] += (day["count"] or 0) + day["filled"]
+    for one in fish:
+        sampled[week_of(one["date"])].append(one)
+    return [Part(str(week[1]), sizes[week], fish=sampled[week]) for week in sorted(sizes.keys() | sampled.keys())]
+
+
+def _creel_strata(season: Season, harvest: Estimate, fish: list[Values]) -> list[Part]:
+    counts = season.select("creel_count", "date", "period", "stratum", site=harvest.site)
+    stratum_of = {(date, fold_name(period)): fold_name(stratum) for date, period, stratum in counts}
+    parts = {
+        fold_name(name): Part(name, found["estimate"] or 0, (found["se"] or 0) ** 2)
+        for name, found in harvest.details["by_stratum"].items()
+    }
+    for one in fish:
+        if not (part := parts.get(stratum_of.get((one["date"], fold_name(one["period"] or "")), ""))):
+            return []
+        part.fish.append(one)
+    return list(parts.values())

@@ -1,0 +1,100 @@
+"""What each interviewed boat adds to a creel estimate."""
+
+from collections import Counter, defaultdict
+
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.inseason.result import Estimate, Question
+from fieldtool.store.season import Season
+from fieldtool.wording import counted, short_date
+
+EFFORTS = ("hours", "salmon_hours")
+QUANTITIES = ("kept", "released", "caught", *EFFORTS)
+BY_BOAT, BY_SIZE, BY_SAMPLE = ("charter", "private"), ("large", "small"), ("wild", "mature")
+SUBSETS = (*BY_BOAT, *BY_SIZE, *BY_SAMPLE)
+
+PeriodKey = tuple[str, str, str]
+
+
+def period_key(row: Values) -> PeriodKey:
+    return row["date"], row["site"], fold_name(row["period"])
+
+
+def subset_problem(question: Question) -> str | None:
+    chosen = set(question.subset)
+    if chosen >= set(BY_BOAT) or chosen >= set(BY_SIZE) or (chosen & set(BY_SIZE) and chosen & set(BY_SAMPLE)):
+        return f"{' and '.join(question.subset)} cannot be chosen together. Leave one out."
+    if (chosen & set(BY_SAMPLE) and question.quantity != "kept") or (
+        chosen & set(BY_SIZE) and question.quantity in EFFORTS
+    ):
+        return f"{' and '.join(question.subset)} does not apply to {question.quantity}. Choose --quantity kept."
+    return None
+
+
+def boat_answers(season: Season, question: Question, result: Estimate) -> dict[PeriodKey, list[float]]:
+    """One value for each boat that gave one. A blank leaves the boat out; it is never a zero."""
+    boats, sampled = (_by_boat(season, form, question) for form in ("creel_interview", "sample"))
+    answers: dict[PeriodKey, list[float]] = defaultdict(list)
+    notes: Counter[str] = Counter()
+    blank = []
+    for key, rows in boats.items():
+        fish = [one for one in sampled.get(key, []) if one["species"] == result.species]
+        value = _value(question, rows, fish, result.species, notes)
+        if value is None:
+            blank.append(f"{short_date(rows[0]['date'])} {rows[0]['period']} boat {rows[0]['boat']}")
+        else:
+            answers[key[0]].append(value)
+    result.details |= {"observed": sum(map(sum, answers.values())), "boats_interviewed": len(boats)}
+    if blank:
+        unsampled = ", or a fish not sampled" * bool(set(question.subset) & set(BY_SAMPLE))
+        notes[f"with {question.quantity} blank{unsampled}, taken as not interviewed"] = len(blank)
+        result.leave_out("Boats with no answer", blank)
+    result.warnings += [f"{counted(number, 'boat')} {note}." for note, number in notes.items() if number]
+    return answers
+
+
+def _by_boat(season: Season, form: str, question: Question) -> dict[tuple[PeriodKey, str], list[Values]]:
+    boats = defaultdict(list)
+    if form == "creel_interview" or set(question.subset) & set(BY_SAMPLE):
+        for row in season.rows(form, site=question.site):
+            if row["boat"] and row["period"] and row["date"] <= (question.as_of or row["date"]):
+                boats[period_key(row), fold_name(row["boat"])].append(row)
+    return boats
+
+
+def _value(
+    question: Question, rows: list[Values], fish: list[Values], species: str | None, notes: Counter[str]
+) -> float | None:
+    subset = set(question.subset)
+    if subset & set(BY_BOAT):
+        notes["with Charter blank, taken as private"] += all(row["charter"] is None for row in rows)
+        if any(row["charter"] for row in rows) != ("charter" in subset):
+            return 0
+    if question.quantity in EFFORTS:
+        hours: set[float] = {row[question.quantity] for row in rows} - {None}
+        notes["with different hours on its rows; the most is used"] += len(hours) > 1
+        return max(hours, default=None)
+    if not (row := next((row for row in rows if row["species"] and row["species"] == species), None)):
+        return 0
+    columns = ("kept", "released") if question.quantity == "caught" else (question.quantity,)
+    if any(row[column] is None for column in columns):
+        return None
+    number: int = sum(row[column] for column in columns)
+    if subset & set(BY_SIZE):
+        notes["with its small fish blank, taken as none"] += any(row[c] and row[f"{c}_small"] is None for c in columns)
+        small: int = sum(row[f"{column}_small"] or 0 for column in columns)
+        return small if "small" in subset else number - small
+    if subset & set(BY_SAMPLE) and number:
+        verdicts = [_is_in(one, subset) for one in fish]
+        return None if len(fish) != number or None in verdicts else verdicts.count(True)
+    return number
+
+
+def _is_in(fish: Values, subset: set[str]) -> bool | None:
+    """Wild means that the adipose fin is there."""
+    tests = {
+        "wild": None if fish["adipose_clipped"] is None else not fish["adipose_clipped"],
+        "mature": {"mature": True, "immature": False}.get(fish["maturity"]),
+    }
+    verdicts = [verdict for name, verdict in tests.items() if name in subset]
+    return False if False in verdicts else None if None in verdicts else True

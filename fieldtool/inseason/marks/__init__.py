@@ -1,0 +1,1 @@
+"""Mark-recapture: one reading of the logs, and the estimates and tests made from it."""

@@ -1,0 +1,113 @@
+"""Chapman's estimate for each size class or sex, and their sum."""
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import accumulate
+
+from fieldtool import stats
+from fieldtool.inseason.marks.cautions import FEW_RECAPTURES
+from fieldtool.inseason.marks.events import Fish, total
+from fieldtool.inseason.marks.experiment import Counts, Experiment
+from fieldtool.inseason.marks.petersen import chapman, chapman_step
+from fieldtool.inseason.marks.selectivity import known_sex, samples, tally
+from fieldtool.inseason.result import Estimate, as_limits
+from fieldtool.wording import counted
+
+METHOD = "Chapman's estimate for each class, added up"
+LARGE, SMALLER = "large", "smaller"
+
+Classifier = Callable[[Fish], str | None]
+
+
+def size_classes(large_from_mm: float) -> Classifier:
+    def size_of(fish: Fish) -> str | None:
+        if fish.length_mm:
+            return LARGE if fish.length_mm >= large_from_mm else SMALLER
+        return fish.size_class and (LARGE if fish.size_class == LARGE else SMALLER)
+
+    return size_of
+
+
+def classes(experiment: Experiment, by: str) -> Classifier:
+    if by == "sex":
+        return known_sex
+    if large_from_mm := experiment.assumed["large_from_mm"]:
+        return size_classes(large_from_mm)
+    if (split := _widest_gap(experiment)) is None:
+        return lambda fish: fish.size_class and (LARGE if fish.size_class == LARGE else SMALLER)
+    names = f"to {split:g} mm", f"over {split:g} mm"
+    return lambda fish: names[fish.length_mm > split] if fish.length_mm else None
+
+
+def add_stratified(experiment: Experiment, result: Estimate, by: str) -> None:
+    by_class = _counts(experiment, classes(experiment, by))
+    figures = {name: chapman(counts) for name, counts in by_class.items()}
+    result.details |= {"by": by, "large_from_mm": experiment.assumed["large_from_mm"], "by_class": {}}
+    for name, counts in by_class.items():
+        figure = figures[name]
+        tallies = {"marked": counts.marked, "examined": counts.examined, "recaptured": counts.recaptured}
+        result.details["by_class"][name] = tallies | as_limits(figure and experiment.corrected(figure, counts))
+        if figure:
+            result.explain(f"{name}: {chapman_step(counts, figure)}")
+        if figure and counts.recaptured < FEW_RECAPTURES:
+            result.warnings.append(f"Only {counted(counts.recaptured, 'recapture')} in class {name}; it tends low.")
+    _describe_unclassed(experiment, result, by)
+    if not chapman(experiment.counts):
+        return
+    if failed := [name for name, figure in figures.items() if not figure]:
+        result.refuse(f"No total: class {' and '.join(failed)} has no recaptures, or more than its marks.")
+    elif not figures:
+        result.refuse(f"No estimate: no fish has its {'sex' if by == 'sex' else 'length or size class'} recorded.")
+    else:
+        added = stats.figure_sum(figure for figure in figures.values() if figure)
+        result.take(experiment.corrected(added, experiment.counts))
+        result.explain(f"Sum: {added.estimate:,.0f}, SE {added.se:,.0f}", *experiment.correction_steps(added.estimate))
+
+
+def _counts(experiment: Experiment, class_of: Classifier) -> dict[str, Counts]:
+    """A recapture keeps the class that it was marked in. One marked with no class is an unmarked fish."""
+
+    def as_marked(fish: Fish) -> str | None:
+        return class_of(fish) and class_of(fish.as_marked or fish)
+
+    marked = tally(experiment.marked, class_of)
+    examined = tally(experiment.examined, lambda fish: as_marked(fish) or class_of(fish))
+    recaptured = tally(experiment.recaptured, as_marked)
+    removed, taken = Counter[str](), Counter[str]()
+    for name in marked:
+        for removal in experiment.removals:
+            if removal.size_class == "all" or name not in (LARGE, SMALLER):
+                share = marked[name] / marked.total()
+            else:
+                share = (removal.size_class == LARGE) == (name == LARGE)
+            removed[name] += round(share * removal.marks)
+            taken[name] += round(share * removal.upriver)
+    return {
+        name: Counts(max(0, marked[name] - removed[name]), examined[name], recaptured[name], taken[name])
+        for name in sorted(marked.keys() | examined.keys())
+    }
+
+
+def _widest_gap(experiment: Experiment) -> float | None:
+    """The length at which the marked and the recaptured differ most, with enough recaptures on each side."""
+    marked, _, recaptured = samples(experiment, lambda fish: fish.length_mm)
+    lengths, all_marked, all_found = sorted(marked.keys() | recaptured.keys()), marked.total(), recaptured.total()
+    running = zip(
+        lengths, *(accumulate([sample[at] for at in lengths]) for sample in (marked, recaptured)), strict=True
+    )
+    gaps = {
+        length: abs(shorter / all_marked - found / all_found)
+        for length, shorter, found in running
+        if all_marked and FEW_RECAPTURES <= found <= all_found - FEW_RECAPTURES
+    }
+    return max(gaps, key=lambda length: gaps[length], default=None)
+
+
+def _describe_unclassed(experiment: Experiment, result: Estimate, by: str) -> None:
+    class_of = classes(experiment, by)
+    lacking = [total([f for f in fish if not class_of(f)]) for fish in (experiment.marked, experiment.examined)]
+    if any(lacking):
+        result.warnings.append(f"Left out for want of a {by}: {lacking[0]:,} marked and {lacking[1]:,} examined.")
+        result.leave_out(f"No {by} recorded", [f"{lacking[0]:,} marked", f"{lacking[1]:,} examined"])
+    if any(removal.size_class == "all" or by == "sex" for removal in experiment.removals):
+        result.warnings.append(f"Catch with no {by} is shared among the classes as the marks are.")

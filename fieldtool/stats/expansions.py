@@ -1,0 +1,47 @@
+"""From an index to a total: survey counts by earlier years' calibration, and trap catch by its efficiency."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean, stdev
+
+from .limits import Figure, Z, lognormal_figure, t_quantile
+
+
+def mean_expansion(indexes: Sequence[float], totals: Sequence[float]) -> Figure:
+    """The mean of k years' total / index, for one more year (Hendrich et al. 2008, eq. 4a).
+
+    `se` is the factors' standard deviation, which that report takes as a year's error of prediction. The
+    limits also allow for the error of their mean, and for skew: as in `geometric_expansion`, about this factor.
+    """
+    factors = [total / index for index, total in zip(indexes, totals, strict=True)]
+    _, _, lower, upper = geometric_expansion(indexes, totals)
+    return Figure(fmean(factors), stdev(factors), lower, max(upper, fmean(factors)))
+
+
+def geometric_expansion(indexes: Sequence[float], totals: Sequence[float]) -> Figure:
+    """k = exp(mean d), d = ln(total / index), with limits k exp(+/- t s sqrt(1 + 1/n)) (Heinl et al. 2000)."""
+    logs = [math.log(total / index) for index, total in zip(indexes, totals, strict=True)]
+    factor, spread = math.exp(fmean(logs)), stdev(logs) * math.sqrt(1 + 1 / len(logs))
+    reach = math.exp(t_quantile(len(logs) - 1) * spread)
+    return Figure(factor, factor * spread, factor / reach, factor * reach)
+
+
+def efficiency_expansion(released: Sequence[int], recaptured: Sequence[int]) -> Figure:
+    """Fish passing for each one caught: (M + 1) / (R + 1) over all the trials. Needs a recapture.
+
+    The variance is the binomial's, or that among the trials if it is larger, as it is when flow changes the catch.
+    """
+    marks, found, trials = sum(released), sum(recaptured), len(released)
+    if not 0 < found <= marks:
+        raise ValueError("needs from one recapture to as many as were released")
+    factor, rate = (marks + 1) / (found + 1), found / marks
+    by_chance = (marks - found) / ((marks + 1) * (found + 0.5))
+    misses = sum((own_found - rate * own) ** 2 for own, own_found in zip(released, recaptured, strict=True))
+    among_trials = trials / (trials - 1) * misses / found**2 if trials > 1 else 0
+    chance, trial = (
+        lognormal_figure(factor, factor * math.sqrt(variance), quantile)
+        for variance, quantile in ((by_chance, Z), (among_trials, t_quantile(trials - 1)))
+    )
+    return Figure(
+        factor, max(chance.se, trial.se), max(1, min(chance.lower, trial.lower)), max(chance.upper, trial.upper)
+    )

@@ -1,0 +1,172 @@
+"""A season's total from its count so far and earlier years' runs.
+
+The log of the run still to come is regressed on the logs of the count to date and of the last week's count.
+The intercept wanders from year to year as a random walk, so recent years weigh more on a river whose size
+or timing has drifted; how fast it wanders is averaged over a few rates, each by how well it fits. Priors on
+the slopes and the error let it work, widely, from a single year.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+    Array = NDArray[float64]
+
+RECENT_DAYS = 7
+# Added before taking logs, as a share of the median run, so that a count of zero is an ordinary value.
+OFFSET_SHARE = 0.005
+PRIOR_SLOPES, PRIOR_SLOPE_SD = (0.0, 0.6), 0.3
+PRIOR_ERROR_SD, PRIOR_ERROR_YEARS = 0.35, 4
+DRIFT_RATES = (0, 0.03, 0.1, 0.3, 1)  # a year's step, in variance, as a share of the error's
+MEAN_SHARE_YEARS = 10
+# The distribution is carried as this many equally likely totals.
+POINTS = 2001
+
+
+@dataclass(frozen=True)
+class Projection:
+    totals: "Array"  # equally likely, in rising order
+    log_remaining: float = math.nan
+    log_sd: float = math.nan
+    slopes: tuple[float, float] = (math.nan, math.nan)
+
+    def quantile(self, share: float) -> float:
+        return float(self.totals[round(share * (len(self.totals) - 1))])
+
+    def chance_below(self, fish: float) -> float:
+        return float((self.totals < fish).mean())
+
+    @property
+    def se(self) -> float:
+        """Half the width of the middle 68%. The long upper tail makes a standard deviation meaningless."""
+        return (self.quantile(0.8413) - self.quantile(0.1587)) / 2
+
+
+def project_total(
+    years: Sequence[int], runs: Sequence[Sequence[float]], year: int, so_far: Sequence[float]
+) -> Projection:
+    """`runs` holds each earlier year's daily counts on one calendar; `so_far` this year's, from the same first day."""
+    import numpy as np
+    from scipy.special import stdtrit
+
+    history, today = np.array(runs, dtype=float), len(so_far)
+    offset = OFFSET_SHARE * float(np.median(history.sum(axis=1)))
+    to_date = np.vstack([np.pad(history, ((0, 0), (0, max(0, today - history.shape[1]))))[:, :today], so_far])
+    signs = np.log(np.column_stack([to_date.sum(axis=1), to_date[:, -RECENT_DAYS:].sum(axis=1)]).clip(0) + offset)
+    remaining = np.log(history[:, today:].sum(axis=1).clip(0) + offset)
+    mean, sd, freedom, slopes = _regress(np.array([*years, year], dtype=float), signs, remaining)
+    to_come = np.exp((mean + sd * stdtrit(freedom, _even_shares())).clip(max=50)) - offset
+    return Projection(sum(so_far) + to_come.clip(0), mean, sd, slopes)
+
+
+def forecast_alone(forecast: float, log_sd: float, at_least: float) -> Projection:
+    """A lognormal forecast, given that so many fish have already come."""
+    import numpy as np
+    from scipy.special import ndtr, ndtri
+
+    above = float(ndtr(math.log(forecast / at_least) / log_sd)) if at_least > 0 else 1.0
+    totals = forecast * np.exp(-log_sd * ndtri((max(above, 1e-300) * _even_shares())[::-1]))
+    return Projection(totals.clip(at_least))
+
+
+def with_forecast(projection: Projection, forecast: float, log_sd: float) -> Projection:
+    """Weigh each total by a lognormal forecast's likelihood. For two lognormals, it is their inverse-variance mean."""
+    import numpy as np
+
+    log_weights = -0.5 * (np.log(projection.totals.clip(0.5) / forecast) / log_sd) ** 2
+    weights = np.exp(log_weights - log_weights.max())
+    totals = np.interp(_even_shares(), (weights.cumsum() - weights / 2) / weights.sum(), projection.totals)
+    return Projection(totals, projection.log_remaining, projection.log_sd, projection.slopes)
+
+
+def scaled(projection: Projection, factor: float, lower: float, upper: float) -> Projection:
+    """Multiply by an independent estimate with these 95% limits."""
+    import numpy as np
+    from scipy.special import ndtri
+
+    # Steps of the golden ratio pair the two distributions evenly, with no random numbers.
+    normal = ndtri((np.arange(1, POINTS + 1) * (math.sqrt(5) - 1) / 2) % 1)
+    logs = normal / 1.96 * np.where(normal < 0, math.log(factor / lower), math.log(upper / factor))
+    totals = np.sort(projection.totals * factor * np.exp(logs))
+    return Projection(totals, projection.log_remaining, projection.log_sd, projection.slopes)
+
+
+def usual_shares(runs: Sequence[Sequence[float]]) -> "Array":
+    """For each day, the last ten years' mean share of the run that had passed."""
+    import numpy as np
+
+    recent = np.array(runs[-MEAN_SHARE_YEARS:], dtype=float)
+    return np.asarray((recent.cumsum(axis=1) / recent.sum(axis=1, keepdims=True)).mean(axis=0))
+
+
+class Hindcast(NamedTuple):
+    year: int
+    share: float  # that had usually passed by the day
+    day: int
+    total: float
+    projected: float
+    lower: float
+    upper: float
+    mean_share: float  # the agencies' projection: the count to date over the usual share
+
+
+def backtest(
+    years: Sequence[int], runs: Sequence[Sequence[float]], last: int, shares: Sequence[float] = (0.25, 0.5)
+) -> list[Hindcast]:
+    """Project each of the last years from those before it alone, on the days when these shares had usually passed."""
+    found = []
+    for at in range(max(1, len(years) - last), len(years)):
+        usual = usual_shares(runs[:at])
+        for share in shares:
+            day = int((usual >= share).argmax())
+            so_far = runs[at][: day + 1]
+            projection = project_total(years[:at], runs[:at], years[at], so_far)
+            middle, lower, upper = map(projection.quantile, (0.5, 0.025, 0.975))
+            agency = sum(so_far) / float(usual[day])
+            found.append(Hindcast(years[at], share, day, sum(runs[at]), middle, lower, upper, agency))
+    return found
+
+
+def log_error(projected: float, total: float) -> float:
+    """A projection of no fish counts as one fish."""
+    return abs(math.log(max(projected, 1) / total))
+
+
+def _even_shares() -> "Array":
+    import numpy as np
+
+    return (np.arange(POINTS, dtype=float) + 0.5) / POINTS
+
+
+def _regress(years: "Array", signs: "Array", remaining: "Array") -> tuple[float, float, float, tuple[float, float]]:
+    """For the last year: the centre, scale and degrees of freedom of a t distribution; and the fitted slopes."""
+    import numpy as np
+
+    signs = signs - signs[:-1].mean(axis=0)
+    prior = signs @ PRIOR_SLOPES + remaining.mean()
+    surprise, freedom = remaining - prior[:-1], PRIOR_ERROR_YEARS + len(remaining) - 1
+    slope_variance = (PRIOR_SLOPE_SD / PRIOR_ERROR_SD) ** 2
+    fits = []
+    for rate in DRIFT_RATES:
+        # In units of the error variance: a level that is all but free, the slopes, the drift and the error.
+        drift = rate * np.minimum.outer(years - years[0], years - years[0])
+        covariance = 1e4 + slope_variance * signs @ signs.T + drift + np.eye(len(years))
+        known, link = covariance[:-1, :-1], covariance[-1, :-1]
+        pull = np.linalg.solve(known, surprise)
+        squares = PRIOR_ERROR_YEARS * PRIOR_ERROR_SD**2 + surprise @ pull
+        evidence = -np.linalg.slogdet(known)[1] / 2 - freedom / 2 * math.log(squares)
+        variance = squares / freedom * (covariance[-1, -1] - link @ np.linalg.solve(known, link))
+        fits.append(
+            [evidence, prior[-1] + link @ pull, variance, *(PRIOR_SLOPES + slope_variance * signs[:-1].T @ pull)]
+        )
+    evidences, means, variances, *slopes = np.array(fits).T
+    weights = np.exp(evidences - evidences.max())
+    weights /= weights.sum()
+    mean = float(weights @ means)
+    sd = math.sqrt(weights @ (variances + (means - mean) ** 2))
+    return mean, sd, freedom, (float(weights @ slopes[0]), float(weights @ slopes[1]))

@@ -1,0 +1,48 @@
+"""How long each estimate takes, at about 20,000 records and ten times that: python -m tests.benchmarks.estimates"""
+
+import datetime as dt
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+
+from fieldtool import Season
+from fieldtool.inseason.catalog import answer
+from fieldtool.inseason.estimators import ESTIMATORS
+from fieldtool.inseason.questions import questions
+from fieldtool.simulate.season import simulate, write_season
+from fieldtool.views.estimates import view
+
+SCALES, TRIES = (8.6, 113), 7
+
+
+def refresh(season, asked):
+    """As the screen does it."""
+    began = time.perf_counter()
+    questions(season, asked.name, every_way=True)
+    view(answer(season, asked))
+    return time.perf_counter() - began
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as opened:
+        seasons = []
+        for scale in SCALES:
+            river = simulate(scale=scale, today=dt.date(2025, 8, 31))
+            print(f"{sum(map(len, river.records.values())):,} records")
+            write_season(Path(folder) / f"{scale}.db", river)
+            seasons.append(opened.enter_context(Season.open(Path(folder) / f"{scale}.db")))
+        for name in ESTIMATORS:
+            asked = max(
+                questions(seasons[0], name, every_way=True),
+                key=lambda one: min(refresh(seasons[0], one) for _ in range(2)),
+            )
+            # The two sizes take turns, as a shared machine's speed drifts.
+            turns = [[refresh(season, asked) for season in seasons] for _ in range(TRIES)]
+            small, large = map(median, zip(*turns, strict=True))
+            print(f"{name:<13} {small:6.3f} s {large:6.3f} s  x{large / small:.1f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""The projection's backtest on four rivers' published daily counts: python -m tests.benchmarks.rivers"""
+
+import os
+import tempfile
+from pathlib import Path
+from statistics import fmean, median
+
+import pandas as pd
+
+from fieldtool import ImportOptions, Season, estimate, import_file
+from fieldtool.stats.projection import log_error
+from tests.stats.simulations import coverage, weir_gap
+
+RIVERS = ("Chilkoot", "Situk", "Kogrukluk", "Kuskokwim")
+
+
+def daily_counts(river, outside):
+    weirs = outside / "alaska-weirs"
+    if river == "Kogrukluk":
+        wide = pd.read_csv(weirs / "Chinook_master_KOG.csv").drop(columns="Day")
+        table = wide.melt("Date", var_name="year", value_name="count")
+        table["date"] = pd.to_datetime(table.Date + table.year, format="%d-%b%Y")
+    elif river == "Kuskokwim":
+        table = pd.read_csv(outside / "kuskokwim-test-fishery" / "BTF_Data.txt", sep=" ")
+        table["date"] = pd.to_datetime(table.date + "/" + table.year.astype(str), format="%m/%d/%Y")
+        table["count"] = (100 * table.cpue).round()  # an index, and the log takes whole numbers
+    else:
+        file = {"Chilkoot": "chilkoot_weir_1976-2022.csv", "Situk": "situk_weir_1988-2021.csv"}[river]
+        table = pd.read_csv(weirs / file, parse_dates=["date"], date_format="%m/%d/%Y")
+    return table[["date", "count"]].dropna().astype({"count": int})
+
+
+def backtest_of(river, outside, folder):
+    daily_counts(river, outside).to_csv(folder / f"{river}.csv", index=False)
+    with Season.create(folder / f"{river}.db", project=river, year=2025) as season:
+        import_file(season, "history", folder / f"{river}.csv", ImportOptions(set={"site": river, "species": "other"}))
+        return estimate(season, "backtest").details["cases"]
+
+
+def pooled_scores(backtests):
+    cases = [case for backtest in backtests for case in backtest]
+    error, agency = (
+        fmean(log_error(case[way], case["total"]) for case in cases) for way in ("projected", "mean_share")
+    )
+    return {
+        **{"cases": len(cases), "error": error, "mean_share_error": agency, "ratio": error / agency},
+        "coverage": fmean(case["lower"] <= case["total"] <= case["upper"] for case in cases),
+        "upper_over_lower": median(case["upper"] / case["lower"] for case in cases),
+    }
+
+
+def gap_coverage(river, outside, days):
+    """Days are hidden from the middle 80% of real runs, then filled."""
+    table = daily_counts(river, outside)
+    runs = [year["count"].to_numpy() for _, year in table.groupby(table.date.dt.year)]
+    return coverage(lambda rng: weir_gap(rng, days, 0, runs[rng.integers(len(runs))]), 2000)[0]
+
+
+def main():
+    outside = next(Path(os.environ["FIELDTOOL_OUTSIDE_DATA"]).rglob("alaska-weirs")).parent
+    with tempfile.TemporaryDirectory() as folder:
+        backtests = {river: [backtest_of(river, outside, Path(folder))] for river in RIVERS}
+    backtests["Chilkoot and Situk"] = backtests["Chilkoot"] + backtests["Situk"]
+    for river, cases in backtests.items():
+        print(river, {name: round(value, 3) for name, value in pooled_scores(cases).items()})
+    for river in RIVERS[:2]:
+        print(river, "gaps of 1, 3 and 7 days:", [f"{gap_coverage(river, outside, days):.1%}" for days in (1, 3, 7)])
+
+
+if __name__ == "__main__":
+    main()
