@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from fieldtool.checks import clocks, creel, daily_logs, labels, merges, sizes, tags, wire_tags
+from fieldtool.checks import clocks, creel, daily_logs, imports, labels, merges, sizes, tags, wire_tags
 from fieldtool.checks.flag import Flag, Records, RecordsWith
 from fieldtool.checks.merges import CONFLICT, conflict_flag
 from fieldtool.errors import FieldtoolError
@@ -33,7 +33,7 @@ def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
         records = Records(season)
         found = [*map(conflict_flag, conflicts(season)), *clocks.clock_flags(season)]
         for form in season.settings.catalog.forms.values():
-            found += _run(records, form, records.all(form.name))
+            found += [*_run(records, form, records.all(form.name)), *imports.doubled_imports(records, form)]
         flags = _with_acceptance(season, found)
     flags.sort(key=lambda flag: (flag.check == CONFLICT, flag.date or "9"), reverse=True)
     return [flag for flag in flags if include_accepted or flag.reason is None]

@@ -34,8 +34,19 @@ _copy_argument = click.argument("address", metavar="SEASON")
 @json_option
 def sync(path: Path, target: str, as_json: bool) -> None:
     """Exchange changes with TARGET: a central SQLite file (made if absent), postgresql://, http(s):// or a season."""
+    is_new = not (targets.is_server(target) or is_postgres(target) or Path(target).exists())
     with changing(path) as season, targets.open_target(target, create=True) as other_end:
-        _sync(season, other_end, target, as_json=as_json)
+        replica = SeasonReplica(season)
+        office = peers.peer_named(replica, OFFICE)
+        # A slip in the name must not make the real office seem to hold what went to a new file.
+        in_doubt = is_new and bool(office.heard_at or office.written_at)
+        _sync(season, other_end, None if in_doubt else target, as_json=as_json)
+        if in_doubt:
+            with replica.writing():
+                peers.remember(replica, office)
+    if is_new:
+        doubt = " This season has had another office. If this one replaces it, sync again." * in_doubt
+        click.echo(printable(f"Made a new central store at {target}.{doubt}"), err=True)
 
 
 @click.command()
@@ -149,7 +160,7 @@ def _new_or_begun(path: Path, project: str, year: int) -> Iterator[Season]:
         yield season
 
 
-def _sync(season: Season, other_end: targets.Target, address: str, *, as_json: bool) -> None:
+def _sync(season: Season, other_end: targets.Target, office_address: str | None, *, as_json: bool) -> None:
     def show(tally: Tally) -> None:
         if sys.stderr.isatty():
             click.echo(
@@ -161,8 +172,8 @@ def _sync(season: Season, other_end: targets.Target, address: str, *, as_json: b
     finally:
         if sys.stderr.isatty():
             click.echo(err=True)
-    if not targets.is_season_file(address):
-        laptop.remember_office(season.path, address)
+    if office_address and not targets.is_season_file(office_address):
+        laptop.remember_office(season.path, office_address)
     if as_json:
         print_json(asdict(tally))
     else:

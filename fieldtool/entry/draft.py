@@ -12,7 +12,9 @@ from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.forms.values import as_display, as_text
 from fieldtool.store import queries
 from fieldtool.store.admission import Admitter
+from fieldtool.store.history import revert
 from fieldtool.store.season import Season
+from fieldtool.store.versions import state_of
 
 
 class Spot(NamedTuple):
@@ -182,19 +184,29 @@ class Draft:
                     )
         return found
 
-    def save(self) -> list[str]:
-        """Write every line in one transaction, and give the records' ids."""
-        saved = []
+    def changed_meanwhile(self) -> list[str]:
+        """What a sync or another window has done, unseen, to the stored values that Save would overwrite."""
+        found = []
+        for line in (line for line in self.lines if line.record_id and self._raw(line)):
+            state = state_of(self.season.log.of_record(self.form.name, line.record_id or ""))
+            now, shown = Admitter(self.form).admit(state.entered)[0], line.stored or {}
+            changed = (name for name in self._raw(line) if now.get(name) != shown.get(name))
+            news = [f"{self.form.fields[name].label} is now {as_display(now.get(name)) or 'blank'}" for name in changed]
+            found += ["it was deleted"] if state.deleted else news
+        return found
+
+    def save(self) -> None:
+        """Write every line in one transaction."""
         with self.season.action():
             for index in self.to_save():
                 line, entered = self.lines[index], self.readings()[index].entered
                 if line.record_id is None:
-                    saved.append(self.season.add(self.form.name, entered))
-                else:
+                    self.season.add(self.form.name, entered)
+                elif self._raw(line):
+                    if state_of(self.season.log.of_record(self.form.name, line.record_id)).deleted:
+                        revert(self.season, self.form.name, line.record_id)
                     # Only what was typed, so that another window's change to another field survives.
                     self.season.edit(self.form.name, line.record_id, {n: entered.get(n) for n in self._raw(line)})
-                    saved.append(line.record_id)
-        return saved
 
     def stops(self) -> list[Spot]:
         """Where Enter goes: the usual fields, and any required one that is blank."""

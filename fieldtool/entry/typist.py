@@ -50,6 +50,7 @@ class Typist:
         self._saved_subject: Subject | None = None
         self._checked: set[Spot] = set()  # whose problems may be shown
         self._confirming = False
+        self._warned_of: list[str] = []
         self._position = season.log.last_position()
         self._set_aside: Draft | None = None  # a new entry, while a stored record is being corrected
         # Kept to this form, so that a look at yesterday misdates no other.
@@ -154,6 +155,9 @@ class Typist:
         elif not draft.to_save():
             self.say("Not saved: type a count for a species, or 0 if there were none.", "bad")
             self._go_to_start()
+        elif (news := draft.changed_meanwhile()) and not (self._confirming and news == self._warned_of):
+            self._confirming, self._warned_of = True, news
+            self.say(f"Changed elsewhere while you typed: {listed(news, 3)}. Enter again saves yours.", "warn")
         elif (replaced := draft.replacements()) and not self._confirming:
             self._confirming = True
             self.say(f"Already saved for this day. Enter again replaces {listed(replaced, 3)}.", "warn")

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections import Counter
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -126,7 +127,7 @@ class _Plan:
             else:
                 self._place(record, record_id)
         if not form.key and not found.problems:
-            self._remove_vanished([record for record in live if record not in lines])
+            self._remove_vanished(self._of_this_file(season, live, lines))
 
     def _identity(self, record: FileRecord) -> str:
         """The same on every laptop that imports the file, so that their copies merge into one."""
@@ -192,13 +193,26 @@ class _Plan:
             self.edits.append((Edit(record_id, changed, state.heads), reading.entered))
             self.result.updated += 1
 
+    def _of_this_file(self, season: Season, live: Iterable[str], present: Container[str]) -> list[str]:
+        """The stored rows that this file lacks. Another laptop's file is this one only if they share a row."""
+        selection, ours = fold_name(self.selection), season.log.own_writers()
+        names = {writer.id: "" if writer.id in ours else writer.laptop for writer in season.log.writers()}
+        importers = {
+            record: {names[c.writer] for c in changes if c.source and fold_name(c.source) == selection}
+            for record, changes in self._changes.items()
+        }
+        same_file = {""}.union(*(laptops for record, laptops in importers.items() if record in present))
+        same_file = same_file.union(*(laptops for laptops in importers.values() if laptops & same_file))
+        absent = [record for record in live if record not in present]
+        if others := set().union(*(importers[record] for record in absent if not importers[record] & same_file)):
+            self.result.notes.append(
+                f"The rows of another file of this name, from {listed(sorted(others))}, are left alone."
+            )
+        return [record for record in absent if importers[record] & same_file]
+
     def _remove_vanished(self, absent: list[str]) -> None:
         """A fish row corrected in the file looks like a new fish, so the old one must not stay beside it."""
-        selection = fold_name(self.selection)
         for record_id in absent:
-            source = self._changes[record_id][0].source
-            if source is None or fold_name(source) != selection:
-                continue
             state = self._states[record_id]
             if self._update:
                 self.edits.append((Edit(record_id, {}, state.heads, "delete"), state.entered))

@@ -95,10 +95,18 @@ def _of_record(season: Season, form: Form, record: str, changes: list[Change]) -
             f"Keep it with {_listing(edit.fields)} ({_who(season, edit)})", [Edit(record, {}, state.heads)], True
         )
         choices = [keep, Choice(f"Delete it ({_who(season, state.deleted_by)})", deleting)]
-        yield Conflict(form.name, record, [shown], "It was edited on one laptop and deleted on another.", choices)
+        problem = "It was edited on one laptop and deleted on another."
+        if source := state.deleted_by.source:
+            problem += f" An update of {source} deleted it; if a new row took its place, keeping it counts it twice."
+        yield Conflict(form.name, record, [shown], problem, choices)
     if problems:
         choices = [*_valid_versions(season, admitter, changes, state), Choice("Delete it", deleting)]
+        unfit = dict.fromkeys(sorted(problems.keys() & state.entered.keys() - shown.keys()))
+        if unfit and not admitter.admit(shown)[1]:
+            choices.insert(-1, Choice(f"Clear {', '.join(unfit)}", [Edit(record, unfit, state.heads)]))
         faults = " ".join(f"{name}: {problem}" for name, problem in problems.items())
+        if any(form.fields[name].own for name in unfit):
+            faults += " If the field's own type is in dispute, settle that first."
         counted = "" if admitter.is_whole(shown) else " It is not counted meanwhile."
         yield Conflict(form.name, record, [shown], f"As merged it is not valid. {faults}{counted}", choices)
     if form.key and (twins := season.shelf.records_with_keys(form.name, season.shelf.keys_of(form.name, [record]))):
@@ -151,9 +159,27 @@ def _of_twins(season: Season, form: Form, record: str, twins: list[str]) -> Iter
         choices.setdefault(
             _listing(fields), Choice(label, [Edit(record, fields, found[record].heads), *deleting], twin == record)
         )
-    yield Conflict(
-        form.name, record, [values[record]], "It was entered on two laptops, differently.", list(choices.values())
+    given = {name: {comparable(name, v[name]): v[name] for v in values.values() if name in v} for name in differing}
+    both = {name: value for name, rivals in given.items() for value in rivals.values()}
+    if all(len(rivals) == 1 for rivals in given.values()) and not admitter.admit(values[record] | both)[1]:
+        together = Choice(f"Both together: {_listing(both)}", [Edit(record, both, found[record].heads), *deleting])
+        choices.setdefault(_listing(both), together)
+    moved = [choice for twin in twins for choice in _moving_back(season, form, twin, found[twin])]
+    problem = (
+        "Edits on two laptops gave two records one key." if moved else "It was entered on two laptops, differently."
     )
+    yield Conflict(form.name, record, [values[record]], problem, [*choices.values(), *moved])
+
+
+def _moving_back(season: Season, form: Form, record: str, state: State) -> Iterator[Choice]:
+    """For a record whose key was edited: the key that it had before."""
+    changes = in_order(season.log.of_record(form.name, record))
+    for at in range(len(changes) - 1, 0, -1):
+        if form.key_of(before := state_of(changes[:at]).entered) != form.key_of(state.entered):
+            key = {name: value for name, value in difference(state.entered, before).items() if name in form.key}
+            label = f"Keep both, and undo the move to this key: {_listing(key)} again ({_who(season, changes[at])})"
+            yield Choice(label, [Edit(record, key, state.heads)])
+            return
 
 
 def _who(season: Season, change: Change) -> str:

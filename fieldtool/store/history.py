@@ -66,8 +66,8 @@ class Action:
 
 def last_action(season: Season) -> Action:
     """What `undo` would take back: the last thing done in this file that is not already undone."""
-    undone = set()
     with season.snapshot():
+        undone = set(season.shelf.notes("undone/"))
         for first in season.log.own_actions():
             if first.undoes:
                 undone.add(first.undoes)
@@ -86,13 +86,36 @@ def undo(season: Season, expected: str | None = None) -> str:
         if expected not in (None, action.id):
             raise FieldtoolError("Something else has been saved meanwhile, so nothing was undone. Try again.")
         season.log.undoing = action.id
-        for form in dict.fromkeys(change.form for change in reversed(action.changes)):
-            own = by_record(change for change in action.changes if change.form == form)
+        ours, spared, changes = season.log.own_writers(), [], []
+        for same in by_record(action.changes).values():
+            others = _overtaken_by(season, same, ours)
+            spared += others[:1]
+            changes += [] if others else same
+        if not changes:  # Nothing in the log will show that this one has been dealt with.
+            season.shelf.set_note(f"undone/{action.id}", True)
+        for form in dict.fromkeys(change.form for change in reversed(changes)):
+            own = by_record(change for change in changes if change.form == form)
             if form == SETTINGS:
                 _undo_settings(season, own)
             else:
                 _undo_records(season, season.form(form), own)
-    return action.description
+        if not spared:
+            return action.description
+        laptops = listed(sorted(set(map(season.log.laptop_of, spared))))
+    kept = f"{counted(len(spared), 'record')} that {laptops} has also saved or changed"
+    return f"{action.description}, except {kept}" if changes else f"nothing of {action.description}: it is {kept}"
+
+
+def _overtaken_by(season: Season, changes: list[Change], ours: set[str]) -> list[Change]:
+    """Other laptops' later changes that undoing these would wipe out."""
+    everything = season.log.of_record(changes[0].form, changes[0].record)
+    touched = {name for change in changes for name in change.fields}
+    was_live = not state_of(everything[: everything.index(changes[0])]).deleted
+    return [
+        later
+        for later in everything[everything.index(changes[0]) :]
+        if later.writer not in ours and (not was_live or later.kind == "delete" or touched & later.fields.keys())
+    ]
 
 
 def _before(season: Season, changes: list[Change]) -> list[Change]:

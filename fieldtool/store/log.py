@@ -142,6 +142,21 @@ class ChangeLog:
     def laptop_of(self, change: Change) -> str:
         return str(self._value("SELECT laptop FROM _writers WHERE id = ?", change.writer))
 
+    def own_writers(self) -> set[str]:
+        """Those that wrote in this file, or in the one it was copied from."""
+        with explained(self._path):
+            return {writer for (writer,) in self._connection.execute("SELECT id FROM _writers WHERE own")}
+
+    def imported(self, form: str) -> list[Change]:
+        return list(self._select("source NOT NULL AND form = ? ORDER BY position", form))
+
+    def import_count(self, form: str) -> int:
+        return int(
+            self._value(
+                "SELECT count(DISTINCT writer || action) FROM _changes WHERE source NOT NULL AND form = ?", form
+            )
+        )
+
     def last_position(self) -> int:
         return int(self._value("SELECT coalesce(max(position), 0) FROM _changes"))
 

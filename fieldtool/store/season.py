@@ -98,8 +98,10 @@ class Season:
         with self.action():
             schema = self.form(form)
             state = self.state(schema, record_id)
-            unknown = {name: value for name, value in state.entered.items() if name not in schema.fields}
-            entered = self._checked(schema, values, Admitter(schema).admit(state.entered)[0], record_id) | unknown
+            admitted = Admitter(schema).admit(state.entered)[0]
+            # A value that the table cannot show, of an unknown field or the wrong type, stays unless it is named.
+            unshown = {name: state.entered[name] for name in state.entered.keys() - admitted.keys() - values.keys()}
+            entered = self._checked(schema, values, admitted, record_id) | unshown
             # Naming a field that two laptops dispute settles it, even on the value that is already shown.
             settled = {name: entered.get(name) for name in state.disputed if name in values}
             if changed := difference(state.entered, entered) | settled:

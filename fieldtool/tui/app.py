@@ -143,12 +143,12 @@ class FieldApp(App[None]):
                 title="Sync",
                 severity="error" if failed else "information",
                 markup=False,
-                timeout=20 if failed else 8,
+                timeout=20 if failed else 4,
             )
 
         if not self.syncing:
             self.syncing = True
-            self.notify("Syncing in the background. You can go on typing.", timeout=3)
+            self.notify("Syncing. You can go on typing.", timeout=2)
             self._start_job("fieldtool.tui.sync_jobs:sync_now", (first,), done)
 
     def run_job(self, heading: str, job: str, *arguments: object) -> None:

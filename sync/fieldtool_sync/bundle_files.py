@@ -9,11 +9,11 @@ from fieldtool import clock
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.values import parse_name
-from fieldtool.wording import counted, listed
+from fieldtool.wording import counted, listed, suggestion
 from fieldtool_sync import text_lines
 from fieldtool_sync.bundle import FILE_LIMITS, MAGIC, OFFICE, Bundle, decode, encode
 from fieldtool_sync.knowledge import count_beyond, heads_of, held_by, implied_by, joined
-from fieldtool_sync.peers import hear_from, peer_named, release_held, remember
+from fieldtool_sync.peers import hear_from, peer_named, peers, release_held, remember
 from fieldtool_sync.replica import GapError, Replica, check_season, gap_in, held_bundles, hold, lacking, take
 
 INCOMPLETE_CURE = "Nothing of that was stored. Have those lines sent again, then read all of its lines together."
@@ -44,7 +44,10 @@ def write_bundle(
     with replica.writing():
         writers, peer = replica.writers(), peer_named(replica, peer_name)
         sent = implied_by(peer.sent, writers)[0] if only_new else {}
-        known = {} if everything else joined(implied_by(peer.has, writers)[0], sent)
+        has = implied_by(peer.has if peer.at_least is None else peer.at_least, writers)[0]
+        known = {} if everything else joined(has, sent)
+        others = [other.name for other in peers(replica) if other.name != peer.name]
+        is_stranger = peer.name != OFFICE and not (peer.heard_at or peer.bundles_written)
         changes = lacking(replica, writers, known, FILE_LIMITS.changes, FILE_LIMITS)
         carried = {change.writer: change.counter for change in changes}
         given = joined(known, carried)
@@ -59,10 +62,13 @@ def write_bundle(
         # The file comes first: were it to fail, nothing is noted as sent.
         _write_durably(path, content)
         peer.sent, peer.written_at = heads_of(given, writers), clock.now().isoformat(timespec="seconds")
+        peer.at_least = None
         remember(replica, peer)
     size = counted(len(lines), "line") if text else counted(len(content), "byte")
     contents = f"{counted(len(changes), 'change')} in {size}"
     said = f"Wrote bundle {bundle.serial} from {bundle.sender} to {peer.name}: {contents}."
+    if is_stranger and (hint := suggestion(peer.name, others)):
+        said += f" {peer.name} has not been heard from.{hint}"
     left = count_beyond(held_by(writers), given)
     return f"{said} {left:,} more did not fit; write another with --new." if left else said
 

@@ -30,6 +30,10 @@ def joined(*parts: Mapping[str, int]) -> Knowledge:
     return knowledge
 
 
+def common(one: Knowledge, other: Knowledge) -> Knowledge:
+    return {writer: min(counter, other[writer]) for writer, counter in one.items() if writer in other}
+
+
 def count_beyond(knowledge: Knowledge, other: Knowledge) -> int:
     return sum(max(0, counter - other.get(writer, 0)) for writer, counter in knowledge.items())
 

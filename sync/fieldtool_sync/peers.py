@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from fieldtool import clock
 from fieldtool.forms.names import fold_name
 from fieldtool_sync.bundle import OFFICE, Bundle
-from fieldtool_sync.knowledge import Head, Knowledge, count_beyond, heads_of, held_by, implied_by, joined
+from fieldtool_sync.knowledge import Head, Knowledge, common, count_beyond, heads_of, held_by, implied_by, joined
 from fieldtool_sync.replica import GapError, Replica, held_bundles, take
 
 
@@ -18,6 +18,7 @@ class Peer:
     last_bundle_read: int = 0
     heard_at: str | None = None
     written_at: str | None = None
+    at_least: list[Head] | None = None  # set until our next bundle, when its bundles contradict one another
 
 
 def peers(replica: Replica) -> list[Peer]:
@@ -37,11 +38,16 @@ def hear_from(replica: Replica, bundle: Bundle) -> tuple[Knowledge, bool]:
     """Note what a bundle's sender holds. Gives that, and whether it has changes that we still lack.
 
     It replaces what we knew rather than adding to it, since the sender may have gone back to a backup.
+    A copied file sends under the same name, so the next bundle must then suit both.
     """
     writers = replica.writers()
     carried = {change.writer: change.counter for change in bundle.changes}
     knowledge, has_others = implied_by([*bundle.heads, *carried.items()], writers)
     peer = peer_named(replica, bundle.sender)
+    before = implied_by(peer.has, writers)[0]
+    if bundle.serial and (peer.at_least is not None or count_beyond(before, knowledge)):
+        least = before if peer.at_least is None else implied_by(peer.at_least, writers)[0]
+        peer.at_least = heads_of(common(least, knowledge), writers)
     peer.has, peer.heard_at = heads_of(knowledge, writers), clock.now().isoformat(timespec="seconds")
     peer.last_bundle_read = bundle.serial or peer.last_bundle_read
     remember(replica, peer)

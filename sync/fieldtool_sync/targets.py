@@ -31,7 +31,7 @@ class Target(Protocol):
 
 class _OtherSeason:
     def __init__(self, season: Season) -> None:
-        self.replica = SeasonReplica(season)
+        self.path, self.replica = season.path, SeasonReplica(season)
 
     def exchange(self, data: bytes) -> bytes:
         request = decode(data, REQUEST_LIMITS, "The request")
@@ -69,6 +69,8 @@ def open_target(address: str, token: str | None = None, *, create: bool = False)
 
 
 def sync(season: Season, target: Target, progress: Callable[[Tally], None] = lambda _: None) -> Tally:
+    if isinstance(target, _OtherSeason) and target.path.samefile(season.path):
+        raise SyncError("That is this season's own file. Name the office's store, or another laptop's file.")
     peer = target.replica.name if isinstance(target, _OtherSeason) else OFFICE
     return synchronise(SeasonReplica(season), target.exchange, peer, progress)
 

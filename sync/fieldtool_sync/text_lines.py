@@ -9,7 +9,9 @@ import email
 import re
 import zlib
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from fieldtool.errors import SyncError
 from fieldtool.wording import listed
@@ -61,7 +63,7 @@ def from_lines(files: list[bytes]) -> Assembled:
     for name, total in list(parts or garbled):
         wanted = range(1, total + 1)
         if absent := [number for number in wanted if number not in parts[name, total]]:
-            faults = (f"line {n} is {'garbled' if n in garbled[name, total] else 'missing'}" for n in absent)
+            faults = _faults(absent, garbled[name, total])
             found.problems.append(f"Bundle {name}, of {total} lines: {listed(faults, 20)}.")
         elif _check(data := _bytes("".join(parts[name, total][number] for number in wanted))) == name:
             found.bundles.append(data)
@@ -100,3 +102,12 @@ def _bytes(text: str) -> bytes:
 
 def _check(data: bytes) -> str:
     return _base32(zlib.crc32(data).to_bytes(4))[:5]
+
+
+def _faults(absent: list[int], garbled: set[int]) -> Iterator[str]:
+    for (fault, _), run in groupby(enumerate(absent), lambda pair: (pair[1] in garbled, pair[1] - pair[0])):
+        numbers, word = [number for _, number in run], "garbled" if fault else "missing"
+        if len(numbers) > 3:
+            yield f"lines {numbers[0]} to {numbers[-1]} are {word}"
+        else:
+            yield from (f"line {number} is {word}" for number in numbers)

@@ -259,3 +259,28 @@ def test_a_missing_or_garbled_line_is_named_and_nothing_is_stored(cli, b, lines)
     Path("again.txt").write_text("\n".join([lines[1], *lines[3:5]]))
     cli("bundle", "read", b.path, "came.txt", "again.txt")
     assert len(b.column("tag", "marking")) == 100
+
+
+@pytest.mark.parametrize("order", [("a", "copy"), ("copy", "a")])
+def test_a_copied_file_with_the_same_name_converges_by_bundles_alone(cli, a, order):
+    a.add(date="07-01", count=1)
+    cli("sync", a.path, "office.db")
+    a.season.connection.execute("VACUUM INTO 'copy.db'")
+    a.add(date="07-04", count=4)
+    cli("add", "copy.db", "weir", "date=2025-07-05", "site=Creek", "species=chum", "count=5")
+    for name in order:
+        cli("bundle", "write", f"{name}.db", "up.ftb")
+        cli("bundle", "read", "office.db", "up.ftb")
+    cli("bundle", "write", "office.db", "down.ftb", "--to", "a")
+    for name in order:
+        cli("bundle", "read", f"{name}.db", "down.ftb")
+        assert [row["count"] for row in cli.json("rows", f"{name}.db", "weir")] == [1, 4, 5]
+
+
+def test_a_slip_in_the_target_does_not_stand_in_for_the_office(cli, a):
+    cli("sync", a.path, "office.db")
+    a.add(count=4)
+    assert "https://" in cli.refuses("sync", a.path, "127.0.0.1:8750")
+    assert "own file" in cli.refuses("sync", a.path, a.path)
+    cli("sync", a.path, "ofice.db")
+    assert "2 changes" in cli("bundle", "write", a.path, "up.ftb")

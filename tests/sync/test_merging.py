@@ -2,7 +2,18 @@ from pathlib import Path
 
 import pytest
 
-from fieldtool import FieldtoolError, accept, check, configure, define, estimate, import_file, settle, undo
+from fieldtool import (
+    FieldtoolError,
+    ImportOptions,
+    accept,
+    check,
+    configure,
+    define,
+    estimate,
+    import_file,
+    settle,
+    undo,
+)
 from fieldtool.store.conflicts import conflicts
 from fieldtool.store.log import Edit
 from fieldtool.store.verify import verify
@@ -209,3 +220,85 @@ def test_what_a_newer_or_faulty_copy_wrote_is_kept_and_breaks_nothing(a, b, lapt
     a.sync(b)
     define(b.season, "field", {"form": "weir", "name": "sonar_db", "type": "number"})
     assert b.column("sonar_db") == [None, 1.5, None]
+
+
+def import_lengths(laptop, *lengths, name="s.csv", site="Creek", update=False):
+    Path(name).write_text("date,site,species,length_mm\n" + "".join(f"2025-07-01,{site},chum,{mm}\n" for mm in lengths))
+    return import_file(laptop.season, "sample", name, ImportOptions(update=update))
+
+
+def test_a_row_updated_differently_on_two_laptops_is_flagged_until_the_file_settles_it(a, b):
+    import_lengths(a, 700, 710)
+    a.sync(b)
+    import_lengths(a, 700, 715, update=True)
+    import_lengths(b, 700, 717, update=True)
+    a.sync(b)
+    assert [flag.check for flag in check(b.season)] == ["updated_twice"]
+    import_lengths(a, 700, 715, update=True)
+    assert (sorted(a.column("length_mm", "sample")), check(a.season)) == ([700, 715], [])
+
+
+def test_a_file_imported_under_two_names_is_flagged(a, b):
+    import_lengths(a, 700, 710)
+    import_lengths(a, 700, 720, name="other.csv")
+    assert check(a.season) == []
+    import_lengths(b, 700, 710, name="s (1).csv")
+    a.sync(b)
+    assert [flag.check for flag in check(a.season)] == ["imported_twice"]
+
+
+def test_an_update_spares_another_camps_file_of_the_same_name(a, b):
+    import_lengths(a, 700, 710)
+    import_lengths(b, 600, 610, site="Upper")
+    a.sync(b)
+    assert "from b" in import_lengths(a, 700, 715, update=True).notes[-1]
+    assert sorted(a.column("length_mm", "sample")) == [600, 610, 700, 715]
+
+
+def test_undo_spares_what_another_laptop_has_changed_and_then_goes_further_back(a, b):
+    a.add(date="07-01", count=1)
+    record = a.add(count=70)
+    a.sync(b)
+    b.season.edit("weir", record, {"count": 75})
+    a.sync(b)
+    assert "nothing of saving" in undo(a.season)
+    undo(a.season)
+    assert a.column() == [75]
+
+
+def test_undoing_an_import_made_on_both_laptops_keeps_the_other_one(a, b):
+    for laptop in (a, b):
+        import_lengths(laptop, 700, 710)
+    a.sync(b)
+    undo(b.season)
+    assert sorted(b.column("length_mm", "sample")) == [700, 710]
+
+
+def test_a_value_of_the_wrong_type_outlives_an_edit_to_another_field(a, b):
+    define(a.season, "field", {"form": "weir", "name": "turbidity", "type": "number"})
+    with b.season.action():
+        day = {"date": "2025-07-04", "site": "Creek", "species": "chum", "turbidity": "muddy"}
+        (record,) = b.season.log_edits(b.season.form("weir"), [Edit(None, day)], "B")
+    a.sync(b)
+    a.season.edit("weir", record, {"count": 15})
+    assert "muddy" in check(a.season)[0].message
+    choose(a, "Clear turbidity")
+    assert (a.column(), check(a.season)) == ([15], [])
+
+
+def test_two_days_moved_onto_one_can_both_be_kept(a, b):
+    first, second = a.add(date="07-04", count=400), a.add(date="07-05", count=500)
+    a.sync(b)
+    a.season.edit("weir", first, {"date": "2025-07-06"})
+    b.season.edit("weir", second, {"date": "2025-07-06"})
+    a.sync(b)
+    choose(a, "Keep both, and undo the move to this key: date 2025-07-05")
+    assert (a.column(), conflicts(a.season)) == ([500, 400], [])
+
+
+def test_one_day_typed_twice_with_different_blanks_can_be_joined(a, b):
+    a.add(count=50, examined=20)
+    b.add(count=50, notes="bear")
+    a.sync(b)
+    choose(a, "Both together")
+    assert [(row["count"], row["examined"], row["notes"]) for row in a.season.rows("weir")] == [(50, 20, "bear")]

@@ -61,3 +61,17 @@ async def test_a_leader_trades_bundles_and_settles_a_conflict(sit, cli, camp, lo
     cli("bundle", "read", other.path, *Path("stick").glob("*.txt"))
     assert [row["count"] for row in other.rows("weir")] == [222]
     assert cli.json("check", other.path) == []
+
+
+@pytest.mark.parametrize("news", ["Count is now 99", "it was deleted"])
+async def test_a_save_says_what_changed_under_the_typing_before_it_overwrites(sit, camp, log, news):
+    record = log("weir", count=25)
+    async with sit(camp, "weir") as user:
+        await user.type("30")
+        with Season.open(camp.path) as elsewhere:
+            elsewhere.delete("weir", record) if "deleted" in news else elsewhere.edit("weir", record, {"count": 99})
+        await user.type("<ctrl+s>")
+        assert news in user.sees
+        assert 30 not in [row["count"] for row in camp.rows("weir")]
+        await user.press("enter")
+    assert [(row["id"], row["count"]) for row in camp.rows("weir")] == [(record, 30)]

@@ -1,5 +1,6 @@
 """Connecting to a central store, making it if need be, and turning a database's failures into advice."""
 
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ def application_id(path: Path) -> int | None:
     try:
         # Asked of SQLite rather than read from the file: closing a file drops the process's locks on it.
         with closing(sqlite3.connect(path, timeout=BUSY_TIMEOUT_SECONDS)) as connection:
+            connection.execute("BEGIN")  # Another process may be making the store between the two questions.
             (found,) = connection.execute("PRAGMA application_id").fetchone()
             return found if found or not connection.execute("SELECT 1 FROM sqlite_schema").fetchone() else None
     except sqlite3.DatabaseError:
@@ -99,6 +101,8 @@ def _postgres(address: str) -> tuple[sa.Engine, str]:
 def _sqlite(path: Path, *, create: bool) -> sa.Engine:
     if "://" in str(path) or ":/" in str(path)[2:]:
         raise SyncError(f"{path} is not a kind of address that can be used here. Name a file, or postgresql://...")
+    if not path.exists() and re.fullmatch(r"[\w.-]+:\d+", path.parts[0] if path.parts else ""):
+        raise SyncError(f"{path} looks like a server's address. Start it with https:// or http://")
     if not path.exists() and not (create and path.resolve().parent.is_dir()):
         raise SyncError(f"There is no central store at {path}. Check the name, and that its drive is there.")
     if application_id(path) not in (0, APPLICATION_ID):

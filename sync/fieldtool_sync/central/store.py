@@ -13,6 +13,7 @@ from fieldtool.forms.spec import Form, Values
 from fieldtool.store.daily_counts import COUNT_COLUMNS, daily_counts
 from fieldtool.store.projection import rebuild
 from fieldtool_sync.bundle import REQUEST_LIMITS, decode
+from fieldtool_sync.bundle_files import gaps
 from fieldtool_sync.central import schema
 from fieldtool_sync.central.database import Database
 from fieldtool_sync.central.replica import CentralReplica
@@ -49,7 +50,7 @@ class CentralStore:
         return answer(self.replica(request.project, request.year), request)
 
     def seasons(self, project: str | None = None) -> list[Values]:
-        """Each season, with when each of its laptops last reported."""
+        """Each season, with when each of its laptops last reported, and any bundles that are waiting."""
         table, notes = schema.seasons, schema.notes
         query = sa.select(table.c.id, table.c.project, table.c.year, table.c.changes).order_by(
             table.c.project, table.c.year
@@ -71,6 +72,10 @@ class CentralStore:
                 )
                 counts = {"changes": row.changes, "records_in_conflict": connection.scalar(disputed)}
                 found.append({"project": row.project, "year": row.year, **counts, "laptops": laptops})
+        for season in found:
+            replica = self.replica(season["project"], season["year"])
+            with replica.reading():
+                season["waiting"] = gaps(replica)
         return found
 
     def earlier_counts(self, project: str, year: int) -> list[Values]:
