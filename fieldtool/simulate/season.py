@@ -13,6 +13,7 @@ from fieldtool.store.definitions import define
 from fieldtool.store.log import Edit
 
 PROJECT = "Demo River"
+SITES = ("Lake Outlet", "Canyon", "Upper River", "Side Channel", "Harbor")
 SEED = 1
 MIN_SCALE, MAX_SCALE = 0.01, 500
 
@@ -35,7 +36,7 @@ def write_season(path: str | os.PathLike[str], river: River) -> Truth:
     """The records pass the same checks as a crew's."""
     settings = {
         "simulated": True,
-        "sites": "Lake Outlet, Canyon, Upper River, Side Channel, Harbor",
+        "sites": list(dict.fromkeys([*SITES, *(row["site"] for rows in river.records.values() for row in rows)])),
         "species": "sockeye, chinook, coho, pink, chum",
     }
     with start_season(path, PROJECT, YEAR, settings) as season, season.action():

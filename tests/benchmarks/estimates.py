@@ -14,7 +14,8 @@ from fieldtool.inseason.questions import questions
 from fieldtool.simulate.season import simulate, write_season
 from fieldtool.views.estimates import view
 
-SCALES, TRIES = (8.6, 113), 7
+SCALE, TRIES, LAST_DAY = 8.6, 7, dt.date(2025, 8, 31)
+GROW_WITH_THE_RUN = ("marking", "recovery", "creel_interview", "creel_count", "creel_stratum")
 
 
 def refresh(season, asked):
@@ -25,14 +26,22 @@ def refresh(season, asked):
     return time.perf_counter() - began
 
 
+def rivers():
+    """The second has ten times the fish, and the logs of one record a day at ten times the sites."""
+    small, large = (simulate(scale=scale, today=LAST_DAY) for scale in (SCALE, 10 * SCALE))
+    for form in small.records.keys() - GROW_WITH_THE_RUN:
+        copies = [row | {"site": f"{row['site']} {n}"} for n in range(9) for row in small.records[form]]
+        large.records[form] += copies
+    return small, large
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, ExitStack() as opened:
         seasons = []
-        for scale in SCALES:
-            river = simulate(scale=scale, today=dt.date(2025, 8, 31))
+        for river in rivers():
             print(f"{sum(map(len, river.records.values())):,} records")
-            write_season(Path(folder) / f"{scale}.db", river)
-            seasons.append(opened.enter_context(Season.open(Path(folder) / f"{scale}.db")))
+            write_season(Path(folder) / f"{river.scale}.db", river)
+            seasons.append(opened.enter_context(Season.open(Path(folder) / f"{river.scale}.db")))
         for name in ESTIMATORS:
             asked = max(
                 questions(seasons[0], name, every_way=True),

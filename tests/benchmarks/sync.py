@@ -27,7 +27,6 @@ def type_a_day(season, date, site="Canyon Island"):
 
 
 def grow(path, changes):
-    """All in the one season that then syncs, which is the hard case."""
     fish = {
         "date": "2025-01-05",
         "site": "Canyon Island",
@@ -43,18 +42,21 @@ def grow(path, changes):
             season.write(season.form("sample"), [(Edit(None, row), row) for row in rows])
 
 
-def days_syncs(path, link, first_day):
-    seconds = []
+def days_syncs(cases):
+    """The cases take turns, as a shared machine's speed drifts."""
+    seconds, tallies = {name: [] for name in cases}, {}
     for day in range(DAYS):
-        with Season.open(path) as season:
-            type_a_day(season, str(first_day + dt.timedelta(days=day)))
-            started = time.perf_counter()
-            tally = targets.sync(season, link)
-            seconds.append(time.perf_counter() - started)
-    return (
-        f"median {1000 * median(seconds):.0f} ms; {tally.round_trips} round trip, "
-        f"{tally.bytes_out} bytes out and {tally.bytes_in} back"
-    )
+        for name, (path, link) in cases.items():
+            with Season.open(path) as season:
+                type_a_day(season, str(dt.date(2025, 3, 1) + dt.timedelta(days=day)))
+                started = time.perf_counter()
+                tallies[name] = targets.sync(season, link)
+                seconds[name].append(time.perf_counter() - started)
+    for name, tally in tallies.items():
+        print(
+            f"  {name}: median {1000 * median(seconds[name]):.0f} ms; {tally.round_trips} round trip, "
+            f"{tally.bytes_out} bytes out and {tally.bytes_in} back"
+        )
 
 
 def one_of_many(path, url, token, start_line):
@@ -80,29 +82,41 @@ def crowd(folder, store, url):
     return max(ends) - min(starts)
 
 
-def measure(name, address, folder):
-    with CentralStore(address, create=True) as store, ServerProcess(address) as server:
-        print(f"{name}: {LAPTOPS} laptops each sync a day at once in {crowd(folder, store, server.url):.1f} s")
-        Season.create(path := folder / "large.db", project="Large", year=2025).close()
-        with closing(Server(server.url, tokens.add_token(store, "large", "Large"))) as link:
-            for changes, first_day in ((100_000, dt.date(2025, 3, 1)), (1_000_000, dt.date(2025, 6, 1))):
-                grow(path, changes)
-                with Season.open(path) as season:
-                    started = time.perf_counter()
-                    rate = targets.sync(season, link).sent / (time.perf_counter() - started)
-                print(f"{name}: filled at {rate:,.0f} changes a second")
-                print(
-                    f"{name}, {changes:,} changes: a day's sync takes {days_syncs(path, link, first_day)}", flush=True
-                )
+def measure(new_address, folder):
+    with ExitStack() as stack:
+
+        def serve():
+            address = new_address()
+            store = stack.enter_context(CentralStore(address, create=True))
+            return store, stack.enter_context(ServerProcess(address)).url
+
+        def filled(store, url, project, changes):
+            Season.create(path := folder / f"{project}.db", project=project, year=2025).close()
+            link = stack.enter_context(closing(Server(url, tokens.add_token(store, project, project))))
+            grow(path, changes)
+            with Season.open(path) as season:
+                targets.sync(season, link)
+            return path, link
+
+        small, large = serve(), serve()
+        print(f"  {LAPTOPS} laptops each sync a day at once in {crowd(folder, *small):.1f} s", flush=True)
+        days_syncs(
+            {
+                "A season of 100,000 changes, alone in its store": filled(*small, "Alone", 100_000),
+                "The same, in a store of a million": filled(*large, "Among", 100_000),
+                "The season with the other 900,000": filled(*large, "Large", 900_000),
+            }
+        )
 
 
 def main():
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        measure("SQLite", str(folder / "office.db"), folder)
+        folders = [Path(stack.enter_context(tempfile.TemporaryDirectory())) for _ in range(2)]
+        print("SQLite")
+        measure(iter(str(folders[0] / f"office{n}.db") for n in range(2)).__next__, folders[0])
         if postgres_programs():
-            (folder / "postgres").mkdir()
-            measure("PostgreSQL", stack.enter_context(postgres_cluster())(), folder / "postgres")
+            print("PostgreSQL")
+            measure(stack.enter_context(postgres_cluster()), folders[1])
 
 
 if __name__ == "__main__":
