@@ -17,10 +17,6 @@ from fieldtool.wording import listed
 METHOD = "Mean length of the random fish of one stage, with Student's t limits"
 
 
-def juvenile_stages(season: Season, as_of: str | None, **equal_to: str | None) -> list[str]:
-    return [stage for stage in logged(season, ["sample"], "stage", as_of, **equal_to) if stage != "adult"]
-
-
 def juveniles(season: Season, question: Question) -> Estimate:
     result = begun(question, METHOD)
     details = result.details = dict.fromkeys(("stage", "length", "weight", "needed", "sample_goal", "within_mm"))
@@ -29,7 +25,7 @@ def juveniles(season: Season, question: Question) -> Estimate:
         kinds = [
             kind
             for kind in logged(season, ["sample"], "species", question.as_of)
-            if juvenile_stages(season, question.as_of, species=kind)
+            if _stages(season, question.as_of, species=kind)
         ]
         result.species = kinds[0] if len(kinds) == 1 else None
     if not settle(season, ["sample"], result, one_site=False):
@@ -37,7 +33,7 @@ def juveniles(season: Season, question: Question) -> Estimate:
     stages = (
         [question.stage]
         if question.stage
-        else juvenile_stages(season, question.as_of, species=result.species, site=result.site)
+        else _stages(season, question.as_of, species=result.species, site=result.site)
     )
     if len(stages) != 1:
         return result.refuse(
@@ -75,3 +71,7 @@ def _mean(values: list[float]) -> dict[str, Any]:
     se = sd / math.sqrt(len(values))
     reach = t_quantile(len(values) - 1) * se
     return found | {"sd": sd, "se": se, "lower": max(0, mean - reach), "upper": mean + reach}
+
+
+def _stages(season: Season, as_of: str | None, **equal_to: str | None) -> list[str]:
+    return [stage for stage in logged(season, ["sample"], "stage", as_of, **equal_to) if stage != "adult"]

@@ -1,12 +1,12 @@
 """Every estimate that a season's records allow."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fieldtool.inseason.catalog import answer
 from fieldtool.inseason.defined import defined_for
 from fieldtool.inseason.estimators import ESTIMATORS
-from fieldtool.inseason.juveniles import juvenile_stages
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.scope import logged
 from fieldtool.store.season import Season
@@ -20,6 +20,8 @@ def questions(season: Season, name: str, as_of: str | None = None, *, every_way:
     estimator, asked = ESTIMATORS[name], []
     if name == "schedule":
         return [Question(name, as_of=as_of)] if season.select("creel_stratum", "stratum") else []
+    if name == "juveniles":
+        return _juveniles(season, as_of, each_site=every_way)
     for form in estimator.forms if "form" in estimator.options else (None,):
         forms = (form,) if form else estimator.forms
         for species in season.settings.in_listed_order(logged(season, forms, "species", as_of)):
@@ -33,6 +35,18 @@ def questions(season: Season, name: str, as_of: str | None = None, *, every_way:
     if name == "creel" and season.select("creel_interview", "date", through=as_of, distinct=True):
         asked.append(Question(name, as_of=as_of, quantity="hours"))
     return asked
+
+
+def _juveniles(season: Season, as_of: str | None, *, each_site: bool) -> list[Question]:
+    sites: dict[Question, list[str]] = defaultdict(list)
+    for species, stage, site in season.select("sample", "species", "stage", "site", through=as_of, distinct=True):
+        if stage != "adult":
+            sites[Question("juveniles", species, as_of=as_of, stage=stage)].append(site)
+    return [
+        replace(asked, site=site)
+        for asked, own in sites.items()
+        for site in (None, *(own if each_site and len(own) > 1 else ()))
+    ]
 
 
 def _ways(season: Season, asked: Question, every_way: bool) -> list[Question]:
@@ -57,8 +71,6 @@ def _ways(season: Season, asked: Question, every_way: bool) -> list[Question]:
                 if asked.form == "sample"
                 else has("marking", "sex", **here) or has("marking", "age", **here)
             )
-        case "juveniles":
-            return [replace(asked, stage=stage) for stage in juvenile_stages(season, asked.as_of, **here)]
         case "spawners" if every_way:
             return [asked, replace(asked, method="gaussian")]
         case "stratified" if every_way:
