@@ -136,12 +136,12 @@ def _pull_rule(series: list[dict[str, Any]], assumed: dict[str, Any], usual: dic
     if not after and usual:
         after = stats.quantile_day([day.toordinal() for day in usual], list(usual.values()), 1 - NEGLIGIBLE_END)
         after = dt.date.fromordinal(after).isoformat()
-    days = f"{counted(quiet, 'whole day')} in a row under 1%, of {needed} needed"
+    days = f"{counted(quiet, 'day')} in a row under 1% ({needed} needed)"
     may_pull = quiet >= needed and bool(after) and series[-1]["date"] >= after
     if may_pull:
         advice = f"The weir may be pulled: {days}."
     elif after:
-        advice = f"Keep the weir in: {days}, and not before {short_date(after)}."
+        advice = f"Keep the weir in: {days}; not before {short_date(after)}."
     else:
         advice = f"Keep the weir in: {days}; set its earliest date under Assumptions."
     return {"may_pull": may_pull, "quiet_days": quiet, "days_needed": needed, "after": after, "advice": advice}
@@ -153,7 +153,7 @@ def _explain(result: Estimate) -> None:
         "Day i of a gap of D days gets B + i (A - B)/(D + 1), where B and A are the means of the two whole days "
         "before and after",
         *(
-            f"{short_date(day['date'])}: {day['count'] or 0:,} counted + {day['filled']:,.1f} filled"
+            f"{short_date(day['date'])}: {day['status']}, {whole(day['count'])} counted + {day['filled']:,.1f} filled"
             for day in details["series"]
             if day["status"] != "counted"
         ),

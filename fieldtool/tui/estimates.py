@@ -196,7 +196,7 @@ class EstimatesScreen(FieldScreen):
             table = tables[self._pages["table"] % len(tables)]
             self._table_title.show(table.title)
             self.table.show(table.columns, table.rows)
-            self.table.action_move(len(table.rows))
+            self.table.action_move((len(table.rows) if table.start_at is None else table.start_at) - self.table.cursor)
             self.table.focus()
         self.warnings.show(self._fitted(result.warnings), "warn")
         self.key_bar.show(

@@ -51,4 +51,5 @@ def schedule(result: Estimate) -> View:
         ]
         for one in periods
     ]
-    return View(tables=[Table("Periods to sample", ["Date", "Period", "Site", "Stratum", "Counted"], rows)])
+    last_done = max((at for at, one in enumerate(periods) if one["done"]), default=0)
+    return View(tables=[Table("Periods to sample", ["Date", "Period", "Site", "Stratum", "Counted"], rows, last_done)])

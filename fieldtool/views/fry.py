@@ -54,7 +54,7 @@ def outmigration(result: Estimate) -> View:
         return View()
     trials, used = details["trials"], [trial for trial in details["trials"] if trial["used"]]
     facts = [
-        f"{whole(details['catch'])} caught; efficiency {percent(details['efficiency'])}, from "
+        f"Catch area {whole(details['catch'])}; efficiency {percent(details['efficiency'])}, from "
         f"{details['recaptured']:,} of {details['released']:,} in {counted(len(used), 'trial')}"
     ]
     rows = [

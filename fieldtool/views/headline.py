@@ -154,7 +154,7 @@ def _finding(result: Estimate) -> str | None:
         )
     if result.name == "composition" and (classes := details["by_age"] or details["by_sex"]):
         commonest = sorted(classes, key=lambda name: -classes[name]["proportion"])[:4]
-        return ", ".join(f"{name} {percent(classes[name]['proportion'], 0)}" for name in sorted(commonest))
+        return ", ".join(f"{name}: {percent(classes[name]['proportion'], 0)}" for name in sorted(commonest))
     if result.name == "backtest" and details["cases"]:
         return f"{decimal(details['ratio'], 2)} of the mean-share method's error"
     if result.name == "schedule" and details["periods"]:

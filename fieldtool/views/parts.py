@@ -17,6 +17,7 @@ class Table:
     title: str
     columns: list[str]
     rows: list[list[str]]
+    start_at: int | None = None  # the row to open on, if not the last
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def spawners(result: Estimate) -> View:
             f"({details['stream_life_from']}); observers see {percent(details['observer_efficiency'], 0)}",
             f"Trapezoid {whole(details['by_curve']['trapezoid'])}; Gaussian {whole(details['by_curve']['gaussian'])}",
         ]
-    return View(facts, [_table(result)], [_chart(result, "Live fish", _bell(result))])
+    return View(facts, [_table(result)], [_chart(result, "Live fish")])
 
 
 def expanded_index(result: Estimate) -> View:
@@ -58,14 +58,15 @@ def _table(result: Estimate) -> Table:
     return Table("Surveys", ["Date", "Live", "Dead", "Left out"], rows)
 
 
-def _chart(result: Estimate, title: str, extra: Trace) -> Chart:
+def _chart(result: Estimate, title: str, *marked: Trace) -> Chart:
+    bell = _bell(result)
     live = points((day for day in result.details["series"] if day["used"]), "live")
-    return Chart(title, [Trace("", "main", live), Trace("live", "points", live), extra])
+    return Chart(title, [bell, Trace("", "main", live), Trace("live", "points", live), *marked])
 
 
 def _bell(result: Estimate) -> Trace:
     bell, dates = (
-        result.details["bell"],
+        result.details.get("bell"),
         [dt.date.fromisoformat(day["date"]) for day in result.details["series"] if day["used"]],
     )
     if not bell:
