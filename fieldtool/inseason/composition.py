@@ -8,7 +8,7 @@ from typing import Any
 
 from fieldtool import stats
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.composition_strata import Part, marked_parts, sampled_parts
+from fieldtool.inseason.composition_strata import BY_CATCH, Part, marked_parts, sampled_parts
 from fieldtool.inseason.defined import assumptions
 from fieldtool.inseason.fish_samples import keep_one_length_type, number_of
 from fieldtool.inseason.result import Estimate, Question, begun
@@ -19,6 +19,7 @@ from fieldtool.wording import listed
 METHOD = "Shares and mean lengths of the random fish, each stratum weighted by the fish that it holds"
 SAMPLED_FORMS = ("sample", "marking")
 FEWEST_IN_STRATUM, FEWEST_MEASURED = 2, 20
+_CLASSES = ("by_age", "by_sex", "by_sex_and_age")
 _WHOLE_AGE = re.compile(r"\d+(\.\d+)?")
 
 Classifier = Callable[[Values], str | None]
@@ -57,8 +58,12 @@ def composition(season: Season, question: Question) -> Estimate:
     total = sum(part.size or 0 for part in parts) or None
     details |= {"sampled": number_of(fish), "aged": sum(part.sampled for part in aged), "total": total}
     details["strata"] = [{"stratum": part.name, "fish": part.size, "aged": part.sampled} for part in aged]
-    for key, class_of in (("by_age", _age), ("by_sex", _sex), ("by_sex_and_age", _sex_and_age)):
+    for key, class_of in zip(_CLASSES, (_age, _sex, _sex_and_age), strict=True):
         details[key] = _classes(_joined(parts, class_of), class_of, details["total_se"] or 0)
+    if details["weighted_by"] == BY_CATCH:  # An index gives shares, but no abundance.
+        details["total"] = None
+        for found in (found for key in _CLASSES for found in details[key].values()):
+            found |= {"abundance": None, "abundance_se": None}
     if not aged:
         result.warnings.insert(0, "No fish has been aged yet. Attach the lab's results when they come.")
     elif len(aged) < len(parts):
@@ -174,7 +179,7 @@ def _one_class(strata: list[stats.Stratum], members: list[list[Values]], total_s
 
 
 def _explain(parts: list[Part], result: Estimate) -> None:
-    total = result.details["total"]
+    total = sum(part.size or 0 for part in parts)
     result.explain(
         "p = sum of (N_h / N) (k_h / n_h), where k_h of the n_h aged fish in a stratum of N_h are of that age"
     )
@@ -184,5 +189,5 @@ def _explain(parts: list[Part], result: Estimate) -> None:
             + f"{number_of(fish for fish in part.fish if fish['age'] == age)}/{part.sampled}"
             for part in parts
         )
-        fish = f"; x {total:,.0f} = {found['abundance']:,.0f} fish" if total else ""
+        fish = f"; x {total:,.0f} = {found['abundance']:,.0f} fish" if found["abundance"] else ""
         result.explain(f"Age {age}: {terms} = {found['proportion']:.3f}{fish}")

@@ -14,7 +14,10 @@ from fieldtool.inseason.marks.stratified import classes
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.scope import logged
 from fieldtool.inseason.weir import weir
+from fieldtool.store.daily_counts import daily_counts
 from fieldtool.store.season import Season
+
+BY_CATCH = "weekly catch"
 
 
 @dataclass
@@ -37,13 +40,17 @@ def sampled_parts(season: Season, question: Question, result: Estimate) -> list[
     if stage == "adult" and logged(season, ["weir"], "site", question.as_of, species=result.species, site=result.site):
         if (passage := weir(season, here)).estimate:
             result.details |= {"weighted_by": "week", "total_se": passage.se}
-            return _weeks(passage, fish)
+            return _weeks({day["date"]: (day["count"] or 0) + day["filled"] for day in passage.details["series"]}, fish)
         result.warnings.append("Not weighted by week, as the weir has no total.")
     elif stage == "adult" and logged(season, ["creel_count"], "site", question.as_of, site=result.site):
         if (harvest := creel(season, here)).estimate and (parts := _creel_strata(season, harvest, fish)):
             result.details["weighted_by"] = "creel stratum"
             return parts
         result.warnings.append("Not weighted by creel stratum: that needs a harvest estimate, and each fish's period.")
+    elif stage == "adult" and any((catch := _wheel_catch(season, result)).values()):
+        result.details["weighted_by"] = BY_CATCH
+        # A catch only stands for the run, so sampling all of it is no census.
+        return [replace(part, variance=part.size or 0) for part in _weeks(catch, fish)]
     return [Part("all", fish=fish)]
 
 
@@ -78,11 +85,18 @@ def _kinds(fish: list[Fish]) -> list[Values]:
     return [one._asdict() for one in merged(described)]
 
 
-def _weeks(passage: Estimate, fish: list[Values]) -> list[Part]:
+def _wheel_catch(season: Season, result: Estimate) -> dict[str, float]:
+    rows = season.select(
+        "fish_wheel", "date", "count", "hours", species=result.species, site=result.site, through=result.as_of
+    )
+    return {date: day.fish or 0 for date, day in daily_counts("fish_wheel", rows).items()}
+
+
+def _weeks(passage: dict[str, float], fish: list[Values]) -> list[Part]:
     sizes: dict[tuple[int, int], float] = defaultdict(float)
     sampled = defaultdict(list)
-    for day in passage.details["series"]:
-        sizes[week_of(day["date"])] += (day["count"] or 0) + day["filled"]
+    for date, passed in passage.items():
+        sizes[week_of(date)] += passed
     for one in fish:
         sampled[week_of(one["date"])].append(one)
     return [Part(str(week[1]), sizes[week], fish=sampled[week]) for week in sorted(sizes.keys() | sampled.keys())]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from fieldtool import stats
+from fieldtool import clock, stats
 from fieldtool.forms.names import fold_name
 from fieldtool.inseason.creel_answers import EFFORTS, PeriodKey, boat_answers, period_key
 from fieldtool.inseason.result import Estimate, Question
@@ -43,6 +43,8 @@ def creel(season: Season, question: Question) -> Estimate:
             return result.refuse(f"Anglers caught more than one species: {listed(caught)}. Choose one with --species.")
         result.species = caught[0] if caught else None
     answers = boat_answers(season, question, result)
+    if result.warnings and result.warnings[0].startswith("No estimate"):
+        return result
     strata = _strata(season, question, answers, result)
     if not strata:
         return result.refuse("No boat count has been logged yet. The estimate expands interviews to those counts.")
@@ -56,6 +58,7 @@ def creel(season: Season, question: Question) -> Estimate:
         return result.refuse("No period has both a boat count and an interview yet.")
     result.estimate = sum(row["estimate"] for row in expanded)
     _explain(strata, result)
+    result.warnings += _under_way(season, question, by_stratum)
     if unsampled := [name for name, row in by_stratum.items() if not row["sampled"]]:
         result.warnings.insert(0, f"The total leaves out strata with no usable period: {listed(unsampled)}.")
     if no_variance := [name for name, row in by_stratum.items() if row["sampled"] and row["se"] is None]:
@@ -96,6 +99,13 @@ def _strata(
             if "more interviews" not in finding:
                 result.leave_out(f"Periods {finding}", (f"{short_date(date)} {period}" for date, _, period in periods))
     return [s for s in strata.values() if question.site in (None, *s.sites)] if counts else []
+
+
+def _under_way(season: Season, question: Question, by_stratum: dict[str, dict[str, Any]]) -> list[str]:
+    today = question.as_of or clock.now().date().isoformat()
+    ends = season.select("creel_stratum", "stratum", "end_date")
+    names = [name for name, end in ends if end and end > today and by_stratum.get(name, {}).get("sampled")]
+    return [f"Still under way, and expanded to periods that are yet to come: {listed(names)}."] if names else []
 
 
 def _expand(stratum: _Stratum) -> dict[str, Any]:

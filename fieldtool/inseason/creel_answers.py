@@ -1,6 +1,7 @@
 """What each interviewed boat adds to a creel estimate."""
 
 from collections import Counter, defaultdict
+from statistics import fmean
 
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
@@ -14,6 +15,7 @@ BY_BOAT, BY_SIZE, BY_SAMPLE = ("charter", "private"), ("large", "small"), ("wild
 SUBSETS = (*BY_BOAT, *BY_SIZE, *BY_SAMPLE)
 
 PeriodKey = tuple[str, str, str]
+BoatKey = tuple[PeriodKey, str]
 
 
 def period_key(row: Values) -> PeriodKey:
@@ -33,38 +35,66 @@ def subset_problem(question: Question) -> str | None:
 
 def boat_answers(season: Season, question: Question, result: Estimate) -> dict[PeriodKey, list[float]]:
     """One value for each boat that gave one. A blank leaves the boat out; it is never a zero."""
-    boats, sampled = (_by_boat(season, form, question) for form in ("creel_interview", "sample"))
-    answers: dict[PeriodKey, list[float]] = defaultdict(list)
+    boats = _by_boat(season, "creel_interview", question)
+    values: dict[BoatKey, float] = {}
     notes: Counter[str] = Counter()
     blank = []
     for key, rows in boats.items():
-        fish = [one for one in sampled.get(key, []) if one["species"] == result.species]
-        value = _value(question, rows, fish, result.species, notes)
-        if value is None:
+        if (value := _value(question, rows, result.species, notes)) is None:
             blank.append(f"{short_date(rows[0]['date'])} {rows[0]['period']} boat {rows[0]['boat']}")
         else:
-            answers[key[0]].append(value)
-    result.details |= {"observed": sum(map(sum, answers.values())), "boats_interviewed": len(boats)}
-    if blank:
-        unsampled = ", or a fish not sampled" * bool(set(question.subset) & set(BY_SAMPLE))
-        notes[f"with {question.quantity} blank{unsampled}, taken as not interviewed"] = len(blank)
-        result.leave_out("Boats with no answer", blank)
+            values[key] = value
+    result.details |= {"observed": sum(values.values()), "boats_interviewed": len(boats)}
+    if set(question.subset) & set(BY_SAMPLE):
+        values = _sampled_part(season, question, values, result)
+    answers: dict[PeriodKey, list[float]] = defaultdict(list)
+    for (period, _), value in values.items():
+        answers[period].append(value)
+    notes[f"with {question.quantity} blank, taken as not interviewed"] = len(blank)
+    result.leave_out("Boats with no answer", blank)
     result.warnings += [f"{counted(number, 'boat')} {note}." for note, number in notes.items() if number]
     return answers
 
 
-def _by_boat(season: Season, form: str, question: Question) -> dict[tuple[PeriodKey, str], list[Values]]:
+def _by_boat(season: Season, form: str, question: Question, **equal_to: str | None) -> dict[BoatKey, list[Values]]:
     boats = defaultdict(list)
-    if form == "creel_interview" or set(question.subset) & set(BY_SAMPLE):
-        for row in season.rows(form, site=question.site):
-            if row["boat"] and row["period"] and row["date"] <= (question.as_of or row["date"]):
-                boats[period_key(row), fold_name(row["boat"])].append(row)
+    for row in season.rows(form, site=question.site, **equal_to):
+        if row["boat"] and row["period"] and row["date"] <= (question.as_of or row["date"]):
+            boats[period_key(row), fold_name(row["boat"])].append(row)
     return boats
 
 
-def _value(
-    question: Question, rows: list[Values], fish: list[Values], species: str | None, notes: Counter[str]
-) -> float | None:
+def _sampled_part(
+    season: Season, question: Question, kept: dict[BoatKey, float], result: Estimate
+) -> dict[BoatKey, float]:
+    """A fish not sampled counts as its stratum's sampled fish do. Dropping its boat would favour empty boats."""
+    sampled = _by_boat(season, "sample", question, species=result.species)
+    stratum_of = {period_key(row): fold_name(row["stratum"]) for row in season.rows("creel_count")}
+    verdicts: dict[BoatKey, list[bool]] = {}
+    by_stratum: dict[str | None, list[bool]] = defaultdict(list)
+    for key, fish in kept.items():
+        found = (_is_in(one, set(question.subset)) for one in sampled.get(key, []))
+        verdicts[key] = [verdict for verdict in found if verdict is not None][: int(fish)]
+        by_stratum[stratum_of.get(key[0])] += verdicts[key]
+    everywhere = [verdict for found in by_stratum.values() for verdict in found]
+    result.details["observed"] = sum(everywhere)
+    if unknown := sum(kept.values()) - len(everywhere):
+        if not everywhere:
+            result.refuse(
+                f"No estimate: no Fish sample record tells if a kept fish is {' and '.join(question.subset)}."
+            )
+            return {}
+        result.warnings.append(
+            f"{unknown:,.0f} kept fish were not sampled or not determined, and count as the {len(everywhere):,} "
+            "that were. The limits leave out that doubt."
+        )
+    shares = {stratum: fmean(found or everywhere or [0]) for stratum, found in by_stratum.items()}
+    return {
+        key: sum(found) + (kept[key] - len(found)) * shares[stratum_of.get(key[0])] for key, found in verdicts.items()
+    }
+
+
+def _value(question: Question, rows: list[Values], species: str | None, notes: Counter[str]) -> float | None:
     subset = set(question.subset)
     if subset & set(BY_BOAT):
         notes["with Charter blank, taken as private"] += all(row["charter"] is None for row in rows)
@@ -84,9 +114,6 @@ def _value(
         notes["with its small fish blank, taken as none"] += any(row[c] and row[f"{c}_small"] is None for c in columns)
         small: int = sum(row[f"{column}_small"] or 0 for column in columns)
         return small if "small" in subset else number - small
-    if subset & set(BY_SAMPLE) and number:
-        verdicts = [_is_in(one, subset) for one in fish]
-        return None if len(fish) != number or None in verdicts else verdicts.count(True)
     return number
 
 

@@ -20,7 +20,7 @@ BAND = {"low": 0.1, "median": 0.5, "high": 0.9}
 Runs = dict[int, dict[dt.date, int]]
 
 
-def earlier_runs(season: Season, form: str, species: str | None, site: str | None) -> Runs:
+def earlier_runs(season: Season, form: str, species: str | None, site: str | None, *, partial: bool = True) -> Runs:
     """Counted and filled days by season, each moved to the same calendar day of this one."""
     start = season.settings.first_date
     logs = [form] if _adults_logged_too(season, form, species, site) else [form, None]
@@ -28,7 +28,7 @@ def earlier_runs(season: Season, form: str, species: str | None, site: str | Non
     counts: dict[tuple[dt.date, str], int] = {}
     # A row that names this log comes last, and so replaces one for the same day that names none.
     for date, row_site, count, status, log in sorted(rows, key=lambda row: row[-1] is not None):
-        if log in logs and count is not None and status != "out":
+        if log in logs and count is not None and status != "out" and (partial or status != "partial"):
             counts[day_of(date), row_site] = count
     runs: dict[int, Counter[dt.date]] = defaultdict(Counter)
     for (day, _), count in counts.items():
@@ -47,17 +47,24 @@ class WholeYears(NamedTuple):
     left_out: list[int]  # years that missed too much
 
 
-def whole_years(runs: Runs) -> WholeYears:
+def whole_years(season: Season, form: str, species: str | None, site: str | None) -> WholeYears:
+    """A partial day is filled like a missed one, with its count as a floor."""
+    seen, runs = (earlier_runs(season, form, species, site, partial=partial) for partial in (True, False))
     if not runs:
-        return WholeYears([], [], [], [])
-    days = days_from(min(min(run) for run in runs.values()), max(max(run) for run in runs.values()))
-    whole = dict(zip(runs, whole_runs([[run.get(day) for day in days] for run in runs.values()]), strict=True))
-    kept = {year: run.counts for year, run in whole.items() if run.missed <= MOST_MISSED and sum(run.counts) > 0}
-    return WholeYears(days, list(kept), list(kept.values()), [year for year in runs if year not in kept])
+        return WholeYears([], [], [], list(seen))
+    logged_days = [day for run in (*seen.values(), *runs.values()) for day in run]
+    days = days_from(min(logged_days), max(logged_days))
+    kept = {}
+    for year, run in zip(runs, whole_runs([[run.get(day) for day in days] for run in runs.values()]), strict=True):
+        floors = seen.get(year, {})
+        counts = [max(fish, floors.get(day, fish)) for day, fish in zip(days, run.counts, strict=True)]
+        if run.missed <= MOST_MISSED and sum(counts) > 0:
+            kept[year] = counts
+    return WholeYears(days, list(kept), list(kept.values()), [year for year in seen if year not in kept])
 
 
 def usual_daily_shares(season: Season, form: str, species: str | None, site: str | None) -> dict[dt.date, float]:
-    earlier = whole_years(earlier_runs(season, form, species, site))
+    earlier = whole_years(season, form, species, site)
     passed = [0, *usual_shares(earlier.runs).tolist()] if earlier.runs else []
     return {day: after - before for day, (before, after) in zip(earlier.days, pairwise(passed), strict=False)}
 

@@ -10,6 +10,7 @@ from fieldtool.store.season import Season
 from fieldtool.wording import counted, short_date
 
 METHOD = "Area under the nightly catch, divided by the net's efficiency in all its valid trials"
+FEW_TRIALS = 5
 
 
 def outmigration(season: Season, question: Question) -> Estimate:
@@ -42,6 +43,8 @@ def outmigration(season: Season, question: Question) -> Estimate:
         result.warnings.insert(0, f"Only {counted(found, 'recapture')} in the trials; go by the interval.")
     if len(released) == 1:
         result.warnings.insert(0, "One trial stands for the whole season. The interval omits changes with flow.")
+    elif len(released) < FEW_TRIALS:
+        result.warnings.insert(0, f"Only {len(released)} trials, so the interval is wide. More will narrow it.")
     result.explain(
         f"Fry for each one caught = (M + 1)/(R + 1) = {marks + 1:,} / {found + 1:,} = {factor.estimate:.2f} "
         f"({factor.lower:.2f} to {factor.upper:.2f})",

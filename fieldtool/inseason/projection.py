@@ -12,8 +12,9 @@ from fieldtool.inseason.defined import defined_for, target
 from fieldtool.inseason.marks.estimates import best_abundance
 from fieldtool.inseason.result import LIMITS, Estimate, Question, begun, day_of, figure_of
 from fieldtool.inseason.run_basis import Basis, basis_for, catch_timing, choose_form, history_warnings, no_history
+from fieldtool.inseason.weir import jack_warnings
 from fieldtool.stats.limits import exact
-from fieldtool.stats.partial_runs import MOST_MISSED
+from fieldtool.stats.partial_runs import MOST_MISSED, NEGLIGIBLE_END
 from fieldtool.stats.projection import RECENT_DAYS, forecast_alone, scaled, usual_shares
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, short_date, whole
@@ -52,6 +53,9 @@ def projection(season: Season, question: Question) -> Estimate:
         of_counts = basis.project(season.year)
         _describe(basis, of_counts, factor.estimate, result)
         projected = scaled(_with_filling(of_counts, basis), factor.estimate, factor.lower, factor.upper)
+        if factor.se or (basis.filled and basis.filled.se):
+            times = f"Times {factor.estimate:.3f}, with its error" if factor.se else "With the filled days' error"
+            result.explain(f"{times}: {whole(projected.quantile(0.5))}")
     projected = _less_harvest_with_forecast(season, projected, so_far, result)
     if projected is None:
         return result.refuse(f"No projection: {no_history(season, result, basis.site)}")
@@ -91,6 +95,7 @@ def _counted_run(season: Season, basis: Basis, result: Estimate) -> stats.Figure
             f"The count so far includes {whole(filled)} fish filled in for days not counted in full."
         )
     if result.details["size_class"] == "all":
+        result.warnings += jack_warnings(season, result) if basis.form == "weir" else []
         return exact(1)
     share = large_share(season, result.species, result.site, result.as_of)
     if share and share.lower > 0:
@@ -114,7 +119,7 @@ def _marked_run(season: Season, question: Question, result: Estimate) -> tuple[B
     figure, large = figure_of(run), run.details["large"]
     if figure and result.details["size_class"] == "large":
         if not (large and large["estimate"]):
-            result.refuse("No projection: the goal is for large fish, and none has been recaptured yet.")
+            result.refuse("No projection: the goal is for large fish, and too few recaptures have a size yet.")
             return basis, None
         figure = stats.Figure(*(large[part] for part in LIMITS))
     result.warnings += run.warnings
@@ -150,6 +155,9 @@ def _less_harvest_with_forecast(
         for measure in (details["measure"], *_MEASURES.get(details["form"], ())[1:])
     )
     forecast = details["forecast"] = next(filter(None, forecasts), None)
+    if not forecast and (others := defined_for(season, "forecast", result.species, result.site)):
+        other = f"{others[0]['size_class']} {others[0]['measure']}"
+        result.warnings += [f"The forecast is not used: it is for {other}."] * (details["measure"] != "index")
     if forecast:
         fish = forecast["fish"] + (taken if forecast["measure"] == "escapement" else 0)
         log_sd = math.sqrt(math.log1p((forecast["cv_pct"] / 100) ** 2))
@@ -176,8 +184,18 @@ def _less_harvest_with_forecast(
 
 def _harvest_above(season: Season, result: Estimate) -> int:
     size_class = result.details["size_class"]
-    rows = season.select("harvest", "count", "size_class", "position", species=result.species, through=result.as_of)
-    rows = [row for row in rows if size_class == "all" or row[1] in ("all", size_class)]
+    columns = ("count", "size_class", "position", "site")
+    harvests = season.select("harvest", *columns, species=result.species, through=result.as_of)
+    harvests = [row for row in harvests if size_class == "all" or row[1] in ("all", size_class)]
+    # Fish taken between a marking site and a weir never reach the weir's count.
+    rows = [row[:3] for row in harvests if result.details["form"] == "marking" or row[3] == result.site]
+    if elsewhere := sum(row[0] for row in harvests if row[2] == "above") - sum(
+        row[0] for row in rows if row[2] == "above"
+    ):
+        result.warnings.append(
+            f"{elsewhere:,} fish harvested at other sites are not taken off. If they had passed this weir, "
+            f"log them under {result.site}, as above."
+        )
     if unplaced := sum(count for count, _, position in rows if position == "unknown"):
         result.warnings.append(
             f"{unplaced:,} harvested fish are marked neither above nor below, and are not taken off."
@@ -191,10 +209,12 @@ def _describe(basis: Basis, projected: stats.Projection, factor: float, result: 
     middle, details = projected.quantile(0.5), result.details
     last = max(basis.counts, default=basis.earlier.days[0] - dt.timedelta(days=1))
     usual = basis.usual_share(last)
-    details |= {"usual_share": usual, "mean_share_estimate": factor * basis.total / usual if usual > 0 else None}
-    shares = dict(zip(basis.earlier.days, usual_shares(basis.earlier.runs).tolist(), strict=True))
     unseen = basis.usual_share(min(basis.counts, default=last) - dt.timedelta(days=1))
-    if basis.counts and middle > 0 and 0.05 <= usual <= 0.95:
+    unseen = unseen if unseen > NEGLIGIBLE_END else 0
+    details["usual_share"] = usual
+    details["mean_share_estimate"] = factor * basis.total / (usual - unseen) if usual > unseen else None
+    shares = dict(zip(basis.earlier.days, usual_shares(basis.earlier.runs).tolist(), strict=True))
+    if basis.total > 0 and 0.05 <= usual <= 0.95:
         like = next((day for day, share in shares.items() if share - unseen >= basis.total / middle), max(shares))
         days = (last - like).days
         details["timing"] = {
@@ -203,13 +223,14 @@ def _describe(basis: Basis, projected: stats.Projection, factor: float, result: 
         }
     details["series"] = _path(basis, projected, shares, usual, factor)
     recent = sum(list(basis.counts.values())[-RECENT_DAYS:])
+    fit = projected.fit
     result.explain(
-        f"Count to date C = {basis.total:,.0f}; in the last {RECENT_DAYS} days W = {recent:,.0f}",
-        f"Over {counted(len(basis.earlier.years), 'earlier year')}: ln(still to come) = level + "
-        f"{projected.slopes[0]:.2f} ln C + {projected.slopes[1]:.2f} ln W, which is {projected.log_remaining:.2f} "
-        f"+/- {projected.log_sd:.2f} now",
-        f"Total = {basis.total:,.0f} + {middle - basis.total:,.0f} to come = {middle:,.0f} "
-        f"({projected.quantile(0.025):,.0f} to {projected.quantile(0.975):,.0f})",
+        f"Count to date C = {whole(basis.total)}; in the last {RECENT_DAYS} days W = {whole(recent)}",
+        f"Fitted to {counted(len(basis.earlier.years), 'earlier year')}, with k = {fit['offset']:,.1f}: "
+        f"ln(to come + k) = {fit['level']:.3f} {fit['to_date']:+.3f} ln(C + k) {fit['last_week']:+.3f} ln(W + k) "
+        f"= {fit['mean']:.3f} +/- {fit['sd']:.2f}",
+        f"Total = {whole(basis.total)} + {whole(middle - basis.total)} to come = {whole(middle)} "
+        f"({whole(projected.quantile(0.025))} to {whole(projected.quantile(0.975))})",
     )
 
 

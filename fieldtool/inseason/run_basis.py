@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fieldtool import stats
 from fieldtool.forms.dates import days_from
-from fieldtool.inseason.earlier_years import WholeYears, earlier_runs, whole_years
+from fieldtool.inseason.earlier_years import WholeYears, whole_years
 from fieldtool.inseason.result import Estimate, Question, day_of
 from fieldtool.inseason.scope import logged, settle
 from fieldtool.inseason.weir import filled_series, weir_days
@@ -66,7 +66,7 @@ def choose_form(season: Season, question: Question, result: Estimate) -> str | N
 
 
 def basis_for(season: Season, form: str, species: str | None, site: str | None, through: str | None) -> Basis:
-    earlier = whole_years(earlier_runs(season, form, species, site))
+    earlier = whole_years(season, form, species, site)
     columns = ("date", "count", *COUNT_COLUMNS[form])
     days = daily_counts(form, season.select(form, *columns, species=species, site=site, through=through))
     if form == "weir" and logged(season, [form], "site", through, site=site):
@@ -77,6 +77,9 @@ def basis_for(season: Season, form: str, species: str | None, site: str | None, 
         calendar = {day: days.get(day.isoformat(), blank) for day in days_from(day_of(min(days)), day_of(max(days)))}
     else:
         return Basis(form, site, {}, None, earlier)
+    # Days missed since the last count are better projected than filled from one side.
+    while calendar and calendar[max(calendar)].fish is None:
+        del calendar[max(calendar)]
     series, filled = filled_series(calendar)
     return Basis(
         form, site, {day_of(day["date"]): (day["count"] or 0) + day["filled"] for day in series}, filled, earlier

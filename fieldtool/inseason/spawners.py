@@ -25,7 +25,7 @@ OPEN_END_SHARE = 0.1
 def spawners(season: Season, question: Question) -> Estimate:
     result = begun(question, METHODS[question.method])
     details = result.details = dict.fromkeys(("fish_days", "stream_life", "stream_life_from", "observer_efficiency"))
-    details |= {"curve": question.method, "by_curve": dict.fromkeys(METHODS), "bell": None}
+    details |= {"curve": question.method, "by_curve": dict.fromkeys(METHODS), "bell": None, "to_date": False}
     if not (surveys := survey_counts(season, result)):
         return result
     assumed = assumptions(season, result.species, result.site)
@@ -37,6 +37,7 @@ def spawners(season: Season, question: Question) -> Estimate:
     details |= {"fish_days": area, "stream_life": life and life.estimate, "observer_efficiency": seen.estimate}
     details["bell"] = bell and {"area": bell.area, "peak_day": bell.peak_day - days[0], "spread": bell.spread}
     result.warnings += _end_warnings(surveys)
+    details["to_date"] = counts[-1] > OPEN_END_SHARE * max(counts)
     if life is None:
         return result.refuse(
             "No estimate: the stream life is not known. Set it under Assumptions, or give --stream-life."
@@ -84,9 +85,14 @@ def _stream_life(season: Season, question: Question, assumed: dict[str, Any], re
     chosen: dict[str, Any] = {"species": result.species, "through": question.as_of}
     tagged = dict(season.select("marking", "tag", "date", experiment="stream_life", fate="marked", **chosen))
     lives: dict[str, int] = {}
-    for tag, date, condition in season.select("recovery", "tag", "date", "condition", **chosen) if tagged else ():
-        if tag and tag in tagged and condition in (None, "fresh carcass") and date > tagged[tag]:
-            lives.setdefault(tag, (day_of(date) - day_of(tagged[tag])).days)
+    found = season.select("recovery", "tag", "date", "condition", **chosen) if tagged else []
+    # The last sighting with no condition stands, unless the fish was found as a fresh carcass.
+    for tag, date, _ in [
+        *(row for row in found if not row[2]),
+        *(row for row in found[::-1] if row[2] == "fresh carcass"),
+    ]:
+        if tag and tag in tagged and date > tagged[tag]:
+            lives[tag] = (day_of(date) - day_of(tagged[tag])).days
     if len(lives) < FEWEST_TAGS:
         if tagged:
             result.warnings.append(

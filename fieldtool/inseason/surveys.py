@@ -13,22 +13,26 @@ from fieldtool.wording import counted, listed, short_date
 
 WHOLE_STREAM = "all"
 
+Seen = dict[str | None, list[tuple[int, int]]]  # each observer's live and dead fish, by size class
+
 
 def survey_counts(season: Season, result: Estimate) -> list[dict[str, Any]]:
-    """Observers of one reach are averaged, and reaches added. A date that lacks a reach is left out."""
+    """Observers are averaged, and reaches and size classes added. A date that lacks a reach is left out."""
     result.details["series"] = []
     if not settle(season, ["survey"], result, one_site=True):
         return []
-    _set_goal(season, result)
-    columns = ("date", "reach", "live", "dead", "method", "visibility")
+    columns = ("date", "reach", "live", "dead", "method", "visibility", "size_class")
     rows = season.select("survey", *columns, species=result.species, site=result.site, through=result.as_of)
-    days: dict[str, dict[str, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
-    for date, reach, live, dead, _, _ in rows:
-        days[date][fold_name(reach)].append((live, dead or 0))
+    sizes = {row[6] for row in rows}
+    _set_goal(season, result, (sizes.pop() if len(sizes) == 1 else None) or "all")
+    days: dict[str, dict[str, Seen]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    for date, reach, live, dead, _, _, size_class in rows:
+        days[date][fold_name(reach)][size_class].append((live, dead or 0))
     reaches = {reach for day in days.values() for reach in day} - {WHOLE_STREAM}
     series = result.details["series"] = []
     for date, day in days.items():
-        parts = [day[WHOLE_STREAM]] if WHOLE_STREAM in day else list(day.values())
+        walked = [day[WHOLE_STREAM]] if WHOLE_STREAM in day else day.values()
+        parts = [part for seen in walked for part in ([seen[None]] if None in seen else seen.values())]
         live, dead = (sum(fmean(seen[kind] for seen in part) for part in parts) for kind in (0, 1))
         series.append({"date": date, "live": live, "dead": dead, "used": WHOLE_STREAM in day or day.keys() == reaches})
     if partial := [short_date(day["date"]) for day in series if not day["used"]]:
@@ -48,8 +52,8 @@ def survey_counts(season: Season, result: Estimate) -> list[dict[str, Any]]:
     return used
 
 
-def _set_goal(season: Season, result: Estimate) -> None:
+def _set_goal(season: Season, result: Estimate, size_class: str) -> None:
     """A surveyed stream may be only part of a river, so a goal with no site applies only if nothing else counts it."""
-    goal = target(season, "goal", result.species, result.site, "escapement")
+    goal = target(season, "goal", result.species, result.site, "escapement", size_class)
     counted_at = logged(season, ["survey", "weir", "marking"], "site", None, species=result.species)
     result.goal = goal if goal and ("site" in goal or counted_at == [result.site]) else None

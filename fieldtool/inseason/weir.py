@@ -1,11 +1,12 @@
 """Passage through a weir, with the days that were missed filled and kept apart from the counts."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from fieldtool import stats
 from fieldtool.forms.dates import days_from, runs_of_days
+from fieldtool.forms.names import fold_name
 from fieldtool.inseason.defined import assumptions, target
 from fieldtool.inseason.earlier_years import usual_daily_shares
 from fieldtool.inseason.result import Estimate, Question, begun, day_of
@@ -39,11 +40,13 @@ def weir(season: Season, question: Question) -> Estimate:
     usual = usual_daily_shares(season, "weir", result.species, result.site)
     result.details["pull"] = _pull_rule(series, assumptions(season, result.species, result.site), usual)
     result.warnings += _gap_warnings(missed, share, filled) + _late_start(day_of(series[0]["date"]), usual)
+    result.warnings += _missing_shifts(season, result) + jack_warnings(season, result)
     result.leave_out("Not counted in full", (date_span(*span) for span in runs_of_days(missed)))
     in_span = sum(usual.get(day, 0) for day in days)
     wholly_missed = sum(usual.get(day, 0) for day, count in days.items() if count.fish is None)
+    too_early = sum(share for day, share in usual.items() if day < min(days))
     # Earlier years can judge only a span that held a fair part of their run.
-    worst = max(share, wholly_missed / in_span if in_span > NEGLIGIBLE_END else 0)
+    worst = max(share, too_early + wholly_missed, wholly_missed / in_span if in_span > NEGLIGIBLE_END else 0)
     if worst > MOST_MISSED:
         return result.refuse(
             f"No total: about {worst:.0%} of the passage fell on days not counted, and the limit is "
@@ -114,6 +117,30 @@ def _gap_warnings(missed: list[dt.date], share: float, filled: float) -> list[st
             for first, last in gaps
             if (last - first).days + 1 >= LONG_GAP_DAYS
         ),
+    ]
+
+
+def jack_warnings(season: Season, result: Estimate) -> list[str]:
+    chosen: dict[str, Any] = {"species": result.species, "site": result.site, "class": "jack"}
+    jacks = sum(count or 0 for (count,) in season.select("weir", "count", through=result.as_of, **chosen))
+    return (
+        [f"The count includes {counted(jacks, 'jack')}, and so does what is held against the goal."]
+        if jacks and result.goal
+        else []
+    )
+
+
+def _missing_shifts(season: Season, result: Estimate) -> list[str]:
+    shifts = defaultdict(set)
+    for date, shift in season.select("weir", "date", "shift", site=result.site, through=result.as_of, distinct=True):
+        shifts[date].add(fold_name(shift))
+    by_shift = {date: names for date, names in shifts.items() if "all" not in names}
+    worked = Counter(name for names in by_shift.values() for name in names)
+    usual = {name for name, days in worked.items() if days > len(by_shift) / 2}
+    if not (short := [short_date(date) for date, names in by_shift.items() if usual - names]):
+        return []
+    return [
+        f"A usual shift has no record on {listed(short)}, so the total may be low. If it was missed, log it as out."
     ]
 
 

@@ -6,6 +6,9 @@ from statistics import fmean, stdev
 
 from .limits import Figure, Z, lognormal_figure, t_quantile
 
+# Two or three trials say little of how efficiency varies, so this CV is counted as if from a few more.
+USUAL_VARIATION, USUAL_VARIATION_TRIALS = 0.35, 3
+
 
 def mean_expansion(indexes: Sequence[float], totals: Sequence[float]) -> Figure:
     """The mean of k years' total / index, for one more year (Hendrich et al. 2008, eq. 4a).
@@ -37,10 +40,15 @@ def efficiency_expansion(released: Sequence[int], recaptured: Sequence[int]) -> 
     factor, rate = (marks + 1) / (found + 1), found / marks
     by_chance = (marks - found) / ((marks + 1) * (found + 0.5))
     misses = sum((own_found - rate * own) ** 2 for own, own_found in zip(released, recaptured, strict=True))
-    among_trials = trials / (trials - 1) * misses / found**2 if trials > 1 else 0
+    freedom = trials - 1 + USUAL_VARIATION_TRIALS
+    among_trials = (
+        (trials * misses / found**2 + USUAL_VARIATION_TRIALS * USUAL_VARIATION**2 / trials) / freedom
+        if trials > 1
+        else 0
+    )
     chance, trial = (
         lognormal_figure(factor, factor * math.sqrt(variance), quantile)
-        for variance, quantile in ((by_chance, Z), (among_trials, t_quantile(trials - 1)))
+        for variance, quantile in ((by_chance, Z), (among_trials, t_quantile(freedom)))
     )
     return Figure(
         factor, max(chance.se, trial.se), max(1, min(chance.lower, trial.lower)), max(chance.upper, trial.upper)

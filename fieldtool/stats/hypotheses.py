@@ -57,13 +57,10 @@ def selectivity_case(p_values: Sequence[float], marked: int, examined: int, reca
     """
     marked_p, examined_p, _ = p_values
     pattern = tuple(p < ALPHA for p in p_values)
+    if pattern[0] and pattern[1]:  # Two events that favour the same fish both select, yet do not differ.
+        return "IV"
     if pattern != (False, False, True):
-        plain = {
-            (False, False, False): "I",
-            (True, False, True): "II",
-            (False, True, True): "III",
-            (True, True, True): "IV",
-        }
+        plain = {(False, False, False): "I", (True, False, True): "II", (False, True, True): "III"}
         return plain.get((pattern[0], pattern[1], pattern[2]))
     # The events differ, but the recaptures may be too few to show which one selects.
     marked_small, examined_small = (

@@ -7,8 +7,8 @@ the slopes and the error let it work, widely, from a single year.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -31,9 +31,7 @@ POINTS = 2001
 @dataclass(frozen=True)
 class Projection:
     totals: "Array"  # equally likely, in rising order
-    log_remaining: float = math.nan
-    log_sd: float = math.nan
-    slopes: tuple[float, float] = (math.nan, math.nan)
+    fit: Mapping[str, float] = field(default_factory=dict)  # the regression's terms, for showing the working
 
     def quantile(self, share: float) -> float:
         return float(self.totals[round(share * (len(self.totals) - 1))])
@@ -61,7 +59,8 @@ def project_total(
     remaining = np.log(history[:, today:].sum(axis=1).clip(0) + offset)
     mean, sd, freedom, slopes = _regress(np.array([*years, year], dtype=float), signs, remaining)
     to_come = np.exp((mean + sd * stdtrit(freedom, _even_shares())).clip(max=50)) - offset
-    return Projection(sum(so_far) + to_come.clip(0), mean, sd, slopes)
+    fit = {"offset": offset, "level": mean - float(signs[-1] @ slopes), "to_date": slopes[0], "last_week": slopes[1]}
+    return Projection(sum(so_far) + to_come.clip(0), fit | {"mean": mean, "sd": sd})
 
 
 def forecast_alone(forecast: float, log_sd: float, at_least: float) -> Projection:
@@ -81,7 +80,7 @@ def with_forecast(projection: Projection, forecast: float, log_sd: float) -> Pro
     log_weights = -0.5 * (np.log(projection.totals.clip(0.5) / forecast) / log_sd) ** 2
     weights = np.exp(log_weights - log_weights.max())
     totals = np.interp(_even_shares(), (weights.cumsum() - weights / 2) / weights.sum(), projection.totals)
-    return Projection(totals, projection.log_remaining, projection.log_sd, projection.slopes)
+    return replace(projection, totals=totals)
 
 
 def scaled(projection: Projection, factor: float, lower: float, upper: float) -> Projection:
@@ -93,7 +92,7 @@ def scaled(projection: Projection, factor: float, lower: float, upper: float) ->
     normal = ndtri((np.arange(1, POINTS + 1) * (math.sqrt(5) - 1) / 2) % 1)
     logs = normal / 1.96 * np.where(normal < 0, math.log(factor / lower), math.log(upper / factor))
     totals = np.sort(projection.totals * factor * np.exp(logs))
-    return Projection(totals, projection.log_remaining, projection.log_sd, projection.slopes)
+    return replace(projection, totals=totals)
 
 
 def usual_shares(runs: Sequence[Sequence[float]]) -> "Array":

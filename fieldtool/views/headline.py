@@ -63,6 +63,8 @@ def figure(result: Estimate) -> str:
         case "projection":
             kind = {"index": " caught", "inriver run": " inriver"}.get(details["measure"], "")
             return f"{number}{' large' * (details['size_class'] == 'large')}{kind}{limits}{_goal(result)}"
+        case "spawners" if details["to_date"] and details["curve"] == "trapezoid":
+            return f"{number}{limits} to date{_goal(result)}"
         case "creel":
             return f"{number} {_creel_unit(result)}{limits}"
         case "cpue":

@@ -16,7 +16,7 @@ _CHECK = re.compile(r"(.*) CK (\d\d)")
 
 def summary(season: Season, day: str) -> list[str]:
     """Each line stands alone: it has the project, the date, its number among the lines, and a check code."""
-    results = [result for result in headline_results(season, day) if result.estimate is not None]
+    results = headline_results(season, day)
     names = [subject(result, with_site=False) for result in results]
     items = [_item(result, day, with_site=names.count(name) > 1) for name, result in zip(names, results, strict=True)]
     simulated = " SIMULATED" if season.settings.get("simulated") else ""
@@ -40,9 +40,9 @@ def is_intact(line: str) -> bool:
 
 def _item(result: Estimate, day: str, *, with_site: bool) -> str:
     figure = re.sub(r" fry\b|, \d+ nights?", "", brief(result))
-    if result.name == "weir":
+    if result.name == "weir" and result.details["series"]:
         last = result.details["series"][-1]
-        today = f", {last['count']} that day" if last["count"] is not None else ""
+        today = f", {last['count']} that day" if last["count"] is not None else ", not counted that day"
         late = (day_of(day) - day_of(last["date"])).days
         figure += today if late <= 1 else f", {counted(late, 'day')} old"
     return _plain(f"{subject(result, with_site=with_site).replace(',', '')} {figure}.")
@@ -52,7 +52,7 @@ def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().upper()
     text = re.sub(r"(?<=\d),(?=\d)", "", text).replace("%", " PCT").replace(";", ",").replace("(AUC)", "")
     text = re.sub(r" \((\d+) TO (\d+)\)", r", RANGE \1 TO \2,", text).replace(",,", ",").replace(",.", ".")
-    return " ".join(re.sub(r"[^A-Z0-9.,/-]", " ", text).split())
+    return " ".join(re.sub(r"[^A-Z0-9.,/-]", " ", text.replace(" (", ", ").replace(")", "")).split())
 
 
 def _code(text: str) -> str:

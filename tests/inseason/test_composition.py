@@ -86,7 +86,10 @@ def test_only_random_aged_adults_of_one_site_make_the_ages(season, log, two_week
 def test_length_types_are_not_averaged_together(season, log, two_weeks):
     log("sample", age="0.3", length_mm=900, length_type="FL")
     result = estimate(season, "composition")
-    assert (result.details["by_age"]["0.3"]["sampled"], result.details["by_age"]["0.3"]["mean_length_mm"]) == (11, 550)
+    assert (
+        result.details["by_age"]["0.3"]["sampled"],
+        result.details["by_age"]["0.3"]["mean_length_mm"],
+    ) == pytest.approx((11, 550))
     assert "1 FL" in result.warnings[0]
 
 
@@ -112,3 +115,10 @@ def test_juveniles_are_held_against_the_sample_that_the_objective_needs(season, 
     log("sample", stage="smolt", length_mm=90)
     assert "--stage" in estimate(season, "juveniles").warnings[0]
     assert estimate(season, "juveniles", stage="smolt").estimate == 90
+
+
+def test_a_wheels_catch_weights_the_weeks_but_gives_no_abundance(season, log, two_weeks):
+    log("fish_wheel", "07-01", count=10)
+    log("fish_wheel", "07-08", count=90)
+    old = estimate(season, "composition").details["by_age"]["0.4"]
+    assert (old["proportion"], old["abundance"]) == (pytest.approx(0.26), None)

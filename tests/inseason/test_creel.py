@@ -66,7 +66,7 @@ def test_a_finished_stratum_is_left_alone_by_later_data(season, log, period):
     [
         *[("charter", "kept", [2, 0, 0]), ("private", "hours", [0, 4, 4]), ("large", "kept", [1, 1, 0])],
         *[("charter,small", "kept", [1, 0, 0]), (None, "caught", [5, 1, 0])],
-        ("wild,mature", "kept", [1, 0]),
+        ("wild,mature", "kept", [1, 0.5, 0]),
     ],
 )
 def test_subsets(season, log, subset, quantity, each_boat):

@@ -153,3 +153,36 @@ def test_an_inadmissible_solution_is_refused(season, study):
     assert result.estimate is None
     assert "below 0 or above 1" in result.warnings[0]
     assert math.isfinite(estimate(season, "abundance").estimate)
+
+
+def test_two_events_that_favour_the_same_fish_are_case_four(season, study):
+    study(by_length((0.08, 0.3), (0.08, 0.3), population=8000))
+    best = estimate(season, "abundance")
+    assert best.details["use"] == "stratified"
+    assert estimate(season, "petersen").upper < 8000
+    assert best.lower < 8000 < best.upper
+
+
+def test_unmarked_fish_that_were_not_measured_still_count_among_the_large(season, study):
+    fish = list(by_length((0.2, 0.2), (0.3, 0.3)))
+    study(
+        (marked, seen, values if marked == 0 or at % 3 == 0 else {}) for at, (marked, seen, values) in enumerate(fish)
+    )
+    result = estimate(season, "abundance")
+    assert result.details["large"]["lower"] < 2400 < result.details["large"]["upper"]
+    assert any("have no size" in warning for warning in result.warnings)
+
+
+def test_large_fish_follow_darroch_when_pooling_over_time_is_unsound(season, study):
+    fish = list(weekly([400, 100], [600, 4000], [[160, 20], [2, 30]]))
+    study((*weeks, values | {"length_mm": length}) for *weeks, values in fish for length in (500, 800))
+    result = estimate(season, "abundance")
+    assert result.details["use"] == "darroch"
+    assert result.details["large"]["estimate"] == pytest.approx(result.estimate / 2)
+
+
+def test_an_assumption_for_any_site_of_the_experiment_applies(season, study, log):
+    study(weekly([200], [480], [[20]]))
+    log("marking", "06-01", species="king", site="Second wheel")
+    define(season, "assumption", {"species": "king", "site": "Wheel", "dropouts": 10, "followed": 50})
+    assert estimate(season, "petersen", site="Creek").details["dropout"] == pytest.approx(0.2)

@@ -1,5 +1,6 @@
 import datetime as dt
 import math
+import re
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from fieldtool import define, estimate, stats, undefine
 from fieldtool.simulate.season import simulate
 from fieldtool.stats.projection import forecast_alone
+from fieldtool.views.radio import summary
 from tests.benchmarks.rivers import backtest_of, pooled_scores
 
 FIRST_DAY = dt.date(2025, 6, 1)
@@ -88,6 +90,41 @@ def test_a_partial_year_is_completed_or_left_out(season, history, counts):
     assert result.details["years"][0] == 2016
     assert result.estimate == pytest.approx(before, rel=0.02)
     assert any("2015" in warning for warning in result.warnings)
+
+
+def test_partial_days_of_earlier_years_are_filled_not_believed(season, history, counts, log):
+    counts(2025, run(10_000)[:21])
+    counts(2016, [None if 21 < day < 26 else fish for day, fish in enumerate(run(10_000))])
+    as_missed = estimate(season, "projection").estimate
+    for day in range(23, 27):
+        log("history", f"2016-06-{day}", count=5, status="partial")
+    assert estimate(season, "projection").estimate == as_missed
+
+
+def test_an_outage_since_the_last_count_is_projected_over(season, history, counts, log):
+    counts(2025, run(10_000)[:15])
+    before = estimate(season, "projection").estimate
+    for day in range(16, 24):
+        log("weir", f"06-{day}", status="out")
+    assert estimate(season, "projection").estimate == before
+    assert "COUNTED, NOT COUNTED THAT DAY" in " ".join(summary(season, "2025-06-23"))
+
+
+def test_only_harvest_above_this_weir_comes_off_it(season, history, counts, log):
+    counts(2025, run(10_000)[:21])
+    before = estimate(season, "projection").estimate
+    log("harvest", "06-10", site="Canyon", count=3000, position="above")
+    log("harvest", "06-10", count=200, position="above")
+    assert estimate(season, "projection").estimate == pytest.approx(before - 200)
+
+
+def test_the_explanation_can_be_worked_by_hand(season, history, counts):
+    so_far = run(10_000)[:21]
+    counts(2025, so_far)
+    result = estimate(season, "projection")
+    offset, level, to_date, week = map(float, re.findall(r"[+-]?\d+\.\d+", result.explanation.formula[1])[:4])
+    to_come = math.exp(level + to_date * math.log(sum(so_far) + offset) + week * math.log(sum(so_far[-7:]) + offset))
+    assert sum(so_far) + to_come - offset == pytest.approx(result.estimate, rel=0.005)
 
 
 def test_as_of_uses_nothing_later(season, history, counts):

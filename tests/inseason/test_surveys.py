@@ -105,3 +105,14 @@ def test_a_tributary_is_not_held_against_the_rivers_goal(season, surveys, log):
     assert estimate(season, "spawners").goal
     log("weir", site="Mouth", count=1)
     assert estimate(season, "spawners").goal is None
+
+
+def test_size_classes_add_up_and_a_carcass_outranks_an_earlier_sighting(season, log):
+    for date, large in (("07-01", 0), ("07-11", 400), ("07-21", 0)):
+        log("survey", date, observer="a", size_class="large", live=large)
+        log("survey", date, observer="b", size_class="small", live=large // 10)
+    for tag in range(1, 7):
+        log("marking", "07-01", tag=tag, experiment="stream_life")
+        log("recovery", "07-03", tag=tag)
+        log("recovery", "07-11", tag=tag, condition="fresh carcass")
+    assert estimate(season, "spawners").estimate == 440

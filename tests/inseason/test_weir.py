@@ -73,3 +73,19 @@ def test_the_weir_may_be_pulled_after_its_date_and_enough_quiet_days(season, day
     assert (may_pull("2025-07-02"), may_pull("2025-07-07"), may_pull()) == (False, False, True)
     define(season, "assumption", {"species": "chum", "pull_after": "2025-07-09"})
     assert not may_pull()
+
+
+def test_no_total_when_counting_began_after_most_of_the_run(season, days, log):
+    days(100, 100, 100)
+    for date, count in (("06-29", 300), ("06-30", 300), ("07-01", 100), ("07-02", 100)):
+        log("history", f"2024-{date}", count=count)
+    assert "75%" in estimate(season, "weir").warnings[0]
+
+
+def test_a_missing_shift_and_jacks_against_a_goal_are_pointed_out(season, days):
+    days(5, 5, 5, 5, shift="am")
+    days(5, 5, None, 5, shift="pm", **{"class": "jack"})
+    define(season, "goal", {"species": "chum", "lower": 100})
+    shift, jacks = estimate(season, "weir").warnings
+    assert "no record on 3 Jul" in shift
+    assert "15 jacks" in jacks

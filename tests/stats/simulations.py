@@ -141,6 +141,7 @@ STUDIES = {
     "Fry, with an 18-night flood": (lambda rng: fry(rng, 0.3, 18), False),
     "Trap efficiency, 1 trial": (lambda rng: efficiency(rng, 1, 0), False),
     "Trap efficiency, 6 varying trials": (lambda rng: efficiency(rng, 6, 0.35), False),
+    "Trap efficiency, 2 varying trials": (lambda rng: efficiency(rng, 2, 0.35), False),
     "Spawner fish-days, trapezoid": (lambda rng: spawners(rng, False), False),
     "Spawner fish-days, Gaussian": (lambda rng: spawners(rng, True), False),
     "Peak-count expansion, 7 years": (lambda rng: expansion(rng, stats.mean_expansion, 7), False),

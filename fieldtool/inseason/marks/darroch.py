@@ -24,7 +24,7 @@ def add_darroch(experiment: Experiment, result: Estimate) -> None:
     released, examined = (
         tally(fish, lambda one: week_of(one.date)) for fish in (experiment.marked, experiment.examined)
     )
-    rows, columns = (sorted(+weeks) for weeks in (released, examined))
+    rows, columns = (sorted(weeks) for weeks in (released, examined))
     if not (table := _recapture_table(experiment, rows, columns, result)):
         result.refuse("No estimate: Darroch needs numbered tags, to tell in which week each recapture was released.")
         return

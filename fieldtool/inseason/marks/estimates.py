@@ -1,15 +1,18 @@
 """The mark-recapture estimates by name, and the choice among them."""
 
+import math
 from copy import deepcopy
 from typing import Any
 
+from fieldtool import stats
 from fieldtool.inseason.marks import darroch as by_week
 from fieldtool.inseason.marks import petersen as pooled
 from fieldtool.inseason.marks import selectivity as tests
 from fieldtool.inseason.marks import stratified as by_class
 from fieldtool.inseason.marks.cautions import add_cautions
 from fieldtool.inseason.marks.experiment import Experiment, start
-from fieldtool.inseason.result import LIMITS, Estimate, Question
+from fieldtool.inseason.result import LIMITS, Estimate, Question, as_limits, figure_of
+from fieldtool.stats.limits import lognormal_figure
 from fieldtool.store.season import Season
 
 
@@ -80,7 +83,12 @@ def best_abundance(season: Season, question: Question) -> tuple[Estimate, Experi
         ((name, fault) for name, fault in faults if candidates[name].estimate is not None),
         ("petersen", "nothing better can be had" if faults else _no_fault(found)),
     )
-    result = candidates[choice]
+    result, sized = candidates[choice], candidates["size"]
+    large = sized.details["by_class"].get(by_class.LARGE)
+    if large and large["estimate"] and choice != "size":
+        result.warnings += [warning for warning in sized.warnings if "have no size" in warning]
+        if choice != "petersen":
+            large = large | as_limits(_large_part(result, sized))
     result.method = {"petersen": pooled.METHOD, "darroch": by_week.METHOD}.get(choice, by_class.METHOD)
     result.warnings += [
         f"It may be biased: {fault}, and this does not correct for it." for n, fault in faults if n != choice
@@ -92,11 +100,21 @@ def best_abundance(season: Season, question: Question) -> tuple[Estimate, Experi
         **{name: found[name] for name in ("length_case", "sex_case", "consistent", "advice")},
         "candidates": {name: {part: getattr(one, part) for part in LIMITS} for name, one in candidates.items()},
         "by_class": candidates["sex" if choice == "sex" else "size"].details["by_class"],
-        "large": candidates["size"].details["by_class"].get(by_class.LARGE),
+        "large": large,
     }
     add_cautions(season, experiment, result)
     result.details |= pooled.precision(experiment, result)
     return result, experiment
+
+
+def _large_part(whole: Estimate, sized: Estimate) -> stats.Figure | None:
+    """The size strata pool over time and sex, so where that is unsound they give only the large fish's share."""
+    if not (figure := figure_of(whole)) or not sized.estimate:
+        return None
+    parts = sized.details["by_class"]
+    share = parts[by_class.LARGE]["estimate"] / sum(part["estimate"] for part in parts.values())
+    spread = (1 - share) * math.hypot(*(part["se"] / part["estimate"] for part in parts.values()))
+    return stats.figure_product(figure, lognormal_figure(share, share * spread))
 
 
 def _faults(found: dict[str, Any]) -> list[tuple[str, str]]:

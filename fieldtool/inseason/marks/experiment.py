@@ -119,8 +119,8 @@ def start(season: Season, question: Question, method: str) -> tuple[Estimate, Ex
     has_records = settle(season, ["marking", "recovery"], result, one_site=False)
     result.site = question.site
     events = mark_events(season, result.species, question.site, question.as_of) if has_records else MarkEvents()
-    marking_site = next(iter(events.marking_through)) if len(events.marking_through) == 1 else None
-    assumed = assumptions(season, result.species, question.site or marking_site)
+    sites = [*events.marking_through, *events.recovery_through]
+    assumed = assumptions(season, result.species, sites)
     lag_days = (assumed["lag_days"] or 0) if question.lag_days is None else question.lag_days
     columns = ("date", "size_class", "marks_removed", "count", "position")
     catches = season.select("harvest", *columns, species=result.species, through=question.as_of) if has_records else []
@@ -129,5 +129,5 @@ def start(season: Season, question: Question, method: str) -> tuple[Estimate, Ex
         for date, size_class, marks, count, position in catches
         if marks is not None
     ]
-    result.goal = target(season, "goal", result.species, question.site or marking_site, "inriver run")
+    result.goal = target(season, "goal", result.species, sites, "inriver run")
     return result, Experiment(events, assumed, lag_days, removals)

@@ -36,7 +36,7 @@ def tally(fish: Iterable[Fish], key: Callable[[Fish], Any]) -> Counter[Any]:
     for one in fish:
         counts[key(one)] += one.number
     del counts[None]
-    return counts
+    return +counts
 
 
 def known_sex(fish: Fish) -> str | None:
@@ -83,7 +83,7 @@ def _compared(
     # Samples that are all of one class cannot differ.
     case = stats.selectivity_case([test.p if test else 1 for test in tests.values()], *sizes)
     if case is None:
-        return None, f"{trait.capitalize()}: the tests fit no case. Ask a biometrician, and compare stratified.", rows
+        return None, f"{trait.capitalize()}: the tests fit no case. Pool for now, but compare with Stratified.", rows
     return case, f"{trait.capitalize()}, Case {case}: {_ADVICE[case].format(trait)}", rows
 
 

@@ -11,6 +11,7 @@ from fieldtool.inseason.marks.experiment import Counts, Experiment
 from fieldtool.inseason.marks.petersen import chapman, chapman_step
 from fieldtool.inseason.marks.selectivity import known_sex, samples, tally
 from fieldtool.inseason.result import Estimate, as_limits
+from fieldtool.stats.limits import lognormal_figure
 from fieldtool.wording import counted
 
 METHOD = "Chapman's estimate for each class, added up"
@@ -41,9 +42,9 @@ def classes(experiment: Experiment, by: str) -> Classifier:
 
 def add_stratified(experiment: Experiment, result: Estimate, by: str) -> None:
     by_class = _counts(experiment, classes(experiment, by))
-    figures = {name: chapman(counts) for name, counts in by_class.items()}
+    figures = {name: _figure(*found) for name, found in by_class.items()}
     result.details |= {"by": by, "large_from_mm": experiment.assumed["large_from_mm"], "by_class": {}}
-    for name, counts in by_class.items():
+    for name, (counts, _) in by_class.items():
         figure = figures[name]
         tallies = {"marked": counts.marked, "examined": counts.examined, "recaptured": counts.recaptured}
         result.details["by_class"][name] = tallies | as_limits(figure and experiment.corrected(figure, counts))
@@ -57,22 +58,39 @@ def add_stratified(experiment: Experiment, result: Estimate, by: str) -> None:
     if failed := [name for name, figure in figures.items() if not figure]:
         result.refuse(f"No total: class {' and '.join(failed)} has no recaptures, or more than its marks.")
     elif not figures:
-        result.refuse(f"No estimate: no fish has its {'sex' if by == 'sex' else 'length or size class'} recorded.")
+        result.refuse(f"No estimate: it needs the {by} of some marked, some unmarked and some recaptured fish.")
     else:
         added = stats.figure_sum(figure for figure in figures.values() if figure)
         result.take(experiment.corrected(added, experiment.counts))
         result.explain(f"Sum: {added.estimate:,.0f}, SE {added.se:,.0f}", *experiment.correction_steps(added.estimate))
 
 
-def _counts(experiment: Experiment, class_of: Classifier) -> dict[str, Counts]:
-    """A recapture keeps the class that it was marked in. One marked with no class is an unmarked fish."""
+def _counts(experiment: Experiment, class_of: Classifier) -> dict[str, tuple[Counts, float]]:
+    """Each class's counts, and the relative variance that sharing out fish of no known class adds to its estimate.
+
+    A recapture keeps the class that it was marked in.
+    """
 
     def as_marked(fish: Fish) -> str | None:
-        return class_of(fish) and class_of(fish.as_marked or fish)
+        return (fish.as_marked and class_of(fish.as_marked)) or class_of(fish)
 
-    marked = tally(experiment.marked, class_of)
-    examined = tally(experiment.examined, lambda fish: as_marked(fish) or class_of(fish))
-    recaptured = tally(experiment.recaptured, as_marked)
+    unmarked_fish = [fish for fish in experiment.examined if not fish.recaptured]
+    groups = [(experiment.marked, class_of), (unmarked_fish, class_of), (experiment.recaptured, as_marked)]
+    known = [(tally(fish, key), total(fish)) for fish, key in groups]
+    if any(everyone and not classed for classed, everyone in known):
+        return {}
+    marked, unmarked, recaptured = (
+        Counter({name: round(fish * everyone / classed.total()) for name, fish in classed.items()})
+        for classed, everyone in known
+    )
+
+    def doubt(name: str) -> float:
+        return sum(
+            (1 / classed[name] - 1 / classed.total()) * (1 - classed.total() / everyone)
+            for classed, everyone in known
+            if classed[name]
+        )
+
     removed, taken = Counter[str](), Counter[str]()
     for name in marked:
         for removal in experiment.removals:
@@ -83,9 +101,21 @@ def _counts(experiment: Experiment, class_of: Classifier) -> dict[str, Counts]:
             removed[name] += round(share * removal.marks)
             taken[name] += round(share * removal.upriver)
     return {
-        name: Counts(max(0, marked[name] - removed[name]), examined[name], recaptured[name], taken[name])
-        for name in sorted(marked.keys() | examined.keys())
+        name: (
+            Counts(
+                max(0, marked[name] - removed[name]), unmarked[name] + recaptured[name], recaptured[name], taken[name]
+            ),
+            doubt(name),
+        )
+        for name in sorted(marked.keys() | unmarked.keys() | recaptured.keys())
     }
+
+
+def _figure(counts: Counts, added_variance: float) -> stats.Figure | None:
+    figure = chapman(counts)
+    return (
+        stats.figure_product(figure, lognormal_figure(1, added_variance**0.5)) if figure and added_variance else figure
+    )
 
 
 def _widest_gap(experiment: Experiment) -> float | None:
@@ -106,8 +136,10 @@ def _widest_gap(experiment: Experiment) -> float | None:
 def _describe_unclassed(experiment: Experiment, result: Estimate, by: str) -> None:
     class_of = classes(experiment, by)
     lacking = [total([f for f in fish if not class_of(f)]) for fish in (experiment.marked, experiment.examined)]
-    if any(lacking):
-        result.warnings.append(f"Left out for want of a {by}: {lacking[0]:,} marked and {lacking[1]:,} examined.")
-        result.leave_out(f"No {by} recorded", [f"{lacking[0]:,} marked", f"{lacking[1]:,} examined"])
+    if any(lacking) and result.details["by_class"]:
+        result.warnings.append(
+            f"{lacking[0]:,} marked and {lacking[1]:,} examined fish have no {by}, and are shared among the "
+            "classes like those that do."
+        )
     if any(removal.size_class == "all" or by == "sex" for removal in experiment.removals):
         result.warnings.append(f"Catch with no {by} is shared among the classes as the marks are.")
