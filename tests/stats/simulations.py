@@ -4,6 +4,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from fieldtool import stats
+from fieldtool.stats.limits import exact
+from fieldtool.stats.projection import scaled
 
 
 def _held(truth, figure):
@@ -124,6 +126,32 @@ def projection(rng, years, drift=0.0, forecast=False):
     return bool(projected.quantile(0.025) <= total <= projected.quantile(0.975))
 
 
+def projection_from_marks(rng):
+    """A wheel whose catch rate changes from year to year marks all that it catches."""
+    runs = [
+        np.roll(_run(rng, 130, 30_000 * rng.lognormal(0, 0.4), 13, 0.5), round(rng.normal(0, 4))) for _ in range(13)
+    ]
+    catches = [rng.binomial(run, 0.04 * rng.lognormal(0, 0.2)) for run in runs]
+    today = int(rng.integers(58, 75))
+    marked = int(catches[-1][:today].sum())
+    found, unmarked = rng.binomial([marked, runs[-1][:today].sum() - marked], 0.1).tolist()
+    so_far = stats.chapman_figure(marked, found + unmarked, found)
+    catch = stats.project_total(range(12), catches[:-1], 12, catches[-1][:today])
+    projected = scaled(catch, so_far.estimate / marked, so_far.lower / marked, so_far.upper / marked)
+    return bool(projected.quantile(0.025) <= runs[-1].sum() <= projected.quantile(0.975))
+
+
+def outmigration(rng):
+    """Two whole nights a week, and six trials on nights whose efficiency varies."""
+    run = _run(rng, 78, 1_000_000, 13, 0.4, 0.3)
+    rates = 0.1 * rng.lognormal(0, 0.3, 78)
+    counts = {day: float(rng.binomial(run[day], rates[day])) for day in range(78) if day % 7 in (0, 3)}
+    bridged = stats.fill_figure(counts, stats.line_weights(list(counts)))
+    catch = stats.figure_sum([bridged, exact(sum(counts.values()))])
+    trials = stats.efficiency_expansion([200] * 6, rng.binomial(200, rates[20:62:7]).tolist())
+    return _held(run.sum(), stats.figure_product(catch, trials))
+
+
 # What is simulated, how, and whether its counts are so small that an exact interval must hold more than 98%.
 STUDIES = {
     "Petersen, 5 recaptures": (lambda rng: petersen(rng, 5), True),
@@ -150,6 +178,8 @@ STUDIES = {
     "Projection, 4 years": (lambda rng: projection(rng, 4), False),
     "Projection, 20 years": (lambda rng: projection(rng, 20), False),
     "Projection, drifting timing": (lambda rng: projection(rng, 20, 0.5), False),
+    "Projection from mark-recapture": (projection_from_marks, False),
+    "Outmigration": (outmigration, False),
     "Projection with a forecast": (lambda rng: projection(rng, 12, forecast=True), False),
 }
 

@@ -139,7 +139,9 @@ def test_a_day_fits_a_satellite_message(cli, a, b, laptop, set_clock, day, limit
                 set_clock(str(time := time + dt.timedelta(seconds=rng.randint(20, 400))))
                 sitting.add(form, row)
     cli("bundle", "write", a.path, "day.ftb")
-    assert Path("day.ftb").stat().st_size <= limit
+    size = Path("day.ftb").stat().st_size
+    print(f"{day.__name__}, {'imported' if imported else 'typed'}: {size} bytes")
+    assert size <= limit
     cli("bundle", "read", b.path, "day.ftb")
     assert b.everything() == a.everything()
 
