@@ -3,18 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fieldtool.inseason.backtest import backtest
-from fieldtool.inseason.composition import SAMPLED_FORMS, composition
+from fieldtool.inseason.ages.composition import SAMPLED_FORMS, composition
+from fieldtool.inseason.ages.juveniles import juveniles
 from fieldtool.inseason.creel import creel
 from fieldtool.inseason.effort import EFFORTS, cpue
 from fieldtool.inseason.fry import fry
-from fieldtool.inseason.juveniles import juveniles
 from fieldtool.inseason.marks import estimates as marks
+from fieldtool.inseason.outlook.backtest import backtest
+from fieldtool.inseason.outlook.basis import PROJECTED_FORMS
+from fieldtool.inseason.outlook.projection import projection
 from fieldtool.inseason.outmigration import outmigration
-from fieldtool.inseason.projection import projection
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.retention import retention
-from fieldtool.inseason.run_basis import PROJECTED_FORMS
 from fieldtool.inseason.schedule import schedule
 from fieldtool.inseason.spawners import spawners
 from fieldtool.inseason.survey_index import foot_to_weir, peak

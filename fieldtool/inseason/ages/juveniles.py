@@ -6,8 +6,8 @@ from statistics import fmean, stdev
 from typing import Any
 
 from fieldtool import stats
+from fieldtool.inseason.ages.fish_samples import keep_one_length_type, random_fish
 from fieldtool.inseason.defined import assumptions
-from fieldtool.inseason.fish_samples import keep_one_length_type, random_fish
 from fieldtool.inseason.result import Estimate, Question, begun
 from fieldtool.inseason.scope import logged, settle
 from fieldtool.stats.limits import t_quantile

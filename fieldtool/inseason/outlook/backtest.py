@@ -3,8 +3,8 @@
 from statistics import fmean
 
 from fieldtool import stats
+from fieldtool.inseason.outlook.basis import basis_for, catch_timing, choose_form, no_history
 from fieldtool.inseason.result import Estimate, Question, begun
-from fieldtool.inseason.run_basis import basis_for, catch_timing, choose_form, no_history
 from fieldtool.stats.projection import log_error
 from fieldtool.store.season import Season
 from fieldtool.wording import counted

@@ -7,15 +7,16 @@ from typing import Any
 
 from fieldtool import stats
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.composition import large_share
+from fieldtool.inseason.ages.composition import large_share
 from fieldtool.inseason.defined import defined_for, target
 from fieldtool.inseason.marks.estimates import best_abundance
+from fieldtool.inseason.outlook.basis import Basis, basis_for, catch_timing, choose_form, history_warnings, no_history
+from fieldtool.inseason.outlook.inputs import less_harvest_with_forecast
 from fieldtool.inseason.result import LIMITS, Estimate, Question, begun, day_of, figure_of
-from fieldtool.inseason.run_basis import Basis, basis_for, catch_timing, choose_form, history_warnings, no_history
 from fieldtool.inseason.weir import jack_warnings
 from fieldtool.stats.limits import exact
 from fieldtool.stats.partial_runs import MOST_MISSED, NEGLIGIBLE_END
-from fieldtool.stats.projection import RECENT_DAYS, forecast_alone, scaled, usual_shares
+from fieldtool.stats.projection import RECENT_DAYS, scaled, usual_shares
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, short_date, whole
 
@@ -56,7 +57,7 @@ def projection(season: Season, question: Question) -> Estimate:
         if factor.se or (basis.filled and basis.filled.se):
             times = f"Times {factor.estimate:.3f}, with its error" if factor.se else "With the filled days' error"
             result.explain(f"{times}: {whole(projected.quantile(0.5))}")
-    projected = _less_harvest_with_forecast(season, projected, so_far, result)
+    projected = less_harvest_with_forecast(season, projected, so_far, result)
     if projected is None:
         return result.refuse(f"No projection: {no_history(season, result, basis.site)}")
     result.estimate, result.lower, result.upper = map(projected.quantile, (0.5, 0.025, 0.975))
@@ -142,67 +143,6 @@ def _with_filling(projected: stats.Projection, basis: Basis) -> stats.Projection
     added, _, lower, upper = basis.filled
     widened = scaled(projected, 1, 1 - (added - lower) / middle, 1 + (upper - added) / middle)
     return replace(widened, totals=widened.totals.clip(basis.total - added))
-
-
-def _less_harvest_with_forecast(
-    season: Season, projected: stats.Projection | None, so_far: float, result: Estimate
-) -> stats.Projection | None:
-    details = result.details
-    taken = _harvest_above(season, result) if details["measure"] == "escapement" else 0
-    details["harvest_above"] = taken
-    forecasts = (
-        target(season, "forecast", result.species, result.site, measure, details["size_class"])
-        for measure in (details["measure"], *_MEASURES.get(details["form"], ())[1:])
-    )
-    forecast = details["forecast"] = next(filter(None, forecasts), None)
-    if not forecast and (others := defined_for(season, "forecast", result.species, result.site)):
-        other = f"{others[0]['size_class']} {others[0]['measure']}"
-        result.warnings += [f"The forecast is not used: it is for {other}."] * (details["measure"] != "index")
-    if forecast:
-        fish = forecast["fish"] + (taken if forecast["measure"] == "escapement" else 0)
-        log_sd = math.sqrt(math.log1p((forecast["cv_pct"] / 100) ** 2))
-        if projected is None:
-            result.warnings.insert(0, "With no earlier years, this is the forecast alone, given the fish so far.")
-        elif not projected.quantile(0.005) <= fish <= projected.quantile(0.995):
-            middle = projected.quantile(0.5)
-            result.warnings.append(
-                f"The forecast of {fish:,.0f} is far from the {middle:,.0f} that the counts point to."
-            )
-        projected = stats.with_forecast(projected, fish, log_sd) if projected else forecast_alone(fish, log_sd, so_far)
-        result.explain(
-            f"Weighed by the forecast of {forecast['fish']:,}, lognormal with CV {forecast['cv_pct']:g}%: "
-            f"{projected.quantile(0.5):,.0f}"
-        )
-    if projected and taken:
-        projected = replace(projected, totals=(projected.totals - taken).clip(0))
-        result.explain(f"Less {taken:,.0f} harvested upriver: {projected.quantile(0.5):,.0f}")
-        result.warnings.append(
-            f"{taken:,.0f} harvested upriver so far are taken off. Later harvest will lower it further."
-        )
-    return projected
-
-
-def _harvest_above(season: Season, result: Estimate) -> int:
-    size_class = result.details["size_class"]
-    columns = ("count", "size_class", "position", "site")
-    harvests = season.select("harvest", *columns, species=result.species, through=result.as_of)
-    harvests = [row for row in harvests if size_class == "all" or row[1] in ("all", size_class)]
-    # Fish taken between a marking site and a weir never reach the weir's count.
-    rows = [row[:3] for row in harvests if result.details["form"] == "marking" or row[3] == result.site]
-    if elsewhere := sum(row[0] for row in harvests if row[2] == "above") - sum(
-        row[0] for row in rows if row[2] == "above"
-    ):
-        result.warnings.append(
-            f"{elsewhere:,} fish harvested at other sites are not taken off. If they had passed this weir, "
-            f"log them under {result.site}, as above."
-        )
-    if unplaced := sum(count for count, _, position in rows if position == "unknown"):
-        result.warnings.append(
-            f"{unplaced:,} harvested fish are marked neither above nor below, and are not taken off."
-        )
-    if size_class != "all" and any(size == "all" and position == "above" for _, size, position in rows):
-        result.warnings.append(f"Upriver harvest with no size class is all taken as {size_class}.")
-    return sum(count for count, _, position in rows if position == "above")
 
 
 def _describe(basis: Basis, projected: stats.Projection, factor: float, result: Estimate) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
+from fieldtool.inseason.ages.fish_samples import number_of, random_fish
 from fieldtool.inseason.creel import creel
-from fieldtool.inseason.fish_samples import number_of, random_fish
 from fieldtool.inseason.marks.estimates import best_abundance
 from fieldtool.inseason.marks.events import Fish, merged
 from fieldtool.inseason.marks.selectivity import week_of

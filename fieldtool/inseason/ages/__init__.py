@@ -1,0 +1,1 @@
+"""What sampled fish tell of a run: its ages, sexes and sizes."""

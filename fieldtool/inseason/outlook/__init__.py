@@ -1,0 +1,1 @@
+"""Where a season is heading: the projection, and its backtest."""
