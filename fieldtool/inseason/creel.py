@@ -8,7 +8,7 @@ from typing import Any
 from fieldtool import clock, stats
 from fieldtool.forms.names import fold_name
 from fieldtool.inseason.creel_answers import EFFORTS, PeriodKey, boat_answers, period_key
-from fieldtool.inseason.result import Estimate, Question
+from fieldtool.inseason.result import Estimate, Question, begun
 from fieldtool.inseason.scope import logged
 from fieldtool.stats.limits import t_quantile
 from fieldtool.store.season import Season
@@ -27,7 +27,7 @@ class _Stratum:
 
 
 def creel(season: Season, question: Question) -> Estimate:
-    result = Estimate("creel", METHOD, question.species, question.site, question.as_of)
+    result = begun(question, METHOD)
     result.details = {
         "quantity": question.quantity,
         "subset": list(question.subset),
@@ -43,7 +43,7 @@ def creel(season: Season, question: Question) -> Estimate:
             return result.refuse(f"Anglers caught more than one species: {listed(caught)}. Choose one with --species.")
         result.species = caught[0] if caught else None
     answers = boat_answers(season, question, result)
-    if result.warnings and result.warnings[0].startswith("No estimate"):
+    if answers is None:
         return result
     strata = _strata(season, question, answers, result)
     if not strata:

@@ -33,8 +33,11 @@ def subset_problem(question: Question) -> str | None:
     return None
 
 
-def boat_answers(season: Season, question: Question, result: Estimate) -> dict[PeriodKey, list[float]]:
-    """One value for each boat that gave one. A blank leaves the boat out; it is never a zero."""
+def boat_answers(season: Season, question: Question, result: Estimate) -> dict[PeriodKey, list[float]] | None:
+    """One value for each boat that gave one. A blank leaves the boat out; it is never a zero.
+
+    None if a subset cannot be told, and the result then says why.
+    """
     boats = _by_boat(season, "creel_interview", question)
     values: dict[BoatKey, float] = {}
     notes: Counter[str] = Counter()
@@ -45,14 +48,16 @@ def boat_answers(season: Season, question: Question, result: Estimate) -> dict[P
         else:
             values[key] = value
     result.details |= {"observed": sum(values.values()), "boats_interviewed": len(boats)}
-    if set(question.subset) & set(BY_SAMPLE):
-        values = _sampled_part(season, question, values, result)
-    answers: dict[PeriodKey, list[float]] = defaultdict(list)
-    for (period, _), value in values.items():
-        answers[period].append(value)
+    by_sample = set(question.subset) & set(BY_SAMPLE)
+    in_subset = _sampled_part(season, question, values, result) if by_sample else values
     notes[f"with {question.quantity} blank, taken as not interviewed"] = len(blank)
     result.leave_out("Boats with no answer", blank)
     result.warnings += [f"{counted(number, 'boat')} {note}." for note, number in notes.items() if number]
+    if in_subset is None:
+        return None
+    answers: dict[PeriodKey, list[float]] = defaultdict(list)
+    for (period, _), value in in_subset.items():
+        answers[period].append(value)
     return answers
 
 
@@ -66,7 +71,7 @@ def _by_boat(season: Season, form: str, question: Question, **equal_to: str | No
 
 def _sampled_part(
     season: Season, question: Question, kept: dict[BoatKey, float], result: Estimate
-) -> dict[BoatKey, float]:
+) -> dict[BoatKey, float] | None:
     """A fish not sampled counts as its stratum's sampled fish do. Dropping its boat would favour empty boats."""
     sampled = _by_boat(season, "sample", question, species=result.species)
     stratum_of = {period_key(row): fold_name(row["stratum"]) for row in season.rows("creel_count")}
@@ -83,7 +88,7 @@ def _sampled_part(
             result.refuse(
                 f"No estimate: no Fish sample record tells if a kept fish is {' and '.join(question.subset)}."
             )
-            return {}
+            return None
         result.warnings.append(
             f"{unknown:,.0f} kept fish were not sampled or not determined, and count as the {len(everywhere):,} "
             "that were. The limits leave out that doubt."

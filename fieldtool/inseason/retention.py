@@ -7,7 +7,7 @@ from typing import Any
 
 from fieldtool import stats
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.result import Estimate, Question
+from fieldtool.inseason.result import Estimate, Question, begun
 from fieldtool.inseason.scope import settle
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
@@ -18,7 +18,7 @@ NOT_GIVEN = "not given"
 
 
 def retention(season: Season, question: Question) -> Estimate:
-    result = Estimate("retention", METHOD, question.species, question.site, question.as_of)
+    result = begun(question, METHOD)
     threshold = season.settings.get("retention_threshold_pct")
     batches = []
     if settle(season, ["tagging"], result, one_site=False):

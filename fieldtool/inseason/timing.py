@@ -9,7 +9,7 @@ from fieldtool.forms.dates import days_from, runs_of_days
 from fieldtool.inseason import earlier_years
 from fieldtool.inseason.defined import target
 from fieldtool.inseason.earlier_years import QUARTILES, quartile_date
-from fieldtool.inseason.result import Estimate, Question, day_of
+from fieldtool.inseason.result import Estimate, Question, begun, day_of
 from fieldtool.inseason.scope import logged, settle
 from fieldtool.store.daily_counts import COUNT_COLUMNS, TIMED_FORMS, Day, daily_counts
 from fieldtool.store.season import Season
@@ -22,7 +22,7 @@ _MEASURES = {"weir": "escapement", "fish_wheel": "index"}
 
 
 def timing(season: Season, question: Question) -> Estimate:
-    result = Estimate("timing", METHOD, question.species, question.site, question.as_of)
+    result = begun(question, METHOD)
     form = question.form or _only_form(season, question, result)
     result.details = {
         **{"form": form, "quartiles": dict.fromkeys(QUARTILES), "mean_date": None, "through": None},

@@ -39,12 +39,13 @@ def weir(season: Season, question: Question) -> Estimate:
         return result.refuse(f"No total: no day has a whole count to fill the others from. {seen:,} were counted.")
     usual = usual_daily_shares(season, "weir", result.species, result.site)
     result.details["pull"] = _pull_rule(series, assumptions(season, result.species, result.site), usual)
-    result.warnings += _gap_warnings(missed, share, filled) + _late_start(day_of(series[0]["date"]), usual)
+    first = min(days)
+    too_early = sum(share for day, share in usual.items() if day < first)
+    result.warnings += _gap_warnings(missed, share, filled) + _late_start(first, too_early)
     result.warnings += _missing_shifts(season, result) + jack_warnings(season, result)
     result.leave_out("Not counted in full", (date_span(*span) for span in runs_of_days(missed)))
     in_span = sum(usual.get(day, 0) for day in days)
     wholly_missed = sum(usual.get(day, 0) for day, count in days.items() if count.fish is None)
-    too_early = sum(share for day, share in usual.items() if day < min(days))
     # Earlier years can judge only a span that held a fair part of their run.
     worst = max(share, too_early + wholly_missed, wholly_missed / in_span if in_span > NEGLIGIBLE_END else 0)
     if worst > MOST_MISSED:
@@ -144,8 +145,7 @@ def _missing_shifts(season: Season, result: Estimate) -> list[str]:
     ]
 
 
-def _late_start(first: dt.date, usual: dict[dt.date, float]) -> list[str]:
-    before = sum(share for day, share in usual.items() if day < first)
+def _late_start(first: dt.date, before: float) -> list[str]:
     if before <= NEGLIGIBLE_END:
         return []
     return [

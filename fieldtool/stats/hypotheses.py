@@ -33,6 +33,8 @@ def chi_square_test(table: Sequence[Sequence[float]], *, yates: bool = False) ->
 
 def ks_test(one: Mapping[float, int], other: Mapping[float, int]) -> Test | None:
     """Kolmogorov-Smirnov on fish counted by length: D = max |F1 - F2| after ties, with its large-sample P."""
+    from scipy.special import kolmogorov
+
     sizes = sum(one.values()), sum(other.values())
     if not all(sizes):
         return None
@@ -40,13 +42,7 @@ def ks_test(one: Mapping[float, int], other: Mapping[float, int]) -> Test | None
     for length in sorted(one.keys() | other.keys()):
         gap += one.get(length, 0) / sizes[0] - other.get(length, 0) / sizes[1]
         widest = max(widest, abs(gap))
-    return Test(widest, None, ks_probability(widest, *sizes))
-
-
-def ks_probability(distance: float, one_size: int, other_size: int) -> float:
-    from scipy.special import kolmogorov
-
-    return float(kolmogorov(distance * math.sqrt(one_size * other_size / (one_size + other_size))))
+    return Test(widest, None, float(kolmogorov(widest * math.sqrt(sizes[0] * sizes[1] / sum(sizes)))))
 
 
 def selectivity_case(p_values: Sequence[float], marked: int, examined: int, recaptured: int) -> str | None:

@@ -3,13 +3,7 @@
 from typing import Any
 
 from fieldtool.inseason.result import Estimate
-from fieldtool.views.parts import (
-    Table,
-    View,
-    compared,
-    decimal,
-    percent,
-)
+from fieldtool.views.parts import Table, View, compared, decimal, percent
 from fieldtool.wording import whole
 
 _GROUPINGS = {"by_age": "Age", "by_sex": "Sex", "by_sex_and_age": "Sex and age"}

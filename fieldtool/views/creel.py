@@ -3,12 +3,7 @@
 import datetime as dt
 
 from fieldtool.inseason.result import Estimate
-from fieldtool.views.parts import (
-    Table,
-    View,
-    compared,
-    date,
-)
+from fieldtool.views.parts import Table, View, compared, date
 from fieldtool.wording import counted, whole
 
 

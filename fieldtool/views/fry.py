@@ -1,16 +1,7 @@
 """The views of fry and juveniles."""
 
 from fieldtool.inseason.result import Estimate
-from fieldtool.views.parts import (
-    Chart,
-    Table,
-    Trace,
-    View,
-    date,
-    decimal,
-    percent,
-    points,
-)
+from fieldtool.views.parts import Chart, Table, Trace, View, date, decimal, percent, points
 from fieldtool.wording import counted, date_span, whole
 
 

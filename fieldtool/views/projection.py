@@ -5,18 +5,7 @@ from typing import Any
 
 from fieldtool.inseason.result import Estimate
 from fieldtool.views.headline import chance
-from fieldtool.views.parts import (
-    Band,
-    Chart,
-    Table,
-    Trace,
-    View,
-    compared,
-    date,
-    limits,
-    percent,
-    points,
-)
+from fieldtool.views.parts import Band, Chart, Table, Trace, View, compared, date, limits, percent, points
 from fieldtool.wording import counted, whole
 
 # An early upper limit can be many times the projection, and would flatten the rest.

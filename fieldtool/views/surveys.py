@@ -4,17 +4,7 @@ import datetime as dt
 import math
 
 from fieldtool.inseason.result import Estimate
-from fieldtool.views.parts import (
-    Chart,
-    Point,
-    Table,
-    Trace,
-    View,
-    date,
-    decimal,
-    percent,
-    points,
-)
+from fieldtool.views.parts import Chart, Point, Table, Trace, View, date, decimal, percent, points
 from fieldtool.wording import counted, whole
 
 

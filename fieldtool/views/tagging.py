@@ -3,17 +3,7 @@
 import datetime as dt
 
 from fieldtool.inseason.result import Estimate
-from fieldtool.views.parts import (
-    Band,
-    Chart,
-    Table,
-    Trace,
-    View,
-    date,
-    limits,
-    percent,
-    points,
-)
+from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, limits, percent, points
 from fieldtool.wording import whole
 
 

@@ -5,17 +5,7 @@ from typing import Any
 
 from fieldtool.inseason.result import Estimate
 from fieldtool.stats import statistical_week
-from fieldtool.views.parts import (
-    Band,
-    Chart,
-    Table,
-    Trace,
-    View,
-    date,
-    decimal,
-    percent,
-    points,
-)
+from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, decimal, percent, points
 from fieldtool.wording import counted, date_span, whole
 
 

@@ -36,11 +36,19 @@ class Basis:
         at = min((day - self.earlier.days[0]).days, len(self.earlier.days) - 1)
         return float(usual_shares(self.earlier.runs)[at]) if at >= 0 else 0.0
 
+    @property
+    def unseen_share(self) -> float:
+        """Of a usual run, what passes before this season's first count; zero if that is negligible."""
+        if not (self.counts and self.earlier.years):
+            return 0
+        share = self.usual_share(min(self.counts) - dt.timedelta(days=1))
+        return share if share > NEGLIGIBLE_END else 0
+
     def project(self, year: int) -> stats.Projection:
         """Where counting began late, the fish before it are projected along with those still to come."""
         earlier = self.earlier
         first, last = min(self.counts, default=earlier.days[0]), max(self.counts, default=None)
-        if self.usual_share(first - dt.timedelta(days=1)) <= NEGLIGIBLE_END:
+        if not self.unseen_share:
             first = min(first, earlier.days[0])
         counted_days = days_from(first, last) if last else []
         order = counted_days + sorted(set(earlier.days) - set(counted_days))
@@ -68,10 +76,9 @@ def choose_form(season: Season, question: Question, result: Estimate) -> str | N
 def basis_for(season: Season, form: str, species: str | None, site: str | None, through: str | None) -> Basis:
     earlier = whole_years(season, form, species, site)
     columns = ("date", "count", *COUNT_COLUMNS[form])
-    days = daily_counts(form, season.select(form, *columns, species=species, site=site, through=through))
     if form == "weir" and logged(season, [form], "site", through, site=site):
         calendar = weir_days(season, species, site, through)
-    elif days:
+    elif days := daily_counts(form, season.select(form, *columns, species=species, site=site, through=through)):
         # The marking log has no record for a day of no catch.
         blank = Day(0, False) if form == "marking" else Day(None, True)
         calendar = {day: days.get(day.isoformat(), blank) for day in days_from(day_of(min(days)), day_of(max(days)))}
@@ -103,13 +110,11 @@ def history_warnings(basis: Basis) -> list[str]:
         warnings.append(
             f"Earlier years left out, as too much of each was missed: {listed(map(str, earlier.left_out))}."
         )
-    if earlier.years and basis.counts:
-        first = min(basis.counts)
-        if (missed := basis.usual_share(first - dt.timedelta(days=1))) > NEGLIGIBLE_END:
-            warnings.append(
-                f"Counting began on {short_date(first)}, when {missed:.0%} of the run has usually passed. "
-                "Those fish are projected too."
-            )
+    if missed := basis.unseen_share:
+        warnings.append(
+            f"Counting began on {short_date(min(basis.counts))}, when {missed:.0%} of the run has usually passed. "
+            "Those fish are projected too."
+        )
     if 0 < len(earlier.years) < 5:
         warnings.append(f"Only {counted(len(earlier.years), 'earlier year')} to go on, so go by the interval.")
     return warnings

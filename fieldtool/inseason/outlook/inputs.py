@@ -58,9 +58,8 @@ def _harvest_above(season: Season, result: Estimate) -> int:
     harvests = [row for row in harvests if size_class == "all" or row[1] in ("all", size_class)]
     # Fish taken between a marking site and a weir never reach the weir's count.
     rows = [row[:3] for row in harvests if result.details["form"] == "marking" or row[3] == result.site]
-    if elsewhere := sum(row[0] for row in harvests if row[2] == "above") - sum(
-        row[0] for row in rows if row[2] == "above"
-    ):
+    taken = sum(count for count, _, position in rows if position == "above")
+    if elsewhere := sum(count for count, _, position, _ in harvests if position == "above") - taken:
         result.warnings.append(
             f"{elsewhere:,} fish harvested at other sites are not taken off. If they had passed this weir, "
             f"log them under {result.site}, as above."
@@ -71,4 +70,4 @@ def _harvest_above(season: Season, result: Estimate) -> int:
         )
     if size_class != "all" and any(size == "all" and position == "above" for _, size, position in rows):
         result.warnings.append(f"Upriver harvest with no size class is all taken as {size_class}.")
-    return sum(count for count, _, position in rows if position == "above")
+    return taken

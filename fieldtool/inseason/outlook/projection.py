@@ -15,7 +15,7 @@ from fieldtool.inseason.outlook.inputs import less_harvest_with_forecast
 from fieldtool.inseason.result import LIMITS, Estimate, Question, begun, day_of, figure_of
 from fieldtool.inseason.weir import jack_warnings
 from fieldtool.stats.limits import exact
-from fieldtool.stats.partial_runs import MOST_MISSED, NEGLIGIBLE_END
+from fieldtool.stats.partial_runs import MOST_MISSED
 from fieldtool.stats.projection import RECENT_DAYS, scaled, usual_shares
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, short_date, whole
@@ -148,9 +148,7 @@ def _with_filling(projected: stats.Projection, basis: Basis) -> stats.Projection
 def _describe(basis: Basis, projected: stats.Projection, factor: float, result: Estimate) -> None:
     middle, details = projected.quantile(0.5), result.details
     last = max(basis.counts, default=basis.earlier.days[0] - dt.timedelta(days=1))
-    usual = basis.usual_share(last)
-    unseen = basis.usual_share(min(basis.counts, default=last) - dt.timedelta(days=1))
-    unseen = unseen if unseen > NEGLIGIBLE_END else 0
+    usual, unseen = basis.usual_share(last), basis.unseen_share
     details["usual_share"] = usual
     details["mean_share_estimate"] = factor * basis.total / (usual - unseen) if usual > unseen else None
     shares = dict(zip(basis.earlier.days, usual_shares(basis.earlier.runs).tolist(), strict=True))
