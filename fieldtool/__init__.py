@@ -15,11 +15,22 @@ if TYPE_CHECKING:
         FieldtoolError,
         ImportRefusedError,
         InvalidRecordError,
+        MissingDetailsError,
+        SameRowsError,
         SeasonFileError,
         SyncError,
     )
-    from fieldtool.exchange.export import export_csv
-    from fieldtool.exchange.importer import ImportOptions, ImportResult, import_file
+    from fieldtool.exchange.importing.importer import import_file
+    from fieldtool.exchange.importing.plan import ImportResult
+    from fieldtool.exchange.importing.whole_export import import_export
+    from fieldtool.exchange.options import ImportOptions
+    from fieldtool.exchange.writing.asl import export_asl
+    from fieldtool.exchange.writing.blank_sheets import write_blank_sheets
+    from fieldtool.exchange.writing.package import export_csv
+    from fieldtool.exchange.writing.report import write_report
+    from fieldtool.exchange.writing.rmis import export_rmis
+    from fieldtool.exchange.writing.tag_summary import export_tag_summary
+    from fieldtool.exchange.writing.workbook import export_xlsx
     from fieldtool.inseason.catalog import estimate
     from fieldtool.inseason.result import Estimate
     from fieldtool.store.configure import configure
@@ -37,6 +48,8 @@ __all__ = [
     "ImportRefusedError",
     "ImportResult",
     "InvalidRecordError",
+    "MissingDetailsError",
+    "SameRowsError",
     "Season",
     "SeasonFileError",
     "SyncError",
@@ -46,13 +59,20 @@ __all__ = [
     "configure",
     "define",
     "estimate",
+    "export_asl",
     "export_csv",
+    "export_rmis",
+    "export_tag_summary",
+    "export_xlsx",
+    "import_export",
     "import_file",
     "revert",
     "settle",
     "undefine",
     "undo",
     "versions",
+    "write_blank_sheets",
+    "write_report",
 ]
 
 _HOMES = (
@@ -60,14 +80,16 @@ _HOMES = (
     "store.season",
     "checks.flag",
     "checks.review",
-    "exchange.export",
-    "exchange.importer",
+    "exchange.importing.importer",
     "inseason.catalog",
     "inseason.result",
     "store.configure",
     "store.conflicts",
     "store.definitions",
     "store.history",
+    "exchange.importing.whole_export",
+    *(f"exchange.writing.{name}" for name in ("package", "asl", "rmis", "tag_summary", "report", "blank_sheets")),
+    "exchange.writing.workbook",
 )
 
 

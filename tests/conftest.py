@@ -1,6 +1,8 @@
 import datetime as dt
 import json
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -93,3 +95,16 @@ def outside():
         pytest.skip("FIELDTOOL_OUTSIDE_DATA is not set")
     folder = Path(os.environ["FIELDTOOL_OUTSIDE_DATA"])
     return folder / "outside" if (folder / "outside").is_dir() else folder
+
+
+@pytest.fixture
+def rscript():
+    """Runs R code, and gives what it printed."""
+    if not shutil.which("Rscript") and not os.environ.get("FIELDTOOL_REQUIRE_R"):
+        pytest.skip("R is not installed")
+
+    def run(code):
+        environment = os.environ | {"LANG": "C.UTF-8"}
+        return subprocess.run(["Rscript", "-e", code], capture_output=True, check=True, env=environment).stdout.decode()
+
+    return run

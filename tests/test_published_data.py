@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fieldtool.cli.files import EXAMPLES
+from fieldtool.cli.imports import EXAMPLES
 
 DATA = Path(__file__).parent / "data"
 

@@ -3,7 +3,8 @@
 import datetime as dt
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,24 +12,18 @@ from typing import Any
 import click
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.options import Progress
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_display
 from fieldtool.store import backup
 from fieldtool.store.places import cloud_warning
 from fieldtool.store.season import Season
-from fieldtool.wording import is_figure, printable, quoted
+from fieldtool.wording import is_figure, printable
 
+SECONDS_BETWEEN_LINES = 5
 PATH = click.Path(path_type=Path)
 season_argument = click.argument("path", metavar="SEASON", type=PATH)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for a script.")
-
-
-def pairs(texts: Iterable[str], shape: str) -> list[tuple[str, str]]:
-    split = [text.partition("=") for text in texts]
-    for name, sign, _ in split:
-        if not sign or not name.strip():
-            raise FieldtoolError(f"{quoted(name)} should be written {shape}, with no spaces around the sign.")
-    return [(name.strip(), value) for name, _, value in split]
 
 
 @contextmanager
@@ -56,6 +51,24 @@ def back_up_or_warn(season: Season, after: dt.timedelta) -> None:
 
 def has_terminal() -> bool:
     return sys.stdin.isatty() and sys.stdout.isatty()
+
+
+@contextmanager
+def progress_line() -> Iterator[Progress]:
+    """On standard error: one line that is rewritten on a terminal, else a line every few seconds."""
+    on_terminal, shown_at = sys.stderr.isatty(), None
+
+    def show(words: str) -> None:
+        nonlocal shown_at
+        if on_terminal or shown_at is None or time.monotonic() - shown_at > SECONDS_BETWEEN_LINES:
+            click.echo(f"\r{words:<60}" if on_terminal else words, nl=not on_terminal, err=True)
+            shown_at = time.monotonic()
+
+    try:
+        yield show
+    finally:
+        if on_terminal and shown_at is not None:
+            click.echo(f"\r{'':<60}\r", nl=False, err=True)
 
 
 def print_json(value: Any) -> None:

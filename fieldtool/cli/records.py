@@ -10,12 +10,12 @@ from fieldtool.cli.common import (
     changing,
     json_option,
     opened,
-    pairs,
     print_json,
     print_records,
     print_table,
     season_argument,
 )
+from fieldtool.exchange.options import read_pairs
 from fieldtool.forms.catalog import Catalog
 from fieldtool.forms.reference import form_section, reference
 from fieldtool.store import history as versions
@@ -61,7 +61,7 @@ def rows(path: Path, form: str, search: str | None, deleted: bool, as_json: bool
 def add(path: Path, form: str, values: tuple[str, ...]) -> None:
     """Save one record, and print its id."""
     with changing(path) as season:
-        record_id = season.add(form, dict(pairs(values, "FIELD=VALUE")))
+        record_id = season.add(form, dict(read_pairs(values, "FIELD=VALUE")))
         click.echo(record_id)
         _warn_of_flags(season, form, record_id)
 
@@ -74,7 +74,7 @@ def add(path: Path, form: str, values: tuple[str, ...]) -> None:
 def edit(path: Path, form: str, record_id: str, values: tuple[str, ...]) -> None:
     """Change fields of a record. FIELD= clears one."""
     with changing(path) as season:
-        season.edit(form, record_id, dict(pairs(values, "FIELD=VALUE")))
+        season.edit(form, record_id, dict(read_pairs(values, "FIELD=VALUE")))
         click.echo(f"Saved {record_id}.")
         _warn_of_flags(season, form, record_id)
 

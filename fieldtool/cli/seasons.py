@@ -14,13 +14,13 @@ from fieldtool.cli.common import (
     changing,
     has_terminal,
     json_option,
-    pairs,
     print_json,
     print_records,
     print_table,
     season_argument,
 )
 from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.options import read_pairs
 from fieldtool.forms.values import as_text
 from fieldtool.store import definitions
 from fieldtool.store.admission import DEFINITION_KINDS
@@ -104,7 +104,7 @@ def settings(path: Path, changes: tuple[str, ...], species: str | None, site: st
     """Show a season's settings, or change them. NAME= resets one."""
     with changing(path) as season:
         if changes:
-            configure(season, dict(pairs(changes, "NAME=VALUE")), species=species, site=site)
+            configure(season, dict(read_pairs(changes, "NAME=VALUE")), species=species, site=site)
         known_species = species and season.settings.catalog.codes("species").find(species)
         values = current_values(season.settings, known_species, site)
     if as_json:
@@ -124,7 +124,7 @@ def define(path: Path, kind: str, values: tuple[str, ...], remove: bool, as_json
     with changing(path) as season:
         if values or remove:
             change = definitions.undefine if remove else definitions.define
-            change(season, kind, dict(pairs(values, "NAME=VALUE")))
+            change(season, kind, dict(read_pairs(values, "NAME=VALUE")))
         print_records(season.settings.defined(kind), as_json=as_json)
 
 

@@ -11,7 +11,7 @@ import click
 from fieldtool import laptop
 from fieldtool.cli.common import PATH, changing, json_option, opened, print_json, print_records, season_argument
 from fieldtool.errors import SyncError
-from fieldtool.exchange.history_rows import store_history
+from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.forms.names import fold_name
 from fieldtool.store.season import Season
 from fieldtool.wording import printable

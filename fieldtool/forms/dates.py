@@ -39,6 +39,11 @@ def parse_date(text: str, *, near: dt.date, order: DateOrder = "mdy", needs_year
         raise ValueError(f"{quoted(text)} is not a day of the calendar. Check the month and day.") from None
 
 
+def has_year(text: str) -> bool:
+    parts = _year_month_day(_TIME_OF_DAY.sub("", text).strip().lower(), "mdy")
+    return parts is None or parts[0] is not None
+
+
 def orders_shown(texts: Iterable[str]) -> tuple[dict[DateOrder, str], str | None]:
     """An example for each day-month order that a column proves, and one date that reads two ways."""
     proofs: dict[DateOrder, str] = {}

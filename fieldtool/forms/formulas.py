@@ -10,7 +10,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 from fieldtool.errors import FieldtoolError
@@ -71,8 +71,7 @@ def _evaluator(node: ast.expr) -> Evaluator:
         case ast.Compare(left=left, ops=[test], comparators=[right]) if type(test) in _OPERATORS:
             return _binary(_OPERATORS[type(test)], _evaluator(left), _evaluator(right))
         case ast.BoolOp(op=joiner, values=operands):
-            parts, combine = [_evaluator(part) for part in operands], all if type(joiner) is ast.And else any
-            return lambda values: combine(part(values) for part in parts)
+            return reduce(_both if type(joiner) is ast.And else _either, map(_evaluator, operands))
         case ast.IfExp():
             when, then, otherwise = _evaluator(node.test), _evaluator(node.body), _evaluator(node.orelse)
             return lambda values: then(values) if when(values) else otherwise(values)
@@ -83,6 +82,14 @@ def _evaluator(node: ast.expr) -> Evaluator:
         f"A formula cannot use {ast.unparse(node)!r}. It may use field names, numbers, + - * /, "
         f"comparisons, and, or, if-else, and the functions {', '.join(_FUNCTIONS)}."
     )
+
+
+def _both(left: Evaluator, right: Evaluator) -> Evaluator:
+    return lambda values: bool(left(values) and right(values))
+
+
+def _either(left: Evaluator, right: Evaluator) -> Evaluator:
+    return lambda values: bool(left(values) or right(values))
 
 
 def _binary(apply: Callable[[Any, Any], Any], left: Evaluator, right: Evaluator) -> Evaluator:

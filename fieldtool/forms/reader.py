@@ -84,14 +84,21 @@ class RecordReader:
             else:
                 entered[name] = value
         entered = self.form.defaults | entered
-        for name in self._required:
-            # A field made required in mid-season does not block edits to the records from before.
-            if name not in entered and (stored is None or name in raw):
+        # A field made required in mid-season does not block edits to the records from before.
+        required = self._required if stored is None else [name for name in self._required if name in raw]
+        return Reading(entered, dict(self.complete(entered, problems, required)), problems)
+
+    def complete(self, entered: Values, problems: dict[str, str], required: Sequence[str] | None = None) -> Values:
+        """Given parsed values with their defaults: add to the problems, and give the values with what is derived."""
+        for name in self._required if required is None else required:
+            if name not in entered:
                 problems.setdefault(name, f"{self.form.fields[name].label} is blank. Fill it in.")
-        values = self.form.derive(entered)
-        self._drop_what_is_derived(entered, values, problems)
+        values = entered
+        if self.form.derivations:
+            values = self.form.derive(entered)
+            self._drop_what_is_derived(entered, values, problems)
         self._apply_rules(values, problems)
-        return Reading(entered, values, problems)
+        return values
 
     def parse(self, name: str, text: str) -> Any:
         if (name, text) not in self._parsed:
@@ -193,6 +200,6 @@ class RecordReader:
                 if compile_formula(field.formula).inputs & unreadable:
                     unreadable.add(field.name)
         for rule, condition in self._rules:
-            if not condition.inputs & unreadable and condition.evaluate(values):
+            if not (unreadable and condition.inputs & unreadable) and condition.evaluate(values):
                 message = re.sub(r"\{(\w+)\}", lambda name: as_display(values.get(name[1])), rule.message)
                 problems.setdefault(rule.field, message)

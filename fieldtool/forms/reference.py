@@ -4,7 +4,21 @@ from fieldtool.forms.catalog import Catalog, shared_form
 from fieldtool.forms.spec import Field, Form
 from fieldtool.forms.values import as_text
 
-_NOT_LOGS = ("lab", "settings", "goal", "sampling", "range", "field", "form", "code")
+_NOT_LOGS = (
+    "lab",
+    "settings",
+    "goal",
+    "forecast",
+    "assumption",
+    "calibration",
+    "window",
+    "release",
+    "sampling",
+    "range",
+    "field",
+    "form",
+    "code",
+)
 _INTRODUCTION = """\
 # Form reference
 

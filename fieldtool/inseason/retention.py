@@ -24,10 +24,10 @@ def retention(season: Season, question: Question) -> Estimate:
     if settle(season, ["tagging"], result, one_site=False):
         rows = season.rows("tagging", species=result.species, site=question.site)
         batches = [row for row in rows if row["tagged"] and row["date"] <= (question.as_of or row["date"])]
-        if impossible := [short_date(batch["date"]) for batch in batches if not _is_possible(batch)]:
+        if impossible := [short_date(batch["date"]) for batch in batches if not is_possible(batch)]:
             result.warnings.append(f"Left out, as their merged lines cannot all be true: {listed(impossible)}.")
-            batches = list(filter(_is_possible, batches))
-    totals = _totals(batches, with_interval=not question.headline_only)
+            batches = list(filter(is_possible, batches))
+    totals = batch_totals(batches, with_interval=not question.headline_only)
     result.estimate, result.se = totals.pop("retention"), totals.pop("se")
     result.lower, result.upper = totals.pop("lower"), totals.pop("upper")
     by_code = _grouped(batches, lambda batch: batch["tag_code"] or NO_CODE, with_interval=not question.headline_only)
@@ -83,7 +83,7 @@ def advice(batch: Values, threshold_pct: float) -> str | None:
     return None
 
 
-def _is_possible(batch: Values) -> bool:
+def is_possible(batch: Values) -> bool:
     return bool(0 <= (batch["valid_released"] or 0) <= batch["live_tagged"] + 1e-6)
 
 
@@ -94,7 +94,7 @@ def _sample_size(batch: Values) -> int | None:
     return batch["retention_tested"] or None
 
 
-def _totals(batches: Sequence[Values], *, with_interval: bool = True) -> dict[str, Any]:
+def batch_totals(batches: Sequence[Values], *, with_interval: bool = True) -> dict[str, Any]:
     known = [batch for batch in batches if batch["valid_released"] is not None]
     pending = [batch for batch in batches if batch["valid_released"] is None]
     live, valid = (
@@ -129,14 +129,14 @@ def _grouped(
     groups = defaultdict(list)
     for batch in batches:
         groups[group_of(batch)].append(batch)
-    return {name: _totals(members, with_interval=with_interval) for name, members in groups.items()}
+    return {name: batch_totals(members, with_interval=with_interval) for name, members in groups.items()}
 
 
 def _series(batches: Sequence[Values], threshold_pct: float) -> list[dict[str, Any]]:
     series = []
     code_totals: dict[str | None, float] = defaultdict(float)
     for batch in batches:
-        totals, first_test = _totals([batch]), first_test_pct(batch)
+        totals, first_test = batch_totals([batch]), first_test_pct(batch)
         code_totals[batch["tag_code"]] += totals["valid_released"]
         series.append(
             {name: batch[name] for name in ("date", "site", "tag_code", "injector", "tagged", "live_tagged")}

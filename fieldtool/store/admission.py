@@ -23,6 +23,7 @@ DEFINITION_KINDS = (
     "assumption",
     "calibration",
     "window",
+    "release",
     "sampling",
     "range",
     "field",
@@ -98,10 +99,16 @@ def _admitter(name: str) -> Admitter:
     return Admitter(shared_form(name))
 
 
+def without_own_limits(spec: Field) -> Field:
+    """A leader may tighten a project's own field in mid-season, and that must hide no value."""
+    if not spec.own:
+        return spec
+    return replace(spec, type="name" if spec.type == "code" else spec.type, required=False, min=None, max=None)
+
+
 def _lenient(spec: Field) -> Field:
-    if spec.own:  # A leader may tighten these in mid-season, and that must hide no value.
-        spec = replace(spec, required=False, min=None, max=None)
-    return replace(spec, type="name" if spec.type in ("code", "site") else spec.type, retired=False)
+    kind = "name" if spec.type in ("code", "site") else spec.type
+    return replace(without_own_limits(spec), type=kind, retired=False)
 
 
 def _text(value: Any) -> str:

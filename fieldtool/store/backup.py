@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fieldtool import clock
 from fieldtool.errors import SeasonFileError
-from fieldtool.store.file import backup_folder, explained, open_unchanged, side_files
+from fieldtool.store.file import CACHE_KILOBYTES, backup_folder, explained, open_unchanged, side_files
 from fieldtool.store.season import Season
 
 INTERVAL = dt.timedelta(minutes=15)
@@ -131,6 +131,7 @@ def _verified_copy(source: sqlite3.Connection, target: Path) -> None:
             source.backup(copy)
             copy.execute("PRAGMA journal_mode = DELETE")
         with closing(sqlite3.connect(unfinished)) as copy:
+            copy.execute(f"PRAGMA cache_size = -{CACHE_KILOBYTES}")
             if not _is_sound(copy):
                 raise sqlite3.DatabaseError("the copy fails its check, so the season or the drive is damaged")
         unfinished.replace(target)

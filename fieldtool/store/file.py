@@ -11,6 +11,7 @@ from fieldtool.store import migrations
 
 APPLICATION_ID = int.from_bytes(b"FLDT")
 BUSY_TIMEOUT_SECONDS = 10
+CACHE_KILOBYTES = 128_000  # at most; with less, a large import writes its indexes over and over
 
 DAMAGE_CURE = "Do not delete it. fieldtool restore sets it aside and brings back the latest backup."
 _NOT_OURS = "is not a fieldtool season file. Check the name; nothing in it was changed."
@@ -128,6 +129,7 @@ def _connect(target: Path | str) -> sqlite3.Connection:
     )
     try:
         connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(f"PRAGMA cache_size = -{CACHE_KILOBYTES}")
     except sqlite3.Error:
         connection.close()
         raise

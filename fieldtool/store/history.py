@@ -148,13 +148,14 @@ def _undo_records(season: Season, form: Form, own: dict[str, list[Change]]) -> N
 
 
 def _describe(season: Season, changes: list[Change]) -> str:
-    first = changes[0]
+    first = next((change for change in changes if change.source), changes[0])
     by = f"{first.author}, {local_time(first.at)}"
     if first.form == SETTINGS:
         return f"the change to {listed((change.record for change in changes), 3)} ({by})"
     form = season.form(first.form)
     if first.source:
-        return f"the import of {first.source}: {counted(len(changes), 'record')} ({by})"
+        records = counted(sum(change.form != SETTINGS for change in changes), "record")
+        return f"the import of {first.source}: {records} ({by})"
     verb = "deleting" if first.kind == "delete" else "editing" if first.parents else "saving"
     values = state_of(season.log.of_record(first.form, first.record)).entered
     more = f" and {len(changes) - 1:,} more" * (len(changes) > 1)

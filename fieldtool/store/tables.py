@@ -2,7 +2,6 @@
 
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
 from typing import Any
 
 from fieldtool.forms.spec import Form, Values
@@ -30,17 +29,16 @@ def create(connection: sqlite3.Connection, form: Form) -> None:
 
 def put(connection: sqlite3.Connection, form: Form, entered_by_id: Mapping[str, Values]) -> None:
     """Insert or replace rows. A replaced row keeps its place in the order of entry."""
-    names = list(form.fields)
-    updates = ", ".join(f'"{name}" = excluded."{name}"' for name in names)
-    rows = ((record, form.derive(entered)) for record, entered in entered_by_id.items())
+    rows = [form.derive(entered) for entered in entered_by_id.values()] if form.derivations else entered_by_id.values()
     # Naming only the columns that hold a value halves the time of a large import.
-    for filled, alike in groupby(rows, key=lambda row: tuple(row[1])):
-        columns = [name for name in filled if name in form.fields]
-        connection.executemany(
-            f'INSERT INTO "{form.name}" ({_quoted(["id", *columns])}) VALUES (?{", ?" * len(columns)}) '
-            f"ON CONFLICT (id) DO UPDATE SET {updates}",
-            ([record, *map(values.get, columns)] for record, values in alike),
-        )
+    filled = set().union(*rows)
+    columns = [name for name in form.fields if name in filled]
+    updates = ", ".join(f'"{name}" = excluded."{name}"' for name in form.fields)
+    connection.executemany(
+        f'INSERT INTO "{form.name}" ({_quoted(["id", *columns])}) VALUES (?{", ?" * len(columns)}) '
+        f"ON CONFLICT (id) DO UPDATE SET {updates}",
+        ((record, *map(values.get, columns)) for record, values in zip(entered_by_id, rows, strict=True)),
+    )
 
 
 def remove(connection: sqlite3.Connection, form: Form, records: Iterable[str]) -> None:

@@ -149,21 +149,27 @@ class FieldApp(App[None]):
         if not self.syncing:
             self.syncing = True
             self.notify("Syncing. You can go on typing.", timeout=2)
-            self._start_job("fieldtool.tui.sync_jobs:sync_now", (first,), done)
+            self.start_job("fieldtool.tui.sync_jobs:sync_now", (first,), done)
 
     def run_job(self, heading: str, job: str, *arguments: object) -> None:
         """Something slow that the user asked for, named as module:function. It is given the season first."""
+        self.notify("Working. You can go on meanwhile.", title=heading, timeout=1.5)
+        self.start_job(job, arguments, partial(self.show_outcome, heading))
 
-        def done(outcome: str, failed: bool) -> None:
-            text = f"Not done. {outcome}" if failed else outcome
-            if isinstance(self.screen, FieldScreen) and self.screen.TAKES_DATA:
-                self.notify(text, title=heading, markup=False, timeout=30)
-            else:
-                self.push_screen(Message(heading, text))
+    def show_outcome(self, heading: str, outcome: str, failed: bool) -> None:
+        text = f"Not done. {outcome}" if failed else outcome
+        if isinstance(self.screen, FieldScreen) and self.screen.TAKES_DATA:
+            self.notify(text, title=heading, markup=False, timeout=30)
+        else:
+            self.push_screen(Message(heading, text))
 
-        self._start_job(job, arguments, done)
-
-    def _start_job(self, job: str, arguments: tuple[object, ...], done: Callable[[str, bool], None]) -> None:
+    def start_job(
+        self,
+        job: str,
+        arguments: tuple[object, ...],
+        done: Callable[[str, bool], None],
+        progress: Callable[[str], object] = str,
+    ) -> None:
         def finish(outcome: str, failed: bool) -> None:
             done(outcome, failed)
             if isinstance(self.screen, FieldScreen):
@@ -171,7 +177,9 @@ class FieldApp(App[None]):
 
         def run() -> None:
             try:
-                outcome, failed = self._job_helper.call(self.season, partial(call_by_name, job, arguments)), False
+                work = partial(call_by_name, job, arguments)
+                outcome = self._job_helper.call(self.season, work, progress=partial(self.call_later, progress))
+                failed = False
             except (FieldtoolError, OSError) as error:
                 outcome, failed = str(error), True
             if outcome is not None:

@@ -15,8 +15,8 @@ from fieldtool.inseason.questions import nearest_answer
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.definitions import DefinitionScreen
 from fieldtool.tui.dialogs import Message
-from fieldtool.tui.leader import DefinitionScreen
 from fieldtool.tui.plot import Plot
 from fieldtool.tui.rows import Rows
 from fieldtool.tui.settings import FryEndsScreen
@@ -132,7 +132,7 @@ class EstimatesScreen(FieldScreen):
         if self.result and self.result.species:
             stored = defined_for(self.season, "assumption", self.result.species, self.result.site)
             self.app.push_screen(
-                DefinitionScreen("assumption", stored[-1] if stored else {}, species=self.result.species)
+                DefinitionScreen("assumption", stored[-1] if stored else {}, suggested={"species": self.result.species})
             )
 
     def action_choose(self, step: int) -> None:

@@ -28,7 +28,11 @@ class Helper:
         self._stopped = False
 
     def call(
-        self, season: Season, work: Callable[[Season], Any], still_wanted: Callable[[], bool] = lambda: True
+        self,
+        season: Season,
+        work: Callable[[Season], Any],
+        still_wanted: Callable[[], bool] = lambda: True,
+        progress: Callable[[str], object] = str,
     ) -> Any:
         """Blocks, so call it from a thread. `work` must be a module's function, or a partial of one."""
         with self._one_at_a_time:
@@ -40,7 +44,9 @@ class Helper:
             try:
                 pickle.dump((season.path, season.author, work), self._process.stdin)
                 self._process.stdin.flush()
-                result, failure = pickle.load(self._process.stdout)
+                while isinstance(answer := pickle.load(self._process.stdout), str):
+                    progress(answer)
+                result, failure = answer
             except (OSError, EOFError, pickle.UnpicklingError):
                 result, failure = None, "Its process stopped, perhaps for lack of memory. Your records are safe."
         if failure and not self._stopped:
@@ -82,8 +88,17 @@ def serve() -> None:
                 outcome = (work(season), None)
         except Exception as error:
             outcome = (None, _explanation(error))
-        pickle.dump(outcome, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        _send(outcome)
+
+
+def report(words: str) -> None:
+    """For work in a helper: tell the window how far it has got."""
+    _send(words)
+
+
+def _send(answer: object) -> None:
+    pickle.dump(answer, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
 
 
 def call_by_name(name: str, arguments: tuple[Any, ...], season: Season) -> Any:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fieldtool import laptop
 from fieldtool.errors import SyncError
-from fieldtool.exchange.history_rows import store_history
+from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.store.season import Season
 from fieldtool_sync import bundle_files, targets
 from fieldtool_sync.bundle import MAGIC

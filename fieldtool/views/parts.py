@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from fieldtool.wording import short_date, whole
+from fieldtool.wording import is_figure, short_date, whole
 
 # Each role has its own mark as well as its own colour.
 Role = Literal["main", "reference", "points", "left_out", "bars"]
@@ -18,6 +18,16 @@ class Table:
     columns: list[str]
     rows: list[list[str]]
     start_at: int | None = None  # the row to open on, if not the last
+
+    @property
+    def figure_columns(self) -> set[int]:
+        return {at for at, cells in enumerate(zip(*self.rows, strict=True)) if all(map(is_figure, cells))}
+
+    @property
+    def width(self) -> int:
+        """In characters, if its headings wrap."""
+        words = [max(name.split(), key=len, default="") for name in self.columns]
+        return sum(2 + max(map(len, cells)) for cells in zip(words, *self.rows, strict=True))
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,7 @@ class Chart:
     band: Band | None = None
     y_range: tuple[float | None, float | None] = (0, None)
     categories: Sequence[str] = ()  # if given, the names of the places 0, 1, 2... along the bottom
+    x_label: str = ""
 
 
 @dataclass(frozen=True)

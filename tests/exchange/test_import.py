@@ -2,20 +2,11 @@ from pathlib import Path
 
 import pytest
 
-from fieldtool import FieldtoolError, ImportOptions, ImportRefusedError, Season, import_file
-from fieldtool.exchange import delimited
+from fieldtool import FieldtoolError, ImportRefusedError, Season, import_file
+from fieldtool.exchange.reading import files
 
 WEIR = "date,site,species,count\n2025-07-03,Río,chum,1200\n2025-07-14,Río,chum,\n"
 FISH = "date,site,species,length_mm\n2025-07-03,Creek,chum,650\n2025-07-03,Creek,chum,650\n"
-
-
-@pytest.fixture
-def load(season):
-    def run(form, content, name="file.csv", **options):
-        Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return import_file(season, form, name, ImportOptions(**options))
-
-    return run
 
 
 def column(season, form, name):
@@ -101,7 +92,7 @@ def test_sum_adds_nothing_but_like_counts(load, rows):
     ("content", "options", "reason"),
     [
         ("", {}, "is empty"),
-        (b"PK\x03\x04rest", {}, "is a workbook"),
+        (b"PK\x03\x04rest", {}, "not a workbook that can be read"),
         (b"\x89PNG\x00\x81\x00", {}, "is not text"),
         ("date,species,count\n2025-07-03,chum,1\n", {}, "no column for site.*--set site="),
         ("date,site,species,passed\n2025-07-03,A,chum,1\n", {}, "no column for count"),
@@ -121,7 +112,7 @@ def test_a_file_that_cannot_be_read_says_why(load, content, options, reason):
 
 def test_a_file_past_the_limit_is_refused(season):
     with Path("huge.csv").open("wb") as file:
-        file.truncate(delimited.MAX_BYTES + 1)
+        file.truncate(files.MAX_BYTES + 1)
     with pytest.raises(FieldtoolError, match="over the limit of 200 MB"):
         import_file(season, "weir", "huge.csv")
 

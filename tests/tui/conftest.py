@@ -26,6 +26,16 @@ class User:
         for key in keys:
             await self.type(key if len(key) == 1 else f"<{key}>")
 
+    async def choose(self, words):
+        """Move down a list to the row that starts with these words, and press Enter."""
+        await self.press("home")
+        for _ in range(40):
+            if any(line.startswith(f">{words}") for line in self.lines):
+                return await self.press("enter")
+            self.app.post_message(events.Key("down", None))
+            await self.pilot.pause()
+        raise AssertionError(f"no {words} in {self.sees}")
+
     async def settle(self):
         for _ in range(2):
             await self.pilot.pause()

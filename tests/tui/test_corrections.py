@@ -56,9 +56,13 @@ async def test_each_flag_is_fixed_or_accepted_in_review(sit, camp, log):
 async def test_a_leader_adds_a_goal_a_form_and_a_field_and_the_crew_uses_them(sit, camp, log):
     log("weir", count=5)
     async with sit(camp) as user:
-        await user.press("l", "down", "enter", "n")
+        await user.press("l")
+        await user.choose("Goals")
+        await user.press("n")
         await user.type("c<enter><enter><enter>1000<enter>2000<ctrl+s>")
-        await user.press("escape", *["down"] * 8, "enter", "n")
+        await user.press("escape")
+        await user.choose("Own forms")
+        await user.press("n")
         await user.type("bears<ctrl+s>")
         await user.press("escape", "up", "enter", "n")
         await user.type("bears<enter>seen<enter>i<ctrl+s>")

@@ -110,7 +110,9 @@ async def test_a_leader_changes_the_threshold_and_exports(sit, camp, log):
         await user.type("<tab>" * 17)
         assert "Recheck under %>" in user.sees
         await user.type("95<ctrl+s>")
-        await user.press("end", "up", "enter", "enter")
+        await user.choose("Export")
+        await user.choose("CSV")
+        await user.press("enter")
         assert "1 record" in user.sees
     assert camp.settings.get("retention_threshold_pct") == 95
     assert Path("season-csv/weir.csv").is_file()

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from fieldtool.exchange.file_records import FileRecord, FileRecords, ImportOptions
-from fieldtool.exchange.importer import import_records
+from fieldtool.exchange.importing.importer import import_records
+from fieldtool.exchange.options import ImportOptions
+from fieldtool.exchange.reading.file_records import FileRecord, FileRecords
 from fieldtool.forms.spec import Values
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed

@@ -4,13 +4,12 @@ import codecs
 import csv
 import io
 from collections import Counter
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.reading.grid import Grid
 
-MAX_BYTES = 200 * 2**20
 _DELIMITERS = ",;\t|"
 _ROWS_TO_SNIFF = 50
 _BYTE_ORDER_MARKS = (
@@ -20,21 +19,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 
 
-@dataclass(frozen=True)
-class Grid:
-    rows: list[Row]
-    delimiter: str
-    encoding: str
-
-
-def read_grid(path: Path) -> Grid:
-    """Every row that has anything in it."""
-    text, encoding = _decode(_read_bytes(path), path)
+def delimited_grid(data: bytes, path: Path) -> Grid:
+    text, encoding = _decode(data, path)
     delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text, candidate))
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, line = [], 1
@@ -48,22 +36,8 @@ def read_grid(path: Path) -> Grid:
             f"{path.name}, line {line}: a quotation mark is out of place or never closed, or a cell is far too "
             "long. Correct that line, or save the file again as CSV."
         ) from error
-    return Grid(rows, delimiter, encoding)
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = b"" if path.stat().st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
-            if path.stat().st_size > MAX_BYTES or len(data) > MAX_BYTES:
-                raise FieldtoolError(f"{path.name} is over the limit of {MAX_BYTES >> 20} MB. Split it into parts.")
-    except OSError as error:
-        raise FieldtoolError(
-            f"{path} cannot be read: {error.strerror}. Check the name, and close it in any other program."
-        ) from error
-    if data.startswith(_WORKBOOK_SIGNATURES):
-        raise FieldtoolError(f"{path.name} is a workbook, not a text file. In Excel, save its sheet as CSV.")
-    return data
+    notes = ["The file is not UTF-8, so it was read as Windows-1252. Check any accented names."]
+    return Grid(rows, delimiter, encoding, notes=tuple(notes if encoding == "cp1252" else ()))
 
 
 def _decode(data: bytes, path: Path) -> tuple[str, str]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
-from fieldtool.exchange.file_records import FileRecord, FileRecords, ImportOptions, read_records
+from fieldtool.exchange.options import ImportOptions
+from fieldtool.exchange.reading.file_records import FileRecord, FileRecords, read_records
 from fieldtool.forms.catalog import shared_form
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.log import Edit

@@ -1,0 +1,1 @@
+"""Records from a file, put into a season."""

@@ -1,0 +1,71 @@
+"""Setting a file's bad rows aside, in a file of their own to be put right."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.cells import escape, is_blank
+from fieldtool.exchange.reading.file_records import FileRecord, FileRecords
+from fieldtool.exchange.reading.layout import Layout
+from fieldtool.forms.spec import Form
+from fieldtool.forms.values import parse_number
+
+PROBLEM_COLUMN = "import_problem"
+
+
+def set_aside(form: Form, found: FileRecords, every_row: Sequence[FileRecord]) -> dict[int, list[str]]:
+    """Takes the bad lines out of `found`, and gives each one's problems.
+
+    The lines that share a daily log's key with a bad one go too, or that day would be stored short.
+    """
+    reasons: dict[int, list[str]] = defaultdict(list)
+    for line, problem in dict.fromkeys(found.problems):
+        reasons[line].append(problem)
+    lines_of_key, keys_of_line = defaultdict(list), defaultdict(list)
+    for record in every_row if form.key else ():
+        lines_of_key[form.key_of(record.entered)].append(record.line)
+        keys_of_line[record.line].append(form.key_of(record.entered))
+    waiting = list(reasons)
+    for line in waiting:
+        for other in [other for key in keys_of_line[line] for other in lines_of_key.pop(key, ())]:
+            if other not in reasons:
+                reasons[other] = [f"goes with line {line}."]
+                waiting.append(other)
+    found.records = [record for record in found.records if record.line not in reasons]
+    found.problems, found.hints = [], []
+    return reasons
+
+
+def refuse_foreign_file(path: Path, imported: Path) -> None:
+    if path.is_file():
+        with path.open("rb") as file:
+            if PROBLEM_COLUMN.encode() not in file.readline(2**20) or path.samefile(imported):
+                raise FieldtoolError(f"{path} is already there, and would be lost. Give --skip-bad another name.")
+
+
+def write_bad_rows(path: Path, layout: Layout, reasons: dict[int, list[str]]) -> None:
+    """As the file had them, with its own delimiter, so that they read the same way once they are put right."""
+    width = len(layout.header)
+    try:
+        with path.open("w", encoding="utf-8-sig", newline="") as file:
+            writer = csv.writer(file, delimiter=layout.grid.delimiter or ",")
+            writer.writerow([*map(escape, layout.header), PROBLEM_COLUMN])
+            for line, cells in layout.grid.rows:
+                if line in reasons:
+                    kept = [_as_text(cell) for cell in (*cells, *[""] * (width - len(cells)))]
+                    writer.writerow([*kept[:width], f"line {line}: {' '.join(reasons[line])}", *kept[width:]])
+    except OSError as error:
+        raise FieldtoolError(
+            f"Nothing was imported, as the bad rows cannot be written to {path}: {error.strerror}. "
+            "Close it in Excel, or choose another name."
+        ) from error
+
+
+def _as_text(cell: str) -> str:
+    try:
+        parse_number(cell.strip())
+    except ValueError:
+        return cell if is_blank(cell) or cell.startswith("'") else escape(cell)
+    return cell

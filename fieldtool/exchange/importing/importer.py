@@ -1,0 +1,104 @@
+"""Importing a file: all of it or none, and never the same row twice."""
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.importing import bad_rows, daily_rows
+from fieldtool.exchange.importing.plan import ImportResult, Plan
+from fieldtool.exchange.options import ImportOptions, Progress, silent
+from fieldtool.exchange.reading.file_records import ROWS_BETWEEN_REPORTS, FileRecords, records_of
+from fieldtool.exchange.reading.layout import lay_out
+from fieldtool.forms.spec import Form
+from fieldtool.store.season import Season
+from fieldtool.wording import counted
+
+RECORDS_IN_PREVIEW = 20
+
+
+def import_file(
+    season: Season,
+    form: str,
+    path: str | os.PathLike[str],
+    options: ImportOptions | None = None,
+    *,
+    progress: Progress = silent,
+) -> ImportResult:
+    """Import a CSV, TSV or Excel file into a form. If any row is bad, raises ImportRefusedError and stores nothing.
+
+    `progress` is called now and then with a few words on how far a long import has got.
+    """
+    with _no_garbage_collection():
+        return import_into(season, season.form(form), Path(path), options or ImportOptions(), progress)
+
+
+def import_into(
+    season: Season, form: Form, path: Path, options: ImportOptions, progress: Progress, *, may_be_empty: bool = False
+) -> ImportResult:
+    if options.sum and not form.key:
+        raise FieldtoolError(f"--sum is for daily logs. Each {form.name} row is its own fish, so leave it out.")
+    if options.skip_bad:
+        bad_rows.refuse_foreign_file(Path(options.skip_bad), path)
+    layout = lay_out(path, form, season.settings.catalog, options)
+    found = records_of(season, form, layout, path.name, options, progress)
+    if not layout.table.rows and (options.where or options.where_not) and not may_be_empty:
+        raise FieldtoolError(f"No row of {path.name} passes --where. Check the column and how its values are spelled.")
+    every_row = [*found.records, *found.bad]
+    if form.key:
+        found.notes += daily_rows.mixed_kinds(form, layout, found) if options.sum else []
+        daily_rows.one_record_a_key(season.reader(form), found, add_up=options.sum)
+    skipped = bad_rows.set_aside(form, found, every_row) if options.skip_bad else {}
+    source = options.source or path.name
+    source += f" [{layout.grid.sheet}]" if layout.grid.sheet and not options.source else ""
+    constants = {name: found.records[0].entered.get(name) for name in layout.constants} if found.records else {}
+    with season.snapshot() if options.dry_run else season.action():
+        plan = Plan(season, form, found, options, source, constants)
+        if not (found.bad or layout.table.problems) or skipped:
+            plan.remove_vanished(lines_skipped=bool(skipped))
+        if found.bad and found.records:
+            found.hints.append("To import the good rows and put the bad ones in a file, add --skip-bad FILE.")
+        found.refuse_if_bad(path.name)
+        plan.refuse_if_stored_under_another_name()
+        if options.skip_bad and skipped and not options.dry_run:
+            bad_rows.write_bad_rows(Path(options.skip_bad), layout, skipped)
+            found.notes.append(
+                f"The {counted(len(skipped), 'skipped line')} went to {options.skip_bad}, to be put right."
+            )
+        if not options.dry_run:
+            _store(season, form, plan, progress)
+    plan.result.skipped = len(skipped)
+    plan.result.columns = {match.column: match.read_as for match in layout.matches}
+    plan.result.first_records = [form.derive(record.entered) for record in found.records[:RECORDS_IN_PREVIEW]]
+    return plan.result
+
+
+def import_records(season: Season, form: Form, found: FileRecords, name: str, options: ImportOptions) -> ImportResult:
+    """For daily logs that come from no file. None that is stored is removed."""
+    daily_rows.one_record_a_key(season.reader(form), found, add_up=options.sum)
+    with season.action():
+        plan = Plan(season, form, found, options, name, {})
+        found.refuse_if_bad(name)
+        _store(season, form, plan, silent)
+    return plan.result
+
+
+def _store(season: Season, form: Form, plan: Plan, progress: Progress) -> None:
+    for start in range(0, len(plan.edits), ROWS_BETWEEN_REPORTS):
+        if start:
+            progress(f"Saved {start:,} of {len(plan.edits):,} records")
+        season.write(form, plan.edits[start : start + ROWS_BETWEEN_REPORTS], plan.selection)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """An import makes millions of objects and no cycles, and looking for them would take a fifth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,0 +1,87 @@
+"""How a file would be read, whether or not it could be imported; and the matching that a laptop remembers."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fieldtool import laptop
+from fieldtool.errors import FieldtoolError, ImportRefusedError
+from fieldtool.exchange.importing.importer import import_file
+from fieldtool.exchange.importing.plan import ImportResult
+from fieldtool.exchange.options import ImportOptions
+from fieldtool.exchange.reading.columns import ID
+from fieldtool.exchange.reading.file_records import missing_fields
+from fieldtool.exchange.reading.layout import Layout, Match, lay_out
+from fieldtool.forms.names import fold_code, fold_name
+from fieldtool.forms.spec import Form
+from fieldtool.store.season import Season
+
+# These are about one file, where a column's meaning holds for any file that has it.
+_OF_ONE_FILE = ("set", "where", "where_not", "sum", "sheet", "date_order", "decimal", "source")
+
+
+@dataclass
+class Preview:
+    options: ImportOptions
+    matches: list[Match] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)  # fields that it needs and has no column for
+    result: ImportResult | None = None
+    refusal: list[str] = field(default_factory=list)
+    cures: list[str] = field(default_factory=list)
+
+
+def preview(form_name: str, path: Path, options: ImportOptions | None, season: Season) -> Preview:
+    """With no options, starts from those that this laptop remembers."""
+    form = season.form(form_name)
+    found = Preview(options or ImportOptions())
+    try:
+        if options is None:
+            found.options = _recalled(season, form, path)
+        layout = lay_out(path, form, season.settings.catalog, found.options)
+        found.matches, found.missing = layout.matches, missing_fields(form, layout)
+        if not found.missing:
+            found.result = import_file(season, form.name, path, replace(found.options, dry_run=True))
+    except ImportRefusedError as error:
+        found.refusal = [
+            error.summary.removeprefix("Nothing was imported: "),
+            *error.digest,
+        ]
+        found.cures = error.cures
+    except FieldtoolError as error:
+        found.refusal = [str(error)]
+    return found
+
+
+def remember(season: Season, form: str, path: Path, options: ImportOptions) -> None:
+    known = laptop.recall(f"import of {form}") or {}
+    columns = known.get("columns", {}) | {fold_code(column): target for column, target in options.map.items()}
+    recode = {
+        (fold_code(name), fold_name(old)): [name, old, new]
+        for name, old, new in [*known.get("recode", ()), *options.recode]
+    }
+    laptop.remember(f"import of {form}", {"columns": columns, "recode": [own for own in recode.values() if own[1]]})
+    blanks = [own for own in options.recode if not own[1]]
+    laptop.remember(
+        _file_key(season, form, path), {name: getattr(options, name) for name in _OF_ONE_FILE} | {"recode": blanks}
+    )
+
+
+def _file_key(season: Season, form: str, path: Path) -> str:
+    return f"import of {path.resolve()} into {form} of {season.project} {season.year}"
+
+
+def _recalled(season: Season, form: Form, path: Path) -> ImportOptions:
+    known = laptop.recall(f"import of {form.name}") or {}
+    options = ImportOptions(**laptop.recall(_file_key(season, form.name, path)) or {})
+
+    def laid_out() -> Layout:
+        return lay_out(path, form, season.settings.catalog, options)
+
+    mapping: dict[str, str] = {}
+    for match in laid_out().matches:
+        target = known.get("columns", {}).get(fold_code(match.column))
+        is_free = not target or target not in (*mapping.values(), *options.set)
+        if target is not None and is_free and target.partition(",")[0] in ("", ID, *form.fields):
+            mapping[match.column] = target
+    options = replace(options, map=mapping)
+    read = laid_out().columns.of_field
+    return replace(options, recode=[*options.recode, *(own for own in known.get("recode", ()) if own[0] in read)])

@@ -1,0 +1,90 @@
+"""A column's cells read as a field's values. Each different text is read once."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from fieldtool.exchange.cells import BLANKS, unescape
+from fieldtool.exchange.reading.repairs import looks_like_date, repaired_label, repaired_tag_code
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.reader import RecordReader
+from fieldtool.forms.spec import Field
+from fieldtool.store.season import Season
+from fieldtool.wording import listed, quoted
+
+_TEXTUAL = ("text", "name", "site", "tag", "tag_code", "code")
+
+
+@dataclass
+class ReadColumn:
+    values: dict[str, Any] = field(default_factory=dict)  # by text; a blank is the field's default, or None
+    problems: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class CellReader:
+    season: Season
+    reader: RecordReader
+    verbatim: bool  # in our own export a blank is an empty cell, so a note that says NA means it
+    escaped: bool
+
+    def read(self, spec: Field, header: str, texts: Collection[str], recoded: Mapping[str, str]) -> ReadColumn:
+        column, repaired, doubtful = ReadColumn(), {}, list[str]()
+        blanks = {""} if self.verbatim and spec.type in _TEXTUAL else BLANKS
+        known = cache(lambda: self._known(spec, texts))
+        for written in texts:
+            text = "" if written.strip() in blanks else written.strip()
+            text = recoded.get(fold_name(text), text) if recoded else text
+            try:
+                if text and not self.verbatim and (mended := _mended(spec, text, known, doubtful)):
+                    repaired[text] = text = mended
+                value = self.reader.parse(spec.name, unescape(text) if self.escaped else text)
+            except ValueError as problem:
+                value, column.problems[written] = None, str(problem)
+            column.values[written] = spec.default if value is None else value
+        if repaired:
+            changes = listed(f"{quoted(old)} as {new}" for old, new in repaired.items())
+            column.notes.append(f"{header}: a spreadsheet changed some values. Read {changes}.")
+        if doubtful:
+            column.notes.append(dated_labels_note(header, doubtful))
+        if spec.type == "age" and not self.verbatim:
+            column.notes += _cut_ages(header, column.values.values())
+        return column
+
+    def _known(self, spec: Field, texts: Collection[str]) -> set[str]:
+        """This field's values elsewhere in the column and in the season."""
+        forms = [form for form in self.season.settings.catalog.forms.values() if spec.name in form.fields]
+        stored = {value for form in forms for (value,) in self.season.select(form.name, spec.name, distinct=True)}
+        intact = {text.strip().upper() for text in texts if not looks_like_date(text.strip())}
+        return stored | ({text.replace("-", "") for text in intact} if spec.type == "tag_code" else intact)
+
+
+def dated_labels_note(header: str, texts: Collection[str]) -> str:
+    return (
+        f"{header}: a spreadsheet may have turned these into dates, and what they were is not certain, so they are "
+        f"kept as they stand: {listed(map(quoted, texts))}."
+    )
+
+
+def _mended(spec: Field, text: str, known: Callable[[], set[str]], doubtful: list[str]) -> str | None:
+    if spec.type == "tag_code":
+        return repaired_tag_code(text, known())
+    if spec.type in ("tag", "code", "boolean") and text.endswith(".0") and text[:-2].isdigit():
+        return text[:-2]
+    if spec.type == "tag" and looks_like_date(text):
+        if label := repaired_label(text, known()):
+            return label
+        doubtful.append(text)
+    return None
+
+
+def _cut_ages(header: str, ages: Collection[str | None]) -> list[str]:
+    bare = sorted({age for age in ages if age and "." not in age})
+    if not bare or not any(age and "." in age for age in ages):
+        return []
+    return [
+        f"{header}: {listed(bare)} stored with no ocean age. If a spreadsheet cut {bare[0]}.0 to {bare[0]}, import "
+        f"again with --update --recode age:{bare[0]}={bare[0]}.0."
+    ]

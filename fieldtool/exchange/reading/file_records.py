@@ -1,0 +1,202 @@
+"""A file's rows read as records of a form, with every bad row noted by its line."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fieldtool.errors import FieldtoolError, ImportRefusedError
+from fieldtool.exchange.cells import is_blank
+from fieldtool.exchange.options import ImportOptions, Progress, silent
+from fieldtool.exchange.reading import dialect
+from fieldtool.exchange.reading.cell_reader import CellReader, dated_labels_note
+from fieldtool.exchange.reading.columns import ID
+from fieldtool.exchange.reading.layout import Layout, lay_out
+from fieldtool.exchange.reading.repairs import looks_like_date
+from fieldtool.exchange.reading.selection import complete_dates, wanted_rows
+from fieldtool.forms.catalog import read_schema
+from fieldtool.forms.names import fold_code, fold_name
+from fieldtool.forms.reader import Dialect, RecordReader
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store.season import Season
+from fieldtool.wording import counted, listed, quoted
+
+OWN_ID = re.compile(r"[a-z2-7]{10}-\d+|i[a-z2-7]{13}")
+ADDED_BY_EXPORT = re.compile(r"(season_)*(project|year|stat_week)")
+ROWS_BETWEEN_REPORTS = 20_000
+
+
+class FileRecord(NamedTuple):
+    line: int
+    entered: Values
+    given_id: str | None
+
+
+@dataclass
+class FileRecords:
+    supplied: list[str]  # the fields that the file and its options speak for
+    records: list[FileRecord] = field(default_factory=list)
+    bad: list[FileRecord] = field(default_factory=list)  # with those of their values that could be read
+    problems: list[tuple[int, str]] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)  # cures that hold for many of the problems
+    notes: list[str] = field(default_factory=list)
+
+    def refuse_if_bad(self, name: str) -> None:
+        """A problem on line 0 is about a stored record that the file lacks."""
+        if self.problems:
+            lines = len({line for line, _ in self.problems if line})
+            where = f"has problems on {counted(lines, 'line')}" if lines else "differs from its last import"
+            ordered = sorted(dict.fromkeys(self.problems), key=lambda problem: problem[0])
+            problems = [f"line {line}: {problem}" if line else problem for line, problem in ordered]
+            raise ImportRefusedError(f"Nothing was imported: {name} {where}.", problems, dict.fromkeys(self.hints))
+
+
+def read_records(season: Season, form: Form, path: Path, options: ImportOptions) -> FileRecords:
+    return records_of(season, form, lay_out(path, form, season.settings.catalog, options), path.name, options)
+
+
+def records_of(
+    season: Season, form: Form, layout: Layout, name: str, options: ImportOptions, progress: Progress = silent
+) -> FileRecords:
+    """Leaves only the wanted rows in the layout's table."""
+    _require_columns(form, name, layout)
+    table, of_field = layout.table, layout.columns.of_field
+
+    def texts(*types: str) -> set[str]:
+        positions = [at for own, at in of_field.items() if own != ID and form.fields[own].type in types]
+        return {text.strip() for at in positions for text in set(table.column(at))}
+
+    order = options.date_order or dialect.date_order(texts("date"), name)
+    comma = options.decimal == "comma" or (
+        not options.decimal and dialect.has_decimal_comma(texts("integer"), texts("number"), layout.grid.delimiter)
+    )
+    reader = season.reader(form, Dialect(date_order=order, decimal_comma=comma))
+    found = FileRecords([own for own in (*of_field, *layout.constants) if own != ID])
+    found.problems, found.notes = list(table.problems), list(table.notes)
+    complete_dates(layout, order, options.year)
+    chosen = wanted_rows(layout, options, reader, order)
+    if len(chosen) < len(table.rows):
+        found.notes.append(f"{counted(len(table.rows) - len(chosen), 'row')} passed over by --where.")
+    table.rows = chosen
+    ids = _given_ids(layout, found)
+    is_export = bool(ids[0] and OWN_ID.fullmatch(ids[0])) if ids else False
+    # An export that R has saved again has NA for its blanks.
+    verbatim = is_export and "NA" not in texts("integer", "number", "boolean", "code")
+    _read_rows(layout, ids, CellReader(season, reader, verbatim, bool(layout.grid.delimiter)), options, found, progress)
+    if reader.met_date_outside_season:
+        found.hints.append(
+            "Earlier years belong in the history form. To pick one year from a longer file, use --where, "
+            f"as in --where year={season.year}."
+        )
+    unused = [table.header[at] for at in layout.columns.unused]
+    if unused := [column for column in unused if not (is_export and ADDED_BY_EXPORT.fullmatch(column))]:
+        found.notes.append(f"Columns not used: {listed(map(quoted, unused), 30)}.")
+    return found
+
+
+def missing_fields(form: Form, layout: Layout) -> list[str]:
+    columns = layout.columns
+    present = columns.of_field.keys() | layout.constants.keys()
+    missing = [name for name, spec in form.fields.items() if spec.required and not spec.retired and name not in present]
+    measures = [name for name, spec in form.fields.items() if spec.quick and spec.adds and spec.default is None]
+    # Without this, a file whose count column has another name would import as a season of blanks.
+    if not missing and "count" in measures and not present & {"count", "sample_count"} and columns.unused:
+        return ["count"]
+    return missing
+
+
+def _require_columns(form: Form, file_name: str, layout: Layout) -> None:
+    if layout.columns.doubts:
+        raise FieldtoolError(layout.columns.doubts[0])
+    if missing := missing_fields(form, layout):
+        raise FieldtoolError(
+            f"{file_name} has no column for {', '.join(missing)}. Name one with --map COLUMN={missing[0]}, or give "
+            f"every row the same value with --set {missing[0]}=VALUE. Its columns are: {layout.table.column_names()}."
+        )
+
+
+def _given_ids(layout: Layout, found: FileRecords) -> Sequence[str | None]:
+    if (position := layout.columns.of_field.get(ID)) is None:
+        return [None] * len(layout.table.rows)
+    ids = [None if is_blank(text) else text.strip() for text in layout.table.column(position)]
+    if dated := [text for text in ids if text and looks_like_date(text)]:
+        found.notes.append(dated_labels_note(layout.table.header[position], dated))
+    return ids
+
+
+def _recodings(layout: Layout, options: ImportOptions) -> dict[str, dict[str, str]]:
+    """By field. A recoding may name the field or its column."""
+    fields = {fold_code(layout.table.header[at]): name for name, at in layout.columns.of_field.items()}
+    fields |= {fold_code(name): name for name in layout.columns.of_field}
+    recoded: dict[str, dict[str, str]] = defaultdict(dict)
+    # This is ADF&G's age-sex-length layout. Other files number gear and length types in other ways.
+    if {"FW_AGE", "SW_AGE", "SAMPLE_DATE"} <= set(layout.header):
+        for name in ("gear", "length_type"):
+            for value, code in reversed(read_schema("shared/agency_codes.toml")["adfg"][name].items()):
+                recoded[name] |= {code: value, code.lstrip("0"): value}
+    for name, old, new in options.recode:
+        if fold_code(name) not in fields:
+            raise FieldtoolError(
+                f"--recode: no column is read as {quoted(name)}. Choose from: {listed(layout.columns.of_field, 30)}."
+            )
+        recoded[fields[fold_code(name)]]["" if is_blank(old) else fold_name(old)] = new
+    return recoded
+
+
+def _constants(reader: RecordReader, layout: Layout) -> Values:
+    values = {}
+    for name, text in layout.constants.items():
+        try:
+            values[name] = reader.parse(name, text)
+        except ValueError as problem:
+            raise FieldtoolError(f"--set {name}: {problem}") from None
+    return reader.form.defaults | {name: value for name, value in values.items() if value is not None}
+
+
+def _read_rows(
+    layout: Layout,
+    ids: Sequence[str | None],
+    cells: CellReader,
+    options: ImportOptions,
+    found: FileRecords,
+    progress: Progress,
+) -> None:
+    table, reader, recoded = layout.table, cells.reader, _recodings(layout, options)
+    headers = {name: table.header[at] for name, at in layout.columns.of_field.items() if name != ID}
+    columns: dict[str, Any] = {name: repeat(value) for name, value in _constants(reader, layout).items()}
+    unreadable: dict[int, dict[str, str]] = defaultdict(dict)
+    for name, header in headers.items():
+        spec, texts = reader.form.fields[name], table.column(layout.columns.of_field[name])
+        column = cells.read(spec, header, dict.fromkeys(texts), recoded.get(name, {}))
+        columns[name] = map(column.values.__getitem__, texts)
+        found.notes += column.notes
+        for at, text in enumerate(texts) if column.problems else ():
+            if text in column.problems:
+                unreadable[at][name] = column.problems[text]
+        found.hints += _hints(name, spec.type, column.problems)
+    names = list(columns)
+    for at, ((line, _), given_id, values) in enumerate(zip(table.rows, ids, zip(*columns.values()), strict=False)):  # noqa: B905
+        entered = {name: value for name, value in zip(names, values) if value is not None}  # noqa: B905 - the hot loop
+        problems = unreadable.pop(at, None) or {}
+        reader.complete(entered, problems)
+        (found.bad if problems else found.records).append(FileRecord(line, entered, given_id))
+        for name, problem in problems.items():
+            found.problems.append((line, f"{headers.get(name, name)}: {problem}"))
+            if name == "site" and "is blank" in problem:
+                found.hints.append('To give the blanks a name, add --recode "site:=NAME".')
+        if at and not at % ROWS_BETWEEN_REPORTS:
+            progress(f"Checked {at:,} of {len(table.rows):,} rows")
+
+
+def _hints(name: str, kind: str, problems: dict[str, str]) -> list[str]:
+    if kind == "code" and problems:
+        text = next(iter(problems)).strip()[:40]
+        return [
+            f'To say what a value means, add --recode "{name}:{text}=..."; to leave it out, --where "{name}!={text}".'
+        ]
+    if kind == "date" and any("has no year" in problem for problem in problems.values()):
+        return ["To give the dates their year, add --year."]
+    return []

@@ -1,0 +1,16 @@
+"""Rows of text, from a file of any kind that we read."""
+
+from dataclasses import dataclass
+
+Row = tuple[int, list[str]]  # the line on which it starts, and its cells
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every row that has anything in it."""
+
+    rows: list[Row]
+    delimiter: str = ""  # none in a workbook
+    encoding: str = ""
+    sheet: str | None = None  # named unless it is the workbook's first
+    notes: tuple[str, ...] = ()

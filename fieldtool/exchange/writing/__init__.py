@@ -1,0 +1,1 @@
+"""Seasons written out for other programs and other offices."""

@@ -1,0 +1,48 @@
+"""Paper forms from the schemas, for the days when the laptop stays in camp."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from fieldtool.exchange.writing.page import write_page
+from fieldtool.forms.spec import Field, Form, Values
+from fieldtool.store.season import Season
+from fieldtool.store.settings import Settings
+
+_MOST_COLUMNS = 18
+_HEADING = ("site", "crew")
+
+
+def write_blank_sheets(season: Season, path: str | os.PathLike[str], forms: Sequence[str] = ()) -> int:
+    """Write an HTML file with a page for each form named, or else for each that the camp keeps. Returns how many."""
+    settings = season.settings
+    kept = [form for form in settings.catalog.forms.values() if form.log in settings.logs]
+    sheets = [_sheet(form, settings) for form in [*map(season.form, forms)] or kept]
+    write_page(Path(path), "sheets.html.j2", title=f"{season.project} {season.year}", sheets=sheets)
+    return len(sheets)
+
+
+def _sheet(form: Form, settings: Settings) -> Values:
+    """What carries from record to record is written once at the top. A long daily log gets a column a record."""
+    fields = [spec for spec in form.fields.values() if spec.enterable and not (spec.hidden or spec.retired)]
+    heading = [
+        spec for spec in fields if spec.name in _HEADING or (not form.key and (spec.carry or spec.name == "date"))
+    ]
+    heading = [spec for spec in heading if spec.name != "species"]
+    body = [spec for spec in fields if spec not in heading]
+    upright = len(body) > _MOST_COLUMNS and bool(form.key)
+    if upright:
+        # Its lettered lines are worked out on paper too.
+        body = [spec for spec in form.fields.values() if spec in body or (spec.formula and spec.label[1:2] == " ")]
+    legend = {spec.label: words for spec in fields if (words := _choices(spec, settings))}
+    return {"form": form, "heading": heading, "body": body, "upright": upright, "legend": legend}
+
+
+def _choices(spec: Field, settings: Settings) -> str:
+    if spec.type == "site":
+        return ", ".join(settings.sites)
+    if spec.codes == "species":
+        return ", ".join(settings.species)
+    choices = ", ".join(settings.catalog.codes(spec.codes).codes) if spec.codes else "y, n" * (spec.type == "boolean")
+    default = {True: "y", False: "n"}[spec.default] if isinstance(spec.default, bool) else spec.default
+    return choices if default is None else f"{choices} (blank is {default})".strip()

@@ -1,0 +1,1 @@
+"""Screens that bring files in and send them out."""

@@ -1,0 +1,199 @@
+"""Importing a file: which form, which column is which, and what would be stored."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+
+from fieldtool.exchange.importing.preview import Preview, preview
+from fieldtool.exchange.options import ImportOptions
+from fieldtool.exchange.reading.layout import Match
+from fieldtool.forms.names import fold_code
+from fieldtool.forms.spec import Form
+from fieldtool.forms.values import as_display
+from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.chrome import Note, fitted
+from fieldtool.tui.dialogs import Message
+from fieldtool.tui.files.import_options import ImportOptionsScreen, in_screen_words
+from fieldtool.tui.files.picker import FilePicker
+from fieldtool.tui.menu import Choice, Menu
+from fieldtool.tui.rows import Rows
+
+_EVERY_ROW = "(every row)"
+_LINES_SHOWN = 3
+
+
+def start_import(screen: FieldScreen) -> None:
+    app = screen.field_app
+
+    def whole(file: Path) -> None:
+        app.run_job("Import", "fieldtool.tui.jobs:import_whole_export", file)
+
+    def choose_form(file: Path) -> None:
+        forms = [form for form in screen.season.settings.catalog.forms.values() if not form.retired]
+        choices: list[Choice] = [(f.title, f.help, partial(_open, screen, f, file)) for f in forms]
+        every: list[Choice] = [("Every form", "for a workbook or folder that fieldtool exported", partial(whole, file))]
+        choices = every if file.suffix == ".json" else choices + every * (file.suffix.lower() == ".xlsx")
+        named = [at for at, form in enumerate(forms) if fold_code(form.name) in fold_code(file.stem)]
+        app.push_screen(Menu("Import", f"Which log is {file.name}?", choices, start_at=max(named, default=0)))
+
+    app.push_screen(FilePicker("Import", choose_form))
+
+
+def _open(screen: FieldScreen, form: Form, file: Path) -> None:
+    screen.app.push_screen(ImportScreen(form, file))
+
+
+class ImportScreen(FieldScreen):
+    BINDINGS = [
+        Binding("ctrl+s", "store", "Import"),
+        Binding("o,O", "options", "Options"),
+        Binding("v,V", "view", "View"),
+        Binding("a,A", "add_value", "Add a value"),
+    ]
+    DEFAULT_CSS = "ImportScreen #outcome { max-height: 50%; }"
+
+    def __init__(self, form: Form, file: Path) -> None:
+        super().__init__()
+        self.table, self.outcome = Rows(), Note(id="outcome")
+        self._form, self._file = form, file
+        self._preview = Preview(ImportOptions())
+        self._lines: list[Match] = []
+        self._busy, self._shows_records = True, False
+
+    def compose(self) -> ComposeResult:
+        yield from (self.title_bar, self.table, self.outcome, self.key_bar)
+
+    def on_mount(self) -> None:
+        self.show_title(f"Import {self._file.name[:24]}", self._form.title)
+        self._try(None)
+
+    def help_text(self) -> str:
+        return (
+            "Nothing is stored until you press Ctrl+S, and then all of the file or none. Ctrl+Z on Home takes an "
+            "import back. The columns that you match are remembered on this laptop. [Names in brackets] are options."
+        )
+
+    def on_rows_chosen(self) -> None:
+        if self._busy or self._shows_records:
+            return
+        line = self._lines[self.table.cursor]
+        if line.column == _EVERY_ROW:
+            self._ask_value(line.read_as)
+            return
+        targets = [
+            ("", "(not used)", "Leave this column out."),
+            *self._fields(),
+            ("id", "Id", "What tells this row from every other."),
+        ]
+        choices = [(label, about, partial(self._match, line.column, name)) for name, label, about in targets]
+        start = next((at for at, (name, _, _) in enumerate(targets) if name == line.read_as), 0)
+        self.app.push_screen(
+            Menu("Match a column", f"What is {line.column}, as in {line.example}?", choices, start_at=start)
+        )
+
+    def action_add_value(self) -> None:
+        if not self._busy:
+            choices = [(label, about, partial(self._ask_value, name)) for name, label, about in self._fields()]
+            self.app.push_screen(Menu("Add a value", "Which field is the same in every row?", choices))
+
+    def action_options(self) -> None:
+        if not self._busy:
+            self.app.push_screen(ImportOptionsScreen(self._file, self._preview.options, self._try))
+
+    def action_view(self) -> None:
+        if self._preview.refusal:
+            lines = [*self._preview.refusal, *self._preview.cures]
+            self.app.push_screen(Message("Why it cannot be imported", in_screen_words("\n".join(lines))))
+        elif self._preview.result and not self._busy:
+            self._shows_records = not self._shows_records
+            self._show(self._preview)
+
+    def action_store(self) -> None:
+        def done(outcome: str, failed: bool) -> None:
+            if self.is_current and not failed:
+                self.dismiss()
+            elif self.is_attached:
+                self._try(self._preview.options)
+            self.field_app.show_outcome("Import", in_screen_words(outcome), failed)
+
+        if self._busy:
+            return
+        if not self._preview.result:
+            self.app.push_screen(Message("Not yet", self.outcome.text))
+            return
+        self._busy = True
+        self.outcome.show("Importing...")
+        arguments = (self._form.name, self._file, self._preview.options)
+        self.field_app.start_job("fieldtool.tui.jobs:import_rows", arguments, done, self.outcome.show)
+
+    def _fields(self) -> list[tuple[str, str, str]]:
+        return [(name, spec.label, spec.help) for name, spec in self._form.fields.items() if spec.enterable]
+
+    def _match(self, column: str, target: str) -> None:
+        options = self._preview.options
+        mapping = {other: own for other, own in options.map.items() if not (target and own == target)}
+        constants = {name: value for name, value in options.set.items() if name != target}
+        self._try(replace(options, map=mapping | {column: target}, set=constants))
+
+    def _ask_value(self, name: str) -> None:
+        def use(text: str) -> None:
+            options = self._preview.options
+            constants = {other: value for other, value in options.set.items() if other != name}
+            mapping = {column: target for column, target in options.map.items() if target != name}
+            self._try(replace(options, map=mapping, set=constants | ({} if text == "-" else {name: text})))
+
+        label, settings = self._form.fields[name].label, self.season.settings
+        only = {"site": settings.sites, "species": settings.species}.get(name, ())
+        suggested = self._preview.options.set.get(name) or (only[0] if len(only) == 1 else "")
+        self.ask(label, f"The {label.lower()} of every row, or - for none:", use, suggested)
+
+    def _try(self, options: ImportOptions | None) -> None:
+        self._busy, self._shows_records = True, False
+        self.outcome.show("Reading the file...")
+        self.in_background("preview", partial(preview, self._form.name, self._file, options), self._show)
+
+    def _show(self, found: Preview) -> None:
+        self._preview, self._busy = found, False
+        constants = dict.fromkeys(found.missing, "! NEEDED") | dict(found.options.set)
+        self._lines = [
+            *(Match(_EVERY_ROW, constants[name], name) for name in self._form.fields if name in constants),
+            *found.matches,
+        ]
+        if found.result and self._shows_records:
+            records = found.result.first_records
+            names = [name for name in self._form.fields if any(name in record for record in records)]
+            labels = [self._form.fields[name].label for name in names]
+            self.table.show(labels, [[as_display(record.get(name)) for name in names] for record in records])
+        else:
+            rows = [[fitted(one.column, 24), fitted(one.example, 22), self._label(one.read_as)] for one in self._lines]
+            self.table.show(["Column", "For example", "Read as"], rows)
+        self.outcome.show_all([(in_screen_words(text), tone) for text, tone in self._said(found)])
+        view = "problems" if found.refusal else "columns" if self._shows_records else "records"
+        keys = [("Enter", "change"), ("A", "add value"), ("O", "options"), ("V", view), ("Ctrl+S", "import")]
+        self.key_bar.show([*keys, ("Esc", "back")])
+
+    def _label(self, read_as: str) -> str:
+        name, _, rest = read_as.partition(",")
+        label = self._form.fields[name].label if name in self._form.fields else name or "(not used)"
+        return f"{label} ({rest})" if rest else label
+
+    def _said(self, found: Preview) -> Sequence[tuple[str, str]]:
+        if found.result:
+            ready = f"Ready: {found.result.summary(dry_run=True)}. Ctrl+S imports."
+            return [(ready, "good"), *((note, "") for note in found.result.notes if not note.startswith("Columns not"))]
+        if found.missing and not found.refusal:
+            needed = " and ".join(self._form.fields[name].label for name in found.missing)
+            return [
+                (
+                    f"{needed} needed. Press Enter on the column that has it, or on its top line to type one value.",
+                    "warn",
+                )
+            ]
+        first, *problems = found.refusal
+        options = [("Press O for the [options].", "")] * any("--" in text for text in (first, *found.cures))
+        shown = [fitted(in_screen_words(text), self.size.width - 1) for text in problems[:_LINES_SHOWN]]
+        return [(first, "bad"), *((text, "") for text in shown), *((cure, "warn") for cure in found.cures), *options]

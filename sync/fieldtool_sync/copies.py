@@ -1,0 +1,48 @@
+"""Seasons to read, from a season file or a central store."""
+
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from fieldtool.errors import SyncError
+from fieldtool.forms.names import fold_name
+from fieldtool.store.season import Season
+from fieldtool.wording import listed
+from fieldtool_sync.central.database import APPLICATION_ID, application_id, is_postgres
+from fieldtool_sync.central.store import CentralStore
+from fieldtool_sync.season_replica import SeasonReplica
+from fieldtool_sync.targets import is_server
+
+
+@contextmanager
+def seasons_at(address: str, project: str | None = None, years: Collection[int] = ()) -> Iterator[list[Season]]:
+    """By project and year. A store's are passing copies, so that reading them holds up no camp's sync."""
+    if is_server(address):
+        raise SyncError("A server cannot be read directly. Name its store, or fetch a season with fieldtool join.")
+    with ExitStack() as stack:
+        if not is_postgres(address) and application_id(Path(address)) != APPLICATION_ID:
+            season = stack.enter_context(Season.open(address))
+            _chosen([(season.project, season.year)], project, years)
+            yield [season]
+            return
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        seasons = []
+        with CentralStore(address) as store:
+            held = [(season["project"], season["year"]) for season in store.seasons()]
+            for number, (name, year) in enumerate(_chosen(held, project, years)):
+                seasons.append(stack.enter_context(Season.create(folder / f"{number}.db", project=name, year=year)))
+                original, copy = store.replica(name, year), SeasonReplica(seasons[-1])
+                with original.reading():
+                    writers, changes = original.writers(), list(original.from_position(1))
+                with copy.writing():
+                    copy.store(writers, changes)
+        yield seasons
+
+
+def _chosen(held: list[tuple[str, int]], project: str | None, years: Collection[int]) -> list[tuple[str, int]]:
+    chosen = [(p, y) for p, y in held if fold_name(project or p) == fold_name(p) and (not years or y in years)]
+    if not chosen or set(years) - {year for _, year in chosen}:
+        there = listed((f"{name} {year}" for name, year in held), 30) or "nothing yet"
+        raise SyncError(f"There is no such season. Check --project and --year against what is there: {there}.")
+    return chosen

@@ -1,0 +1,60 @@
+from pathlib import Path
+
+COUNTS = "When,Reds,Depth\n3-Jul-25,12,4\n"
+
+
+async def open_import(user, name):
+    await user.choose("Import")
+    await user.choose(name)
+    await user.choose("Weir")
+
+
+async def test_columns_are_matched_previewed_and_remembered(camp, sit):
+    Path("first.csv").write_text(COUNTS)
+    Path("second.csv").write_text(COUNTS.replace("3-Jul", "4-Jul"))
+    async with sit(camp) as user:
+        await user.press("l")
+        await open_import(user, "first.csv")
+        assert "Date and Site needed" in user.sees
+        await user.choose("When")
+        await user.choose("Date")
+        await user.press("home", "enter", "enter")
+        assert "Ready: 1 record would be added" in user.sees
+        await user.press("v")
+        assert "2025-07-03 Creek sockeye" in user.sees
+        assert camp.rows("weir") == []
+        await user.press("a")
+        await user.choose("Shift")
+        await user.type("night<enter>")
+        await user.press("ctrl+s", "escape")
+        await open_import(user, "second.csv")
+        assert "When 4-Jul-25 Date" in user.sees
+        assert "Site needed" in user.sees
+    assert [(row["count"], row["shift"]) for row in camp.rows("weir")] == [(12, "night")]
+
+
+async def test_a_refusal_names_the_option_that_cures_it(camp, log, sit):
+    log("weir", count=1)
+    Path("counts.csv").write_text("date,site,species,count\n2025-07-03,Creek,chum,2\n")
+    async with sit(camp) as user:
+        await user.press("l")
+        await open_import(user, "counts.csv")
+        assert "add [Update]" in user.sees
+        await user.type("o")
+        await user.type("y<ctrl+s>")
+        await user.press("ctrl+s")
+        assert "1 updated" in user.sees
+    assert [row["count"] for row in camp.rows("weir")] == [2]
+
+
+async def test_the_rmis_export_asks_for_what_it_lacks(camp, log, sit):
+    log("tagging", tag_code="049999", brood_year=2024, tagged=100, mortalities=0, retention_pct=99)
+    async with sit(camp) as user:
+        await user.press("l")
+        await user.choose("Export")
+        await user.choose("RMIS")
+        assert "RMIS needs the lines marked" in user.sees
+        await user.type("ADFG<enter><enter>01<enter>1F1SE101 30<ctrl+s>")
+        await user.press("enter")
+        assert "Wrote 1 tag code" in user.sees
+    assert '"ADFG","ADFG","01","049999"' in Path("season-rmis.csv").read_text()
