@@ -173,7 +173,7 @@ def test_sum_says_when_it_added_unlike_things(load):
     [("41205", "041205"), ("501030207", "0501030207"), ("4/12/2005", "041205"), ("38454", "041205")],
 )
 def test_a_tag_code_is_repaired_and_reported(load, log, stored, written, code):
-    log("tagging", tag_code="041205", tagged=100)
+    log("tagging", tag_code=code, tagged=100)
     result = load("recovery", f"date,site,species,tag_code\n2025-07-03,A,chum,{written}\n")
     assert stored("recovery", "tag_code") == [(code,)]
     assert f'"{written}" as {code}' in result.notes[0]
@@ -207,12 +207,12 @@ def test_the_rmis_recoveries_that_a_spreadsheet_saved(season, outside):
         skip_bad="bad.csv",
     )
     notes = " ".join(import_file(season, "recovery", file, options).notes)
-    assert '"501030207" as 0501030207' in notes
+    assert "may have lost a leading zero. They are kept as written: 501030207" in notes
     assert '"Feb-48"' in notes
 
 
 def test_a_workbook_with_units_decimal_commas_and_an_error_cell(season, stored):
     header = [["date", "site", "species", "count", "hours"], [None, None, None, "(fish)", "h"]]
     xlsx(A=[*header, ["2025-07-03", "A", "chum", "#DIV/0!", "11,5"]])
-    assert "cell D3" in import_file(season, "fish_wheel", "book.xlsx").notes[0]
+    assert "cell D3" in " ".join(import_file(season, "fish_wheel", "book.xlsx").notes)
     assert stored("fish_wheel", "count", "hours") == [(None, 11.5)]

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from fieldtool.exchange.cells import BLANKS, unescape
-from fieldtool.exchange.reading.repairs import looks_like_date, repaired_label, repaired_tag_code
+from fieldtool.exchange.reading.repairs import is_nine_digits, looks_like_date, repaired_label, repaired_tag_code
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.reader import RecordReader
 from fieldtool.forms.spec import Field
@@ -49,6 +49,8 @@ class CellReader:
             column.notes.append(f"{header}: a spreadsheet changed some values. Read {changes}.")
         if doubtful:
             column.notes.append(dated_labels_note(header, doubtful))
+        if spec.type == "tag_code":
+            column.notes += _short_codes(header, column.values.values())
         if spec.type == "age" and not self.verbatim:
             column.notes += _cut_ages(header, column.values.values())
         return column
@@ -78,6 +80,12 @@ def _mended(spec: Field, text: str, known: Callable[[], set[str]], doubtful: lis
             return label
         doubtful.append(text)
     return None
+
+
+def _short_codes(header: str, codes: Collection[str | None]) -> list[str]:
+    short = sorted({code for code in codes if code and is_nine_digits(code)})
+    said = f"{header}: these have nine digits and may have lost a leading zero. They are kept as written: "
+    return [f"{said}{listed(short)}."] * bool(short)
 
 
 def _cut_ages(header: str, ages: Collection[str | None]) -> list[str]:

@@ -7,7 +7,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.dates import DateOrder, orders_shown
 from fieldtool.wording import quoted
 
-_SURELY_DECIMAL_COMMA = re.compile(r"-?(\d+,(\d{1,2}|\d{4,})|0,\d+|\d{4,},\d+|\d{1,3}(\.\d{3})+,\d+)")
+_SURELY_DECIMAL_COMMA = re.compile(r"-?(\d+,(\d{1,2}|\d{4,})|0,\d+|\d{4,},\d+|\d{1,3}([. \u00a0\u202f]\d{3})+,\d+)")
 _SURELY_DECIMAL_POINT = re.compile(r"-?(\d*\.(\d{1,2}|\d{4,})|0\.\d+|\d{4,}\.\d+|\d{1,3}(,\d{3})+\.\d+)")
 _THREE_PLACES = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+")
 

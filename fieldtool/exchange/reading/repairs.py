@@ -19,7 +19,7 @@ _WHOLE_DATE = re.compile(
 
 
 def repaired_tag_code(text: str, known: Collection[str]) -> str | None:
-    """None if it needs no repair. Tag codes are pairs of digits, so an odd number of them has lost a zero."""
+    """None if it needs no repair. No tag code has five digits, so one that does has lost a zero."""
     if _WHOLE_DATE.fullmatch(text):
         fitting = [code for code in _codes_behind(text) if code in known]
         if len(fitting) != 1:
@@ -29,11 +29,18 @@ def repaired_tag_code(text: str, known: Collection[str]) -> str | None:
             )
         return fitting[0]
     digits = text.removesuffix(".0")
-    if re.fullmatch(r"\d{5}|\d{9}", digits, re.ASCII):
+    if is_nine_digits(digits) and f"0{digits}" in known:
+        return f"0{digits}"
+    if re.fullmatch(r"\d{5}", digits, re.ASCII):
         # Five digits may also be the serial number of a date.
         fitting = [code for code in _codes_behind(digits) if code in known and f"0{digits}" not in known]
         return fitting[0] if len(fitting) == 1 else f"0{digits}"
     return digits if digits != text and digits.isdigit() else None
+
+
+def is_nine_digits(code: str) -> bool:
+    """Half-length codes have ten, but older reports print them with no zero, and projects keep them that way."""
+    return len(code) == 9 and code.isdigit()
 
 
 def looks_like_date(text: str) -> bool:

@@ -98,7 +98,7 @@ def drop_totals(table: Table, key_position: int | None) -> None:
 
 
 def _is_units(cells: Sequence[str]) -> bool:
-    return all(re.fullmatch(r"\s*(\(\D*\)|\[\D*\]|mm|g|kg|h|hr|%)?\s*", cell) for cell in cells)
+    return all(re.fullmatch(r"\s*(\(\D*\)|\[\D*\]|mm|g|kg|h|hr|%|-)?\s*", cell) for cell in cells)
 
 
 def _is_labelled_total(cells: Sequence[str]) -> bool:

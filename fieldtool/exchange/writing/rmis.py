@@ -9,6 +9,7 @@ from typing import Any
 
 from fieldtool import clock
 from fieldtool.errors import FieldtoolError, InvalidRecordError, MissingDetailsError
+from fieldtool.exchange.reading.repairs import is_nine_digits
 from fieldtool.exchange.writing.safe_files import replacing, start_of
 from fieldtool.exchange.writing.season_tables import as_list
 from fieldtool.exchange.writing.tag_summary import Release, releases
@@ -121,6 +122,7 @@ def _details(release: Release) -> Values:
 
 def _row(release: Release, details: Values) -> dict[str, str]:
     codes, summary, code = read_schema("shared/agency_codes.toml")["rmis"], release.summary(), release.tag_code or ""
+    code = f"0{code}" if is_nine_digits(code) else code
     broods, stages, mark = release.by_fish("brood_year"), release.by_fish("stage"), details.get("mark", "5000")
     half_length, sequenced = len(code.partition("*")[0]) == 10, summary["sequence_start"] is not None
     tag_type = details.get("tag_type", 15 if half_length else 14 if sequenced else 12)

@@ -61,6 +61,8 @@ def write_workbook(path: Path, title: str, tables: Sequence[DataTable]) -> None:
         formats = {
             "header": book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEEEEE"}),
             "string": book.add_format({"num_format": "@"}),
+            "whole": book.add_format({"num_format": "0"}),
+            "short": book.add_format({"num_format": "0.0000"}),
             "date": book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
         }
         for table in tables:
@@ -99,7 +101,10 @@ def _write_sheet(sheet: Any, table: DataTable, formats: dict[str, Any]) -> None:
             if kind == "boolean":
                 sheet.write_boolean(line, at, value)
             elif kind in ("integer", "number"):
-                sheet.write_number(line, at, value)
+                endless = round(value, 4) != value
+                sheet.write_number(
+                    line, at, value, formats["whole" if abs(value) >= 100 else "short"] if endless else None
+                )
             elif kind == "date" and value >= _FIRST_EXCEL_DAY:
                 sheet.write_datetime(line, at, dt.date.fromisoformat(value), formats["date"])
             elif (text := as_text(value)).startswith("<r>"):
