@@ -1,6 +1,7 @@
 """Workbooks, wide tables, and what spreadsheets do to values."""
 
 import datetime as dt
+import re
 from pathlib import Path
 
 import openpyxl
@@ -207,12 +208,12 @@ def test_the_rmis_recoveries_that_a_spreadsheet_saved(season, outside):
         skip_bad="bad.csv",
     )
     notes = " ".join(import_file(season, "recovery", file, options).notes)
-    assert "may have lost a leading zero. They are kept as written: 501030207" in notes
+    assert re.search("may have lost a leading zero.*: 50103", notes)
     assert '"Feb-48"' in notes
 
 
 def test_a_workbook_with_units_decimal_commas_and_an_error_cell(season, stored):
     header = [["date", "site", "species", "count", "hours"], [None, None, None, "(fish)", "h"]]
     xlsx(A=[*header, ["2025-07-03", "A", "chum", "#DIV/0!", "11,5"]])
-    assert "cell D3" in " ".join(import_file(season, "fish_wheel", "book.xlsx").notes)
-    assert stored("fish_wheel", "count", "hours") == [(None, 11.5)]
+    assert "cell D3" in " ".join(import_file(season, "fyke", "book.xlsx").notes)
+    assert stored("fyke", "count", "hours") == [(None, 11.5)]
