@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from fieldtool.cli.common import PATH, has_terminal, opened
-from fieldtool.errors import MissingDetailsError
+from fieldtool.errors import FieldtoolError, MissingDetailsError
 from fieldtool.exchange.options import read_pairs, read_recodings
 from fieldtool.exchange.writing import formats
 from fieldtool.store.season import Season
@@ -51,6 +51,10 @@ def export(
     """Export a season. SEASON may also be a central store, to export many."""
     format_name = format_name or _BY_ENDING.get(destination.suffix.lower(), "csv")
     request = formats.Request(destination, dict(read_pairs(constants, "NAME=VALUE")), forms, read_recodings(recode))
+    if destination.suffix.lower() == ".xls":
+        raise FieldtoolError("Workbooks are written as .xlsx. End the name with that.")
+    if years and format_name in ("rmis", "tags"):
+        click.echo("Warning: a code that was used in other years too is counted for these years alone.", err=True)
     with _seasons(address, project, years) as seasons:
         try:
             click.echo(formats.export(seasons, format_name, request))

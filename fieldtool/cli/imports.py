@@ -21,7 +21,7 @@ from fieldtool.cli.common import (
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.importing.importer import import_file
 from fieldtool.exchange.importing.lab import attach_lab_file
-from fieldtool.exchange.importing.plan import ImportResult
+from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions, Progress, read_filters, read_pairs, read_recodings
 from fieldtool.store.season import Season
 from fieldtool.wording import printable
@@ -56,7 +56,9 @@ _date_order_option = click.option(
     "--recode", multiple=True, metavar="FIELD:OLD=NEW", help="Read one value as another. No OLD fills blanks."
 )
 @click.option("--sum", is_flag=True, help="Add up rows that share a daily log's key.")
-@click.option("--update", is_flag=True, help="Replace stored records that differ, and remove those the file has lost.")
+@click.option(
+    "--update", is_flag=True, help="Replace records that differ; remove those that it gave before and has lost."
+)
 @click.option("--skip-bad", type=PATH, metavar="FILE", help="Import the good rows, and put the bad ones in this file.")
 @click.option("--source", metavar="NAME", help="Know the file by this name instead of its own.")
 @click.option("--new-source", is_flag=True, help="These are other fish, though they look like stored ones.")

@@ -63,9 +63,9 @@ def shipped_forms() -> dict[str, Form]:
 
 
 @cache
-def shared_form(name: str) -> Form:
+def shared_form(name: str, folder: str = "shared") -> Form:
     """Declared like a log so that it is read like one, but with no table: settings, a goal, a lab file."""
-    return build_form(name, read_schema(f"shared/{name}.toml") | {"any_year": True})
+    return build_form(name, read_schema(f"{folder}/{name}.toml") | {"any_year": True})
 
 
 def settings_form() -> Form:

@@ -110,8 +110,9 @@ def test_bad_rows_go_to_a_file_that_imports_once_it_is_fixed(load, stored):
     assert "line 3: species" in bad
     load("sample", bad.replace(";cum;", ";chum;"), name="bad.csv")
     assert stored("sample", "weight_g", "notes") == [(1.5, None), (2.5, "=1+1")]
-    with pytest.raises(SameRowsError, match=r"from bad\.csv"):
-        load("sample", content.replace(";cum;", ";chum;"))
+    assert load("sample", content.replace(";cum;", ";chum;")).unchanged == 2
+    with pytest.raises(FieldtoolError, match="would be lost"):
+        load("sample", fish("x"), name="other.csv", skip_bad="bad.csv")
 
 
 def test_skipping_never_stores_part_of_a_days_sum(load, stored):
@@ -154,3 +155,61 @@ def test_an_import_killed_while_saving_stores_nothing(season):
         progress = []
         assert import_file(reopened, "sample", "fish.csv", progress=progress.append).added == 21_000
     assert progress == ["Checked 20,000 of 21,000 rows", "Saved 20,000 of 21,000 records"]
+
+
+def test_a_corrected_row_keeps_its_lab_results_and_a_deleted_one_stays_deleted(season, load, stored):
+    load("sample", fish(880, 700, 600))
+    first, _, last = (row["id"] for row in season.rows("sample"))
+    season.edit("sample", first, {"age": "1.3"})
+    season.delete("sample", last)
+    load("sample", fish(808, 700, 600), update=True)
+    with_crew = fish(808, 700, 600).replace("\n", ",AB\n").replace("length_mm,AB", "length_mm,crew")
+    assert load("sample", with_crew, update=True).not_revived == 1
+    assert sorted(stored("sample", "length_mm", "age", "crew")) == [(700, None, "AB"), (808, "1.3", "AB")]
+    assert load("sample", with_crew).added == 0
+    undo(season)
+    assert sorted(stored("sample", "length_mm", "age", "crew")) == [(700, None, None), (808, "1.3", None)]
+
+
+def test_results_that_no_row_can_take_over_stop_the_update(season, load):
+    load("sample", fish(880))
+    season.edit("sample", season.rows("sample")[0]["id"], {"age": "1.3"})
+    with pytest.raises(ImportRefusedError, match="its later age would be lost"):
+        load("sample", fish(808, 650), update=True)
+
+
+def test_a_source_that_is_nearly_the_old_name_is_not_taken_for_a_new_one(load):
+    load("sample", fish(601, 602))
+    with pytest.raises(SameRowsError):
+        load("sample", fish(601, 602, 603), name="v2.csv", source="file")
+
+
+def test_a_site_corrected_on_every_row_does_not_double_the_log(load, stored):
+    load("weir", weir(1, 2).replace(",A,", ",Wier,"))
+    assert load("weir", weir(1, 2), update=True).removed == 2
+    assert "are kept: 2025-07-02" in load("weir", weir(5)).notes[0]
+
+
+def test_ids_that_only_number_the_rows_do_not_collide_between_files(load, stored):
+    for name, site in (("up.csv", "Upper"), ("lo.csv", "Lower"), ("up.csv", "Upper")):
+        load("sample", f"ID,date,site,species\n1,2025-07-03,{site},king\n2,2025-07-04,{site},king\n", name=name)
+    assert len(stored("sample", "id")) == 4
+
+
+def test_a_whole_file_answers_for_rows_once_taken_with_where(load):
+    load("sample", fish(800), where=[("species", "chum")])
+    with pytest.raises(ImportRefusedError, match="changed or gone"):
+        load("sample", fish(808))
+
+
+def test_a_correction_by_hand_does_not_hold_up_a_growing_file(season, load, stored):
+    load("weir", weir(1))
+    season.edit("weir", season.rows("weir")[0]["id"], {"count": 11})
+    assert "are kept as they are here" in load("weir", weir(1, 2)).notes[0]
+    assert stored("weir", "count") == [(11,), (2,)]
+
+
+def test_an_export_saved_again_by_a_spreadsheet_changes_no_tag_or_age(season, load, log):
+    record = log("marking", tag="00123", age="2.0")
+    content = f"\u00ef\u00bb\u00bfid,date,site,species,tag,age\n{record},7/3/2025,Creek,chum,123,2\n"
+    assert load("marking", content, update=True, date_order="mdy").unchanged == 1

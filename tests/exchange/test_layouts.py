@@ -217,3 +217,26 @@ def test_a_workbook_with_units_decimal_commas_and_an_error_cell(season, stored):
     xlsx(A=[*header, ["2025-07-03", "A", "chum", "#DIV/0!", "11,5"]])
     assert "cell D3" in " ".join(import_file(season, "fyke", "book.xlsx").notes)
     assert stored("fyke", "count", "hours") == [(None, 11.5)]
+
+
+@pytest.mark.parametrize(
+    ("form", "content", "reason"),
+    [
+        ("recovery", "Number,date,site,species\n" + "{},2025-07-03,A,king\n" * 3, "may number the fish"),
+        ("recovery", "Fish #,date,site,species\n7,2025-07-03,A,king\n", "may number the fish"),
+        ("sample", "date,site,species,length\n,,,(cm)\n2025-07-03,A,king,88\n", "line 2"),
+        ("weir", "date,site,Kings,Reds\n2025-07-03,A,1,2\ndate,site,Reds,Kings\n", "Line 3 is another header"),
+        ("weir", "date,site,Coho %\n2025-07-03,A,50\n", "no column for species"),
+    ],
+    ids=range(5),
+)
+def test_what_would_be_stored_wrong_is_refused(load, form, content, reason):
+    with pytest.raises(FieldtoolError, match=reason):
+        load(form, content.format(1, 2, 3))
+
+
+def test_a_site_called_total_and_a_formula_never_worked_out(season, stored):
+    rows = [["2025-07-03", site, "chum", count] for site, count in (("A", 10), ("B", "=3+4"), ("Total", 17))]
+    xlsx(A=[["date", "site", "species", "count"], *rows])
+    assert "cell D3" in import_file(season, "weir", "book.xlsx").notes[0]
+    assert stored("weir", "site", "count") == [("A", 10), ("B", None)]

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
-from fieldtool.exchange.cells import escape, is_blank
+from fieldtool.exchange.cells import escape, is_blank, unescape
 from fieldtool.exchange.reading.file_records import FileRecord, FileRecords
+from fieldtool.exchange.reading.files import read_grid
+from fieldtool.exchange.reading.grid import Grid
 from fieldtool.exchange.reading.layout import Layout
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import parse_number
@@ -38,14 +40,26 @@ def set_aside(form: Form, found: FileRecords, every_row: Sequence[FileRecord]) -
     return reasons
 
 
-def refuse_foreign_file(path: Path, imported: Path) -> None:
-    if path.is_file():
-        with path.open("rb") as file:
-            if PROBLEM_COLUMN.encode() not in file.readline(2**20) or path.samefile(imported):
-                raise FieldtoolError(f"{path} is already there, and would be lost. Give --skip-bad another name.")
+def source_of_bad_rows(source: str) -> str:
+    return f"the bad rows of {source}"
 
 
-def write_bad_rows(path: Path, layout: Layout, reasons: dict[int, list[str]]) -> None:
+def original_source(grid: Grid) -> str | None:
+    """If this is a file of bad rows, the file that they came from."""
+    (_, header), *rows = grid.rows[:2] or [(0, [])]
+    if PROBLEM_COLUMN not in header or not rows or len(rows[0][1]) <= header.index(PROBLEM_COLUMN):
+        return None
+    source, found, _ = unescape(rows[0][1][header.index(PROBLEM_COLUMN)]).partition(", line ")
+    return source if found else None
+
+
+def refuse_foreign_file(path: Path, imported: Path, source: str) -> None:
+    """It may replace only the bad rows of an earlier try with the same file."""
+    if path.is_file() and (path.samefile(imported) or original_source(read_grid(path)) != source):
+        raise FieldtoolError(f"{path} is already there, and would be lost. Give --skip-bad another name.")
+
+
+def write_bad_rows(path: Path, layout: Layout, source: str, reasons: dict[int, list[str]]) -> None:
     """As the file had them, with its own delimiter, so that they read the same way once they are put right."""
     width = len(layout.header)
     try:
@@ -55,7 +69,9 @@ def write_bad_rows(path: Path, layout: Layout, reasons: dict[int, list[str]]) ->
             for line, cells in layout.grid.rows:
                 if line in reasons:
                     kept = [_as_text(cell) for cell in (*cells, *[""] * (width - len(cells)))]
-                    writer.writerow([*kept[:width], f"line {line}: {' '.join(reasons[line])}", *kept[width:]])
+                    writer.writerow(
+                        [*kept[:width], escape(f"{source}, line {line}: {' '.join(reasons[line])}"), *kept[width:]]
+                    )
     except OSError as error:
         raise FieldtoolError(
             f"Nothing was imported, as the bad rows cannot be written to {path}: {error.strerror}. "

@@ -12,8 +12,8 @@ from fieldtool.store.log import short_id
 _canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), check_circular=False).encode
 
 
-def record_ids(form: Form, source: str, records: Iterable[FileRecord]) -> list[str]:
-    """Stored ids rest on every detail of this, so none may change."""
+def record_ids(form: Form, source: str, records: Iterable[FileRecord], *, ids_are_local: bool = False) -> list[str]:
+    """Stored ids rest on every detail of this, so none may change. Local ids mean something only in their own file."""
     source, default_of, ids = fold_name(source), form.defaults.get, []
     occurrences: dict[str, int] = {}
     for _, entered, given_id in records:
@@ -23,7 +23,7 @@ def record_ids(form: Form, source: str, records: Iterable[FileRecord]) -> list[s
         if form.key:
             basis = _canonical([source, form.key_of(entered)])
         elif given_id:
-            basis = _canonical(["id", given_id])
+            basis = _canonical(["id", given_id, *[source] * ids_are_local])
         else:
             # Defaults are left out so that one added to the form later does not change any row's identity.
             content = {name: value for name, value in entered.items() if value != default_of(name)}

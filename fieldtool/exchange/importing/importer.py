@@ -8,11 +8,13 @@ from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.importing import bad_rows, daily_rows
-from fieldtool.exchange.importing.plan import ImportResult, Plan
+from fieldtool.exchange.importing.plan import Plan
+from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions, Progress, silent
-from fieldtool.exchange.reading.file_records import ROWS_BETWEEN_REPORTS, FileRecords, records_of
+from fieldtool.exchange.reading.file_records import ROWS_BETWEEN_REPORTS, FileRecords, Setting, records_of
 from fieldtool.exchange.reading.layout import lay_out
 from fieldtool.forms.spec import Form
+from fieldtool.store.log import Edit
 from fieldtool.store.season import Season
 from fieldtool.wording import counted
 
@@ -40,10 +42,13 @@ def import_into(
 ) -> ImportResult:
     if options.sum and not form.key:
         raise FieldtoolError(f"--sum is for daily logs. Each {form.name} row is its own fish, so leave it out.")
-    if options.skip_bad:
-        bad_rows.refuse_foreign_file(Path(options.skip_bad), path)
     layout = lay_out(path, form, season.settings.catalog, options)
-    found = records_of(season, form, layout, path.name, options, progress)
+    original = bad_rows.original_source(layout.grid)
+    own_name = f"{path.name} [{layout.grid.sheet}]" if layout.grid.sheet else path.name
+    source = options.source or (bad_rows.source_of_bad_rows(original) if original else own_name)
+    if options.skip_bad:
+        bad_rows.refuse_foreign_file(Path(options.skip_bad), path, original or source)
+    found = records_of(Setting.of(season), form, layout, path.name, options, progress)
     if not layout.table.rows and (options.where or options.where_not) and not may_be_empty:
         raise FieldtoolError(f"No row of {path.name} passes --where. Check the column and how its values are spelled.")
     every_row = [*found.records, *found.bad]
@@ -51,19 +56,17 @@ def import_into(
         found.notes += daily_rows.mixed_kinds(form, layout, found) if options.sum else []
         daily_rows.one_record_a_key(season.reader(form), found, add_up=options.sum)
     skipped = bad_rows.set_aside(form, found, every_row) if options.skip_bad else {}
-    source = options.source or path.name
-    source += f" [{layout.grid.sheet}]" if layout.grid.sheet and not options.source else ""
     constants = {name: found.records[0].entered.get(name) for name in layout.constants} if found.records else {}
     with season.snapshot() if options.dry_run else season.action():
         plan = Plan(season, form, found, options, source, constants)
-        if not (found.bad or layout.table.problems) or skipped:
+        if not original and (skipped or not (found.bad or layout.table.problems)):
             plan.remove_vanished(lines_skipped=bool(skipped))
         if found.bad and found.records:
             found.hints.append("To import the good rows and put the bad ones in a file, add --skip-bad FILE.")
         found.refuse_if_bad(path.name)
         plan.refuse_if_stored_under_another_name()
         if options.skip_bad and skipped and not options.dry_run:
-            bad_rows.write_bad_rows(Path(options.skip_bad), layout, skipped)
+            bad_rows.write_bad_rows(Path(options.skip_bad), layout, original or source, skipped)
             found.notes.append(
                 f"The {counted(len(skipped), 'skipped line')} went to {options.skip_bad}, to be put right."
             )
@@ -90,6 +93,8 @@ def _store(season: Season, form: Form, plan: Plan, progress: Progress) -> None:
         if start:
             progress(f"Saved {start:,} of {len(plan.edits):,} records")
         season.write(form, plan.edits[start : start + ROWS_BETWEEN_REPORTS], plan.selection)
+    carried = [(season.state(form, record), record, values) for record, values in plan.carried.items()]
+    season.write(form, [(Edit(record, own, state.heads), state.entered | own) for state, record, own in carried])
 
 
 @contextmanager

@@ -1,48 +1,28 @@
 """What a file would change in a season."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
 
 from fieldtool.errors import SameRowsError
+from fieldtool.exchange.importing.bad_rows import source_of_bad_rows
+from fieldtool.exchange.importing.earlier import WHERE, Earlier
 from fieldtool.exchange.importing.identity import record_ids
-from fieldtool.exchange.importing.resemblance import TYPED, closest_source
+from fieldtool.exchange.importing.resemblance import closest_source
+from fieldtool.exchange.importing.result import ImportResult
+from fieldtool.exchange.importing.successors import is_surely_the_same, successors
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.exchange.reading.file_records import FileRecord, FileRecords
+from fieldtool.exchange.reading.repairs import is_cut_by_spreadsheet
 from fieldtool.forms.names import fold_code, fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_display
 from fieldtool.store.log import Change, Edit
 from fieldtool.store.season import Season
-from fieldtool.store.versions import by_record, difference, in_order, state_of
+from fieldtool.store.versions import difference
 from fieldtool.wording import counted, listed
 
-_WHERE = " where "
 _UPDATE_HINT = "To let the file replace what is stored, add --update."
-
-
-@dataclass
-class ImportResult:
-    added: int = 0
-    updated: int = 0
-    removed: int = 0
-    unchanged: int = 0
-    not_revived: int = 0  # rows whose records were deleted, or moved to another key, after an earlier import
-    notes: list[str] = field(default_factory=list)
-    skipped: int = 0  # lines set aside by `skip_bad`
-    columns: dict[str, str] = field(default_factory=dict, compare=False)  # what each was read as; "" if unused
-    first_records: list[Values] = field(default_factory=list, compare=False)
-
-    def summary(self, *, dry_run: bool = False) -> str:
-        verb = "would be " * dry_run
-        others = {
-            f"{verb}updated": self.updated,
-            f"{verb}removed": self.removed,
-            "already stored": self.unchanged,
-            "deleted or moved since an earlier import, and left so": self.not_revived,
-        }
-        parts = [f"{counted(self.added, 'record')} {verb}added", *(f"{n:,} {what}" for what, n in others.items() if n)]
-        return "; ".join([*parts, *[f"{counted(self.skipped, 'line')} {verb}skipped"] * bool(self.skipped)])
 
 
 class Plan:
@@ -52,63 +32,73 @@ class Plan:
         self, season: Season, form: Form, found: FileRecords, options: ImportOptions, source: str, constants: Values
     ) -> None:
         self.edits: list[tuple[Edit, Values]] = []
+        self.carried: dict[str, Values] = {}  # by new record: what was added to the row that it replaces
         self.result = ImportResult(notes=found.notes)
-        self._season, self._form, self._found, self._options = season, form, found, options
-        self._source, self._constants = source, constants
+        self._form, self._found, self._options, self._source = form, found, options, source
+        self._fixed_key = {name: value for name, value in constants.items() if name in form.key}
         # Two --where imports of one file are separate selections: neither misses the other's rows.
         filters = sorted(
             f"{fold_code(column)}{sign}{fold_name(value)}"
             for sign, pairs in (("=", options.where), ("!=", options.where_not))
             for column, value in pairs
         )
-        self.selection = _WHERE.join([source, ", ".join(filters)] if filters else [source])
-        self._reader = season.reader(form)
-        self._changes = by_record(season.log.of_form(form.name))
-        self._states = {record: state_of(changes) for record, changes in self._changes.items()}
+        self.selection = WHERE.join([source, ", ".join(filters)] if filters else [source])
+        self._reader, self._earlier = season.reader(form), Earlier(season, form)
+        self._states = self._earlier.states
         self._by_key = {form.key_of(row): row["id"] for row in season.rows(form.name)} if form.key else {}
         self._deleted_days = {
             form.key_of(state.entered): state.entered
             for record, state in self._states.items()
-            if form.key and state.deleted and self._changes[record][0].source and not self._may_return(record)
+            if form.key and self._earlier.source_of(record) and self._earlier.is_deleted_by_hand(record)
         }
         self._present: dict[str, int] = {}
-        for record, record_id in zip(found.records, record_ids(form, source, found.records), strict=True):
+        self._corrected_here: list[str] = []
+        for record, record_id in zip(found.records, self._ids(), strict=True):
             if record_id in self._present:
                 found.problems.append((record.line, f"has the same id as line {self._present[record_id]}."))
                 found.hints.append("If that column does not identify rows, ignore it with --map id=.")
             else:
                 self._present[record_id] = record.line
                 self._place(record, record_id)
+        self._pass_over_mended_rows()
+        if self._corrected_here:
+            how = "were put back as the file has them" if options.update else "are kept as they are here"
+            found.notes.append(f"Records corrected since they were imported {how}: {listed(self._corrected_here)}.")
 
     def refuse_if_stored_under_another_name(self) -> None:
-        """Naming a source that is new says that these are other fish."""
-        options, own = self._options, fold_name(self._source)
-        if self._form.key or options.new_source or not self._states:
+        """Naming a source that is like no other says that these are other fish."""
+        if self._form.key or self._options.new_source or not self._states:
             return
         by_source, is_known = defaultdict(list), False
-        for record, changes in self._changes.items():
-            source = (changes[0].source or TYPED).partition(_WHERE)[0]
-            if fold_name(source) == own:
+        for record, changes in self._earlier.changes.items():
+            source = self._earlier.source_of(record)
+            if fold_name(source) == fold_name(self._source):
                 is_known = True
-            elif record not in self._present and not (self._states[record].deleted and self._may_return(record)):
+            elif record not in self._present and not self._earlier.may_return(record):
                 # As the file first gave it: what the camp corrected since is still in the file.
-                by_source[source].append(self._states[record].entered if source == TYPED else changes[0].fields)
-        new = [entered for edit, entered in self.edits if not edit.parents]
-        if (is_known or not options.source) and (alike := closest_source(new, self._found.supplied, by_source)):
+                by_source[source].append(changes[0].fields if source else self._states[record].entered)
+        new = list(self._new().values())
+        alike = closest_source(new, self._found.supplied, by_source)
+        if alike and (is_known or not self._options.source or _is_slip_for(self._source, alike.source)):
             raise SameRowsError(self._source, alike.rows, len(new), alike.source or None, renamed=not is_known)
 
     def remove_vanished(self, *, lines_skipped: bool) -> None:
         """A fish row corrected in the file looks like a new fish, so the old one must not stay beside it."""
-        for record_id in self._vanished():
+        given, absent, other_laptops = self._earlier.absent(self.selection, self._present)
+        if other_laptops:
+            self.result.notes.append(
+                f"The rows of another file of this name, from {listed(sorted(other_laptops))}, are left alone."
+            )
+        if not self._form.key:
+            self._find_heirs(absent)
+        absent = [record for record in absent if not self._states[record].deleted]
+        for record_id in self._vanished_days(absent, given) if self._form.key else absent:
             state = self._states[record_id]
             if self._options.update and not lines_skipped:
                 self.edits.append((Edit(record_id, {}, state.heads, "delete"), state.entered))
                 self.result.removed += 1
                 continue
-            how = "gone" if self._form.key else "changed or gone"
-            self._found.problems.append(
-                (0, f"{self._form.describe(state.entered)} (id {record_id}) has {how} from the file.")
-            )
+            self._stop(record_id, f"has {'gone' if self._form.key else 'changed or gone'} from the file.")
             self._found.hints.append(
                 "These may be the rows that are now bad. Put those right, and import again without --skip-bad."
                 if lines_skipped
@@ -116,10 +106,34 @@ class Plan:
                 "name, tell them apart with --source NAME."
             )
 
-    def _may_return(self, record_id: str) -> bool:
-        """An import or an undo removed it, rather than a person's choice, so an import may bring it back."""
-        last = in_order(self._changes[record_id])[-1]
-        return bool(last.source or last.undoes)
+    def _stop(self, record_id: str, problem: str) -> None:
+        self._found.problems.append(
+            (0, f"{self._form.describe(self._states[record_id].entered)} (id {record_id}) {problem}")
+        )
+
+    def _new(self) -> dict[str, Values]:
+        return {edit.record: entered for edit, entered in self.edits if edit.record and edit.record not in self._states}
+
+    def _leave_out(self, new_records: Collection[str]) -> None:
+        self.edits = [(edit, entered) for edit, entered in self.edits if edit.record not in new_records]
+        self.result.added -= len(new_records)
+
+    def _ids(self) -> list[str]:
+        """Ids that only number a file's rows, 1, 2, 3, would otherwise be taken for another file's fish."""
+        records = self._found.records
+        anywhere = record_ids(self._form, self._source, records)
+        if self._form.key or not any(record.given_id for record in records):
+            return anywhere
+        local = record_ids(self._form, self._source, records, ids_are_local=True)
+        if any(record in self._states for record in set(local) - set(anywhere)):
+            return local
+        stored = [(row, own) for row, own in zip(records, anywhere, strict=True) if own in self._states]
+        if any(fold_name(self._earlier.source_of(own)) == fold_name(self._source) for _, own in stored):
+            return anywhere
+        numbers = sorted(int(row.given_id) for row in records if row.given_id and row.given_id.isdecimal())
+        are_row_numbers = len(records) > 1 and numbers[:2] == [1, 2] and len(numbers) == len(records)
+        are_stored_fish = any(self._states[own].entered == row.entered for row, own in stored)
+        return local if self._options.new_source or (are_row_numbers and not are_stored_fish) else anywhere
 
     def _place(self, record: FileRecord, record_id: str) -> None:
         key = self._form.key_of(record.entered) if self._form.key else ()
@@ -132,7 +146,7 @@ class Plan:
         elif state is None:
             self.edits.append((Edit(record_id, record.entered), record.entered))
             self.result.added += 1
-        elif state.deleted and self._may_return(record_id):
+        elif self._earlier.may_return(record_id):
             self.edits.append((Edit(record_id, difference(state.entered, record.entered), state.heads), record.entered))
             self.result.added += 1
         elif state.deleted or (key and record.given_id != record_id):
@@ -144,70 +158,97 @@ class Plan:
 
     def _compare(self, record: FileRecord, record_id: str) -> None:
         """Only the fields that the file speaks for are compared, so what the camp added is kept."""
-        state = self._states[record_id]
-        same_key = self._form.key_of(state.entered) == self._form.key_of(record.entered)
-        supplied = [name for name in self._found.supplied if not (same_key and name in self._form.key)]
+        state, form = self._states[record_id], self._form
+        same_key = form.key_of(state.entered) == form.key_of(record.entered)
+        supplied = [
+            name
+            for name in self._found.supplied
+            if not (same_key and name in form.key)
+            and not is_cut_by_spreadsheet(form.fields[name], state.entered.get(name), record.entered.get(name))
+        ]
         wanted = {name: value for name, value in state.entered.items() if name not in supplied}
         reading = self._reader.read({}, wanted | {n: record.entered[n] for n in supplied if n in record.entered})
         changed = difference(state.entered, reading.entered)
-        if not changed:
+        before = self._earlier.as_given(record_id, self._source) if changed else {}
+        file_is_as_before = bool(before) and all(before.get(name) == value for name, value in changed.items())
+        self._corrected_here += [form.describe(state.entered)] * file_is_as_before
+        if not changed or (file_is_as_before and not self._options.update):
             self.result.unchanged += 1
         elif not self._options.update:
             values = listed(
                 f"{name} is {_shown(state.entered.get(name))} here and {_shown(value)} in the file"
                 for name, value in changed.items()
             )
-            self._found.problems.append((record.line, f"differs from {self._form.describe(state.entered)}: {values}."))
+            self._found.problems.append((record.line, f"differs from {form.describe(state.entered)}: {values}."))
             self._found.hints.append(_UPDATE_HINT)
-            if record.given_id and not self._form.key:
-                self._found.hints.append("If the ids only number this file's rows, ignore them with --map id=.")
+            if record.given_id and not form.key:
+                self._found.hints.append("If these are other fish that happen to have the same ids, add --new-source.")
         elif reading.problems:
             self._found.problems += [(record.line, f"{name}: {text}") for name, text in reading.problems.items()]
         else:
             self.edits.append((Edit(record_id, changed, state.heads), reading.entered))
             self.result.updated += 1
 
-    def _vanished(self) -> list[str]:
-        """The rows that this file gave and now lacks. Another laptop's file is this one only if they share a row."""
-        selection, log = fold_name(self.selection), self._season.log
-        given = {
-            record: own
-            for record, changes in self._changes.items()
-            if (own := [change for change in changes if change.source and fold_name(change.source) == selection])
+    def _pass_over_mended_rows(self) -> None:
+        """A row put right in the file of bad rows, and later in the file itself, is one fish."""
+        source = fold_name(source_of_bad_rows(self._source))
+        mended = {
+            record: changes[0].fields
+            for record, changes in self._earlier.changes.items()
+            if fold_name(self._earlier.source_of(record)) == source and not self._earlier.may_return(record)
         }
-        ours = log.own_writers()
-        names = {writer.id: "" if writer.id in ours else writer.laptop for writer in log.writers()}
-        importers = {record: {names[change.writer] for change in own} for record, own in given.items()}
-        same_file = {""}.union(*(laptops for record, laptops in importers.items() if record in self._present))
-        same_file = same_file.union(*(laptops for laptops in importers.values() if laptops & same_file))
-        absent = [record for record in given if record not in self._present and not self._states[record].deleted]
-        if self._form.key:
-            absent = self._days_of_this_file(absent, given)
-        if others := set().union(*(importers[record] for record in absent if not importers[record] & same_file)):
+        new = self._new() if mended and not self._form.key else {}
+        heirs = successors(mended, new, self._found.supplied)
+        same = {heir for record, heir in heirs.items() if is_surely_the_same(mended[record], new[heir])}
+        if same:
+            self._leave_out(same)
+            self.result.unchanged += len(same)
+
+    def _find_heirs(self, absent: Sequence[str]) -> None:
+        """A corrected row takes over the old one's lab results and edits; or stays deleted, if that was."""
+        old = {record: self._earlier.as_given(record, self._source) for record in absent}
+        new = self._new() if old else {}
+        heirs, still_deleted = successors(old, new, self._found.supplied), set()
+        for record, given in old.items():
+            state, heir = self._states[record], heirs.get(record)
+            later = difference(given, state.entered)
+            if state.deleted:
+                still_deleted |= {heir} if heir and is_surely_the_same(given, new[heir]) else set()
+            elif heir:
+                kept = {name: value for name, value in later.items() if new[heir].get(name) == given.get(name)}
+                if kept and not self._reader.read(kept, new[heir]).problems:
+                    self.carried[heir] = kept
+            elif later and self._options.update and new:
+                self._stop(record, f"has changed or gone, and its later {listed(later)} would be lost.")
+                self._found.hints.append("Note those values, delete that record yourself, and import again.")
+        self._leave_out(still_deleted)
+        self.result.not_revived += len(still_deleted)
+        if self.carried:
             self.result.notes.append(
-                f"The rows of another file of this name, from {listed(sorted(others))}, are left alone."
+                f"{counted(len(self.carried), 'corrected row')} kept what was added since the last import."
             )
-        return [record for record in absent if importers[record] & same_file]
 
-    def _days_of_this_file(self, absent: Collection[str], given: Mapping[str, list[Change]]) -> list[str]:
-        """A name such as today.csv is used for one file after another, and --set makes several logs of one file.
-
-        So a day is this file's only if it came with or after a row that the file still has, and fits its --set.
-        """
-        order: dict[tuple[str, int], int] = {}
-        began = {
-            record: order.setdefault((own[0].writer, own[0].action), len(order))
-            for record, own in given.items()
-            if not own[0].parents
-        }
-        since = min((at for record, at in began.items() if record in self._present), default=len(order))
-        fixed = {name: value for name, value in self._constants.items() if name in self._form.key}
-        return [
-            record
-            for record in absent
-            if began.get(record, -1) >= since
-            and self._form.key_of(entered := self._states[record].entered) == self._form.key_of(entered | fixed)
+    def _vanished_days(self, absent: Sequence[str], given: Mapping[str, list[Change]]) -> list[str]:
+        """One that was typed is never the file's to remove, and --set makes several logs of one file."""
+        key_of, entered = self._form.key_of, {record: self._states[record].entered for record in absent}
+        own = [
+            r
+            for r in absent
+            if self._earlier.source_of(r) and key_of(entered[r]) == key_of(entered[r] | self._fixed_key)
         ]
+        dates = {record.entered["date"] for record in self._found.records if "date" in record.entered}
+        vanished = self._earlier.days_of_file(own, given, self._present, dates)
+        gone = set(vanished)
+        if left := [self._form.describe(entered[record]) for record in own if record not in gone]:
+            self.result.notes.append(
+                f"Records from an earlier file of this name are not in this one, and are kept: {listed(left[::-1], 3)}."
+            )
+        return vanished
+
+
+def _is_slip_for(given: str, source: str) -> bool:
+    """Such as its name with no ending, or with a folder."""
+    return bool(source) and fold_code(Path(given).stem) == fold_code(Path(source).stem)
 
 
 def _shown(value: object) -> str:

@@ -6,17 +6,16 @@ from pathlib import Path
 from fieldtool import laptop
 from fieldtool.errors import FieldtoolError, ImportRefusedError
 from fieldtool.exchange.importing.importer import import_file
-from fieldtool.exchange.importing.plan import ImportResult
+from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.exchange.reading.columns import ID
 from fieldtool.exchange.reading.file_records import missing_fields
-from fieldtool.exchange.reading.layout import Layout, Match, lay_out
-from fieldtool.forms.names import fold_code, fold_name
+from fieldtool.exchange.reading.layout import Match, lay_out
+from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
 from fieldtool.store.season import Season
 
-# These are about one file, where a column's meaning holds for any file that has it.
-_OF_ONE_FILE = ("set", "where", "where_not", "sum", "sheet", "date_order", "decimal", "source")
+_OF_ONE_FILE = ("map", "recode", "set", "where", "where_not", "sum", "sheet", "date_order", "decimal", "source")
 
 
 @dataclass
@@ -52,17 +51,9 @@ def preview(form_name: str, path: Path, options: ImportOptions | None, season: S
 
 
 def remember(season: Season, form: str, path: Path, options: ImportOptions) -> None:
-    known = laptop.recall(f"import of {form}") or {}
-    columns = known.get("columns", {}) | {fold_code(column): target for column, target in options.map.items()}
-    recode = {
-        (fold_code(name), fold_name(old)): [name, old, new]
-        for name, old, new in [*known.get("recode", ()), *options.recode]
-    }
-    laptop.remember(f"import of {form}", {"columns": columns, "recode": [own for own in recode.values() if own[1]]})
-    blanks = [own for own in options.recode if not own[1]]
-    laptop.remember(
-        _file_key(season, form, path), {name: getattr(options, name) for name in _OF_ONE_FILE} | {"recode": blanks}
-    )
+    columns = {fold_code(column): target for column, target in options.map.items()}
+    laptop.remember(f"columns of {form}", (laptop.recall(f"columns of {form}") or {}) | columns)
+    laptop.remember(_file_key(season, form, path), {name: getattr(options, name) for name in _OF_ONE_FILE})
 
 
 def _file_key(season: Season, form: str, path: Path) -> str:
@@ -70,18 +61,14 @@ def _file_key(season: Season, form: str, path: Path) -> str:
 
 
 def _recalled(season: Season, form: Form, path: Path) -> ImportOptions:
-    known = laptop.recall(f"import of {form.name}") or {}
+    """Another file's match never takes a field from a column that has the field's own name."""
     options = ImportOptions(**laptop.recall(_file_key(season, form.name, path)) or {})
-
-    def laid_out() -> Layout:
-        return lay_out(path, form, season.settings.catalog, options)
-
-    mapping: dict[str, str] = {}
-    for match in laid_out().matches:
-        target = known.get("columns", {}).get(fold_code(match.column))
-        is_free = not target or target not in (*mapping.values(), *options.set)
+    matches = lay_out(path, form, season.settings.catalog, replace(options, map={})).matches
+    known, named = laptop.recall(f"columns of {form.name}") or {}, {fold_code(match.column) for match in matches}
+    mapping = {match.column: options.map[match.column] for match in matches if match.column in options.map}
+    for column in (match.column for match in matches if match.column not in mapping):
+        target = known.get(fold_code(column))
+        is_free = not target or (target not in (*mapping.values(), *options.set) and fold_code(target) not in named)
         if target is not None and is_free and target.partition(",")[0] in ("", ID, *form.fields):
-            mapping[match.column] = target
-    options = replace(options, map=mapping)
-    read = laid_out().columns.of_field
-    return replace(options, recode=[*options.recode, *(own for own in known.get("recode", ()) if own[0] in read)])
+            mapping[column] = target
+    return replace(options, map=mapping)

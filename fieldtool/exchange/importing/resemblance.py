@@ -22,7 +22,8 @@ def closest_source(
 ) -> Resemblance | None:
     """The source that shares the most rows, if they are over half of the new ones or of its own.
 
-    Rows are compared in the fields that both have, so that an added or dropped column hides nothing.
+    Of typed records, only those of the file's days count. Rows are compared in the fields that both have, so that
+    an added or dropped column hides nothing.
     """
     new_by_date = defaultdict(list)
     for row in new if stored else ():
@@ -34,7 +35,9 @@ def closest_source(
             continue
         same_days = [row for date in {row.get("date") for row in rows} for row in new_by_date.get(date, ())]
         shared = (_contents(rows, names) & _contents(same_days, names)).total() if same_days else 0
-        if shared and 2 * shared > (len(new) if source == TYPED else min(len(new), len(rows))):
+        if shared and 2 * shared > min(
+            len(new), sum(source != TYPED or row.get("date") in new_by_date for row in rows)
+        ):
             found.append(Resemblance(source, shared))
     return max(found, key=lambda one: one.rows, default=None)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.importing.importer import import_into
-from fieldtool.exchange.importing.plan import ImportResult
+from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions, Progress, silent
 from fieldtool.exchange.reading.files import is_workbook, read_bytes
 from fieldtool.exchange.reading.workbook import Workbook
@@ -57,6 +57,7 @@ def import_export(
                     form, any_year=True, fields={n: without_own_limits(f) for n, f in form.fields.items()}
                 )
                 results[form.name] = import_into(season, lenient, place[0], options, progress, may_be_empty=True)
+                results[form.name].notes = [note for note in results[form.name].notes if "--where" not in note]
             if dry_run:
                 raise _DryRunOver
     except _DryRunOver:

@@ -10,7 +10,6 @@ from fieldtool.exchange.reading.repairs import is_nine_digits, looks_like_date, 
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.reader import RecordReader
 from fieldtool.forms.spec import Field
-from fieldtool.store.season import Season
 from fieldtool.wording import listed, quoted
 
 _TEXTUAL = ("text", "name", "site", "tag", "tag_code", "code")
@@ -25,7 +24,7 @@ class ReadColumn:
 
 @dataclass(frozen=True)
 class CellReader:
-    season: Season
+    stored_values: Callable[[str], set[str]]
     reader: RecordReader
     verbatim: bool  # in our own export a blank is an empty cell, so a note that says NA means it
     escaped: bool
@@ -57,8 +56,7 @@ class CellReader:
 
     def _known(self, spec: Field, texts: Collection[str]) -> set[str]:
         """This field's values elsewhere in the column and in the season."""
-        forms = [form for form in self.season.settings.catalog.forms.values() if spec.name in form.fields]
-        stored = {value for form in forms for (value,) in self.season.select(form.name, spec.name, distinct=True)}
+        stored = self.stored_values(spec.name)
         intact = {text.strip().upper() for text in texts if not looks_like_date(text.strip())}
         return stored | ({text.replace("-", "") for text in intact} if spec.type == "tag_code" else intact)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from pathlib import Path
@@ -19,7 +19,7 @@ from fieldtool.exchange.reading.repairs import looks_like_date
 from fieldtool.exchange.reading.selection import complete_dates, wanted_rows
 from fieldtool.forms.catalog import read_schema
 from fieldtool.forms.names import fold_code, fold_name
-from fieldtool.forms.reader import Dialect, RecordReader
+from fieldtool.forms.reader import Bounds, Dialect, RecordReader
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, quoted
@@ -27,6 +27,21 @@ from fieldtool.wording import counted, listed, quoted
 OWN_ID = re.compile(r"[a-z2-7]{10}-\d+|i[a-z2-7]{13}")
 ADDED_BY_EXPORT = re.compile(r"(season_)*(project|year|stat_week)")
 ROWS_BETWEEN_REPORTS = 20_000
+
+
+class Setting(NamedTuple):
+    """What a file is read against: the codes, sites and dates allowed, and the values that a field already holds."""
+
+    bounds: Bounds
+    stored_values: Callable[[str], set[str]] = lambda _: set()
+
+    @classmethod
+    def of(cls, season: Season) -> "Setting":
+        def stored_values(name: str) -> set[str]:
+            forms = [form for form in season.settings.catalog.forms.values() if name in form.fields]
+            return {value for form in forms for (value,) in season.select(form.name, name, distinct=True)}
+
+        return cls(season.settings.bounds, stored_values)
 
 
 class FileRecord(NamedTuple):
@@ -55,11 +70,12 @@ class FileRecords:
 
 
 def read_records(season: Season, form: Form, path: Path, options: ImportOptions) -> FileRecords:
-    return records_of(season, form, lay_out(path, form, season.settings.catalog, options), path.name, options)
+    layout = lay_out(path, form, season.settings.catalog, options)
+    return records_of(Setting.of(season), form, layout, path.name, options)
 
 
 def records_of(
-    season: Season, form: Form, layout: Layout, name: str, options: ImportOptions, progress: Progress = silent
+    setting: Setting, form: Form, layout: Layout, name: str, options: ImportOptions, progress: Progress = silent
 ) -> FileRecords:
     """Leaves only the wanted rows in the layout's table."""
     _require_columns(form, name, layout)
@@ -73,7 +89,7 @@ def records_of(
     comma = options.decimal == "comma" or (
         not options.decimal and dialect.has_decimal_comma(texts("integer"), texts("number"), layout.grid.delimiter)
     )
-    reader = season.reader(form, Dialect(date_order=order, decimal_comma=comma))
+    reader = RecordReader(form, setting.bounds, Dialect(date_order=order, decimal_comma=comma))
     found = FileRecords([own for own in (*of_field, *layout.constants) if own != ID])
     found.problems, found.notes = list(table.problems), list(table.notes)
     complete_dates(layout, order, options.year)
@@ -85,11 +101,18 @@ def records_of(
     is_export = bool(ids[0] and OWN_ID.fullmatch(ids[0])) if ids else False
     # An export that R has saved again has NA for its blanks.
     verbatim = is_export and "NA" not in texts("integer", "number", "boolean", "code")
-    _read_rows(layout, ids, CellReader(season, reader, verbatim, bool(layout.grid.delimiter)), options, found, progress)
+    _read_rows(
+        layout,
+        ids,
+        CellReader(setting.stored_values, reader, verbatim, bool(layout.grid.delimiter)),
+        options,
+        found,
+        progress,
+    )
     if reader.met_date_outside_season:
         found.hints.append(
             "Earlier years belong in the history form. To pick one year from a longer file, use --where, "
-            f"as in --where year={season.year}."
+            f"as in --where year={setting.bounds.first_date.year}."
         )
     unused = [table.header[at] for at in layout.columns.unused]
     if unused := [column for column in unused if not (is_export and ADDED_BY_EXPORT.fullmatch(column))]:

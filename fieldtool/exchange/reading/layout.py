@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from fieldtool.exchange.reading.table import Table, drop_totals, header_row, tab
 from fieldtool.forms.catalog import Catalog
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
+from fieldtool.wording import quoted
 
 _FORK_LENGTHS = ("forklength", "forklengthmm", "fl", "flmm")
 
@@ -70,7 +72,9 @@ def lay_out(path: Path, form: Form, catalog: Catalog, options: ImportOptions) ->
     header, constants = list(table.header), {field_named(form, name): value for name, value in options.set.items()}
     plain = {column: "" if wide.is_spread(target) else target for column, target in options.map.items()}
     columns = match_columns(table, form, plain, constants)
-    drop_totals(table, columns.of_field.get("date"))
+    named = [at for name, at in columns.of_field.items() if name in ("site", "species") and ID not in columns.of_field]
+    drop_totals(table, columns.of_field.get("date"), named)
+    _doubt_fish_numbers(table, form, columns, plain)
     spreads = wide.found_spreads(table, form, catalog, columns, constants) | {
         table.position(column, "--map"): wide.stated_spread(form, target)
         for column, target in options.map.items()
@@ -108,6 +112,21 @@ def _join_parts(table: Table, form: Form, columns: Columns, constants: dict[str,
         table.header.append(name if whole is None else table.header[whole])
         read_as |= dict.fromkeys(positions, f"part of {name}")
     return read_as
+
+
+def _doubt_fish_numbers(table: Table, form: Form, columns: Columns, mapping: dict[str, str]) -> None:
+    """In a log of single fish, "Fish #" or "Number" may number them rather than count them."""
+    at = columns.of_field.get("count")
+    if form.key or at is None or "count" in mapping.values() or fold_code(header := table.header[at]) == "count":
+        return
+    numbers = [int(text) for text in table.column(at) if text.strip().isdecimal() and len(text) < 10]
+    steps = sum(later == earlier + 1 for earlier, later in pairwise(numbers))
+    if header.endswith("#") or (steps > 1 and 2 * steps >= len(numbers)):
+        del columns.of_field["count"]
+        columns.doubts.append(
+            f"The column {quoted(header)} may number the fish rather than count them. Ignore it with "
+            f'--map "{header}=", or confirm it with --map "{header}=count".'
+        )
 
 
 def _take_length_type(table: Table, form: Form, columns: Columns, constants: dict[str, str]) -> None:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import permutations, product
 
 from fieldtool.forms.dates import parse_date
+from fieldtool.forms.spec import Field
 from fieldtool.wording import quoted
 
 _MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
@@ -41,6 +42,13 @@ def repaired_tag_code(text: str, known: Collection[str]) -> str | None:
 def is_nine_digits(code: str) -> bool:
     """Half-length codes have ten, but older reports print them with no zero, and projects keep them that way."""
     return len(code) == 9 and code.isdigit()
+
+
+def is_cut_by_spreadsheet(spec: Field, stored: object, written: object) -> bool:
+    """Whether a file's value is only the stored one, less a leading zero or a closing .0."""
+    if spec.type not in ("tag", "age") or not (isinstance(stored, str) and isinstance(written, str)):
+        return False
+    return written == (stored.lstrip("0") if spec.type == "tag" else stored.removesuffix(".0"))
 
 
 def looks_like_date(text: str) -> bool:

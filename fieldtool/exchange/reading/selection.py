@@ -37,8 +37,9 @@ def complete_dates(layout: Layout, order: DateOrder, year: int | None) -> None:
     for line, cells in table.rows:
         date = completed(cells[at].strip(), str(year) if year_at is None else cells[year_at])
         rows.append((line, cells if date == cells[at] else [*cells[:at], date, *cells[at + 1 :]]))
+    if rows != table.rows or layout.years_are_columns:
+        layout.columns.unused = [position for position in layout.columns.unused if position != year_at]
     table.rows = rows
-    layout.columns.unused = [position for position in layout.columns.unused if position != year_at]
 
 
 def wanted_rows(layout: Layout, options: ImportOptions, reader: RecordReader, order: DateOrder) -> list[Row]:

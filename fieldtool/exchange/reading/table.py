@@ -14,6 +14,8 @@ from fieldtool.forms.values import parse_number
 from fieldtool.wording import listed, quoted, suggestion
 
 ROWS_ABOVE_HEADER = 30
+_MISREAD_MARK = "\ufeff".encode().decode("cp1252")
+_OTHER_UNITS = re.compile(r"\b(cm|m|in|inch|inches|ft|kg|lbs?|oz|min|minutes|F)\b")
 _TOTAL_LABELS = frozenset(
     f"{span}{word}"
     for span in ("", "grand", "season", "sub", "week", "weekly", "month", "monthly")
@@ -58,8 +60,10 @@ def header_row(rows: Sequence[Row], likeness: Callable[[list[str]], Any]) -> int
 def table_of(grid: Grid, top: int, known: Collection[str]) -> Table:
     """`known` holds the folded names of the columns that will be read."""
     written_header, rows = grid.rows[top][1], grid.rows[top + 1 :]
-    table = Table([" ".join(name.split()) for name in written_header], [], notes=list(grid.notes))
-    width = len(table.header)
+    table = Table(
+        [" ".join(name.removeprefix(_MISREAD_MARK).split()) for name in written_header], [], notes=list(grid.notes)
+    )
+    width, names = len(table.header), set(written_header) - {""}
     last_needed = max((at for at, name in enumerate(table.header) if fold_code(name) in known), default=0)
     for row in rows:
         line, cells = row
@@ -76,12 +80,14 @@ def table_of(grid: Grid, top: int, known: Collection[str]) -> Table:
         if row is rows[0] and _is_units(cells):
             table.notes.append(f"Passed over as units: line {line}.")
         elif row[1] != written_header:
+            if cells[0] in names and set(cells) - {""} <= names and len(set(cells)) > 2:
+                raise FieldtoolError(f"Line {line} is another header, with other columns. Split the file there.")
             table.rows.append(row)
     return table
 
 
-def drop_totals(table: Table, key_position: int | None) -> None:
-    """`key_position` is a column that every real row fills, such as its date."""
+def drop_totals(table: Table, key_position: int | None, name_positions: Sequence[int]) -> None:
+    """`key_position` is a column that every real row fills, such as its date. No real site or species is "Total"."""
     undated = table.rows[-1:]
     if key_position is not None:
         no_digit = {text for text in set(table.column(key_position)) if not any(map(str.isdigit, text))}
@@ -91,6 +97,11 @@ def drop_totals(table: Table, key_position: int | None) -> None:
         for line, cells in undated
         if _is_labelled_total(cells) or (key_position is not None and cells is table.rows[-1][1] and _adds_up(table))
     }
+    for at in name_positions:
+        labels = {
+            text for text in set(table.column(at)) if "total" in fold_code(text) and fold_code(text) in _TOTAL_LABELS
+        }
+        totals |= {line for line, cells in table.rows if cells[at] in labels} if labels else set()
     if totals:
         table.rows = [row for row in table.rows if row[0] not in totals]
         lines = listed(map(str, sorted(totals)))
@@ -98,7 +109,9 @@ def drop_totals(table: Table, key_position: int | None) -> None:
 
 
 def _is_units(cells: Sequence[str]) -> bool:
-    return all(re.fullmatch(r"\s*(\(\D*\)|\[\D*\]|mm|g|kg|h|hr|%|-)?\s*", cell) for cell in cells)
+    """Only ours: the values under any other would be stored wrong."""
+    unit = re.compile(r"\s*(\(\D*\)|\[\D*\]|mm|g|h|hr|%|-)?\s*")
+    return all(unit.fullmatch(cell) and not _OTHER_UNITS.search(cell) for cell in cells)
 
 
 def _is_labelled_total(cells: Sequence[str]) -> bool:

@@ -49,7 +49,7 @@ def header_spread(header: str, form: Form, catalog: Catalog) -> Spread | None:
     if year := _YEAR_HEADER.fullmatch(header.strip()):
         return Spread(measure, ((YEAR, year[1]),)) if measure else None
     words = re.findall(r"[^\W_]+", header)
-    if "species" not in form.fields or len(words) > 5:
+    if "species" not in form.fields or len(words) > 5 or "%" in header:
         return None
     for length in range(len(words), 0, -1):
         for start in range(len(words) - length + 1):

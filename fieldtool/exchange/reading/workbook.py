@@ -17,7 +17,9 @@ MAX_UNPACKED_BYTES = 600 * 2**20
 MAX_CELLS = 30_000_000
 
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
-_ERROR_CELL = re.compile(rb' r="([A-Z]+\d+)"[^>]* t="e"')
+_ERROR_CELL = re.compile(
+    rb' r="([A-Z]+\d+)"(?:[^>]* t="e"|(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>|</c>))'
+)
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*><(?:\w+:)?[vif]')
 
 
@@ -48,7 +50,7 @@ class Workbook:
             # A date or name merged down several rows stands for each. A number does not: it would count again.
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
                 for row in values[top + 1 : bottom + 1]:
-                    if left < len(row) and isinstance(values[top][left], str | dt.date):
+                    if left < len(row) and _is_label(values[top][left]):
                         row[left] = values[top][left]
             texts = ([cell if isinstance(cell, str) else self._text(cell) for cell in row] for row in values)
             self._rows[name] = [(line, cells) for line, cells in enumerate(texts, 1) if "".join(cells).strip()]
@@ -70,6 +72,10 @@ class Workbook:
         )
 
 
+def _is_label(value: object) -> bool:
+    return isinstance(value, dt.date) or (isinstance(value, str) and not re.fullmatch(r"[-+\d.,\s]{1,9}", value))
+
+
 def _refuse_too_large(archive: zipfile.ZipFile, path: Path) -> None:
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise FieldtoolError(
@@ -88,9 +94,12 @@ def _refuse_too_large(archive: zipfile.ZipFile, path: Path) -> None:
 
 def _error_cells(archive: zipfile.ZipFile) -> list[str]:
     """The reader gives these as empty, which would otherwise go unseen."""
-    sheets = (sheet for part in _sheet_parts(archive) if b' t="e"' in (sheet := archive.read(part)))
-    cells = [cell.decode() for sheet in sheets for cell in _ERROR_CELL.findall(sheet)]
-    return [f"The workbook has errors such as #DIV/0!, which are read as blanks: cell {listed(cells)}."] * bool(cells)
+    sheets = (sheet for part in _sheet_parts(archive) if b' t="e"' in (sheet := archive.read(part)) or b"</f>" in sheet)
+    cells = listed(cell.decode() for sheet in sheets for cell in _ERROR_CELL.findall(sheet))
+    said = (
+        f"The workbook has errors such as #DIV/0!, or formulas never worked out. They are read as blanks: cell {cells}."
+    )
+    return [said] * bool(cells)
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> list[str]:

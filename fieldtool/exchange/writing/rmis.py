@@ -9,7 +9,6 @@ from typing import Any
 
 from fieldtool import clock
 from fieldtool.errors import FieldtoolError, InvalidRecordError, MissingDetailsError
-from fieldtool.exchange.reading.repairs import is_nine_digits
 from fieldtool.exchange.writing.safe_files import replacing, start_of
 from fieldtool.exchange.writing.season_tables import as_list
 from fieldtool.exchange.writing.tag_summary import Release, releases
@@ -60,6 +59,8 @@ def export_rmis(
     reading = seasons[-1].reader(shared_form("release")).read(details or {})
     if reading.problems:
         raise InvalidRecordError(reading.problems)
+    for name in reading.entered.keys() & {"site", "tag_code"}:
+        raise FieldtoolError(f"--set gives every code a detail. For one {name}, use: fieldtool define SEASON release.")
     rows = _rows(seasons, reading.entered)
     if missing := _lacking(rows):
         raise MissingDetailsError(missing)
@@ -109,12 +110,12 @@ def _unfinished(found: Sequence[Release]) -> Iterator[str]:
 
 def _details(release: Release) -> Values:
     """Those for its code override those for its main site, which override the project's."""
-    site = release.by_fish("site")[0]
+    site, code = release.by_fish("site")[0], (release.tag_code or "").lstrip("0")
     fitting = [
         own
         for season in release.seasons
         for own in season.settings.defined("release")
-        if own.get("site") in (None, site) and own.get("tag_code") in (None, release.tag_code)
+        if own.get("site") in (None, site) and (own.get("tag_code") or code).lstrip("0") == code
     ]
     ordered = sorted(fitting, key=lambda own: ("tag_code" in own, "site" in own))
     return {name: value for own in ordered for name, value in own.items()}
@@ -122,7 +123,6 @@ def _details(release: Release) -> Values:
 
 def _row(release: Release, details: Values) -> dict[str, str]:
     codes, summary, code = read_schema("shared/agency_codes.toml")["rmis"], release.summary(), release.tag_code or ""
-    code = f"0{code}" if is_nine_digits(code) else code
     broods, stages, mark = release.by_fish("brood_year"), release.by_fish("stage"), details.get("mark", "5000")
     half_length, sequenced = len(code.partition("*")[0]) == 10, summary["sequence_start"] is not None
     tag_type = details.get("tag_type", 15 if half_length else 14 if sequenced else 12)

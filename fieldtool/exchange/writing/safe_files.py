@@ -41,20 +41,19 @@ def start_of(path: Path, size: int = 512) -> bytes:
         return b""
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], *, for_excel: bool = True) -> None:
     # The byte-order mark is what makes Excel read accented names correctly.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
+    with path.open("w", encoding="utf-8-sig" if for_excel else "utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(columns)
         writer.writerows(map(_cell, row) for row in rows)
 
 
-def replace_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def replace_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], *, for_excel: bool = True) -> None:
     """Only a file with the same first columns is replaced."""
-    with replacing(
-        path, ours=start_of(path).startswith(BYTE_ORDER_MARK + ",".join(columns[:4]).encode())
-    ) as unfinished:
-        write_csv(unfinished, columns, rows)
+    start = BYTE_ORDER_MARK * for_excel + ",".join(columns[:4]).encode()
+    with replacing(path, ours=start_of(path).startswith(start)) as unfinished:
+        write_csv(unfinished, columns, rows, for_excel=for_excel)
 
 
 def _cell(value: Any) -> str:

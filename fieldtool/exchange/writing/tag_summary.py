@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import Any
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.reading.repairs import is_nine_digits
 from fieldtool.exchange.writing.safe_files import replace_csv
 from fieldtool.exchange.writing.season_tables import as_list, title_of
 from fieldtool.forms.spec import Values
@@ -68,7 +69,7 @@ def releases(seasons: Sequence[Season]) -> list[Release]:
         own = defaultdict(list)
         for batch in season.rows("tagging"):
             if batch["tagged"]:
-                own[batch["tag_code"] or "", batch["species"]].append(batch)
+                own[_in_full(batch["tag_code"] or ""), batch["species"]].append(batch)
         juveniles = (
             [fish for fish in season.rows("sample", selection="random") if fish["stage"] != "adult"] if own else []
         )
@@ -104,6 +105,10 @@ def export_tag_summary(season: Season | Sequence[Season], path: str | os.PathLik
     rows = [release.summary() for release in releases(as_list(season))]
     replace_csv(Path(path), list(rows[0]), (list(row.values()) for row in rows))
     return len(rows)
+
+
+def _in_full(code: str) -> str:
+    return f"0{code}" if is_nine_digits(code) else code
 
 
 def _mean(values: Sequence[float | None], places: int) -> float | None:

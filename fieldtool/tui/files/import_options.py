@@ -37,7 +37,9 @@ _CHOICES = {"date_order": ("mdy", "dmy"), "decimal": ("point", "comma")}
 
 def in_screen_words(message: str) -> str:
     """Messages name the command's options."""
-    message = re.sub(r"--map [\w=,]+", "Enter on the column", message.replace("history form", "Earlier years log"))
+    message = re.sub(
+        r'--map ("[^"]*"|[\w=,]+)', "Enter on the column", message.replace("history form", "Earlier years log")
+    )
     message = message.replace("as in --where ", "as in ")
     message = re.sub(r"(?<=--skip-bad) FILE|(?<=--sheet) NAME|(?<=--source) NAME", "", message)
     return re.sub(r"--([a-z-]+)", lambda flag: f"[{_LABELS[flag[1]]}]" if flag[1] in _LABELS else flag[0], message)

@@ -8,9 +8,11 @@ from pathlib import Path
 from textual.app import ComposeResult
 from textual.binding import Binding
 
+from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.importing.preview import Preview, preview
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.exchange.reading.layout import Match
+from fieldtool.exchange.reading.wide import header_spread
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
@@ -90,6 +92,8 @@ class ImportScreen(FieldScreen):
             ("id", "Id", "What tells this row from every other."),
         ]
         choices = [(label, about, partial(self._match, line.column, name)) for name, label, about in targets]
+        whose = ("One species' count", "As in a table with a column for each.", partial(self._ask_whose, line.column))
+        choices += [whose] * ("species" in self._form.fields)
         start = next((at for at, (name, _, _) in enumerate(targets) if name == line.read_as), 0)
         self.app.push_screen(
             Menu("Match a column", f"What is {line.column}, as in {line.example}?", choices, start_at=start)
@@ -139,6 +143,14 @@ class ImportScreen(FieldScreen):
         constants = {name: value for name, value in options.set.items() if name != target}
         self._try(replace(options, map=mapping | {column: target}, set=constants))
 
+    def _ask_whose(self, column: str) -> None:
+        def use(text: str) -> None:
+            if not (spread := header_spread(text, self._form, self.season.settings.catalog)):
+                raise FieldtoolError("Write a species, and perhaps a class or a field: king jacks, or chum dead.")
+            self._match(column, str(spread))
+
+        self.ask(column, "Whose count is it? Such as: king, king jacks or chum dead.", use)
+
     def _ask_value(self, name: str) -> None:
         def use(text: str) -> None:
             options = self._preview.options
@@ -184,7 +196,12 @@ class ImportScreen(FieldScreen):
     def _said(self, found: Preview) -> Sequence[tuple[str, str]]:
         if found.result:
             ready = f"Ready: {found.result.summary(dry_run=True)}. Ctrl+S imports."
-            return [(ready, "good"), *((note, "") for note in found.result.notes if not note.startswith("Columns not"))]
+            recoded = "; ".join(f"{name} {old or '(blank)'} as {new}" for name, old, new in found.options.recode)
+            return [
+                (ready, "good"),
+                (recoded and f"Reading {recoded}.", "warn"),
+                *((note, "") for note in found.result.notes if not note.startswith("Columns not")),
+            ]
         if found.missing and not found.refusal:
             needed = " and ".join(self._form.fields[name].label for name in found.missing)
             return [
