@@ -1,7 +1,7 @@
 """Logs and same-evening fish estimates for salmon field camps.
 
-Public, and kept working from release to release: the names in `__all__` here and in
-`fieldtool.stats`. Every other module is internal.
+Public, and kept working from release to release: the names in `__all__` here, in `fieldtool.stats` and in
+`fieldtool.postseason`. Every other module is internal.
 """
 
 from importlib import import_module
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         SyncError,
     )
     from fieldtool.exchange.importing.importer import import_file
-    from fieldtool.exchange.importing.plan import ImportResult
+    from fieldtool.exchange.importing.result import ImportResult
     from fieldtool.exchange.importing.whole_export import import_export
     from fieldtool.exchange.options import ImportOptions
     from fieldtool.exchange.writing.asl import export_asl

@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -106,5 +107,20 @@ def rscript():
     def run(code):
         environment = os.environ | {"LANG": "C.UTF-8"}
         return subprocess.run(["Rscript", "-e", code], capture_output=True, check=True, env=environment).stdout.decode()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Runs a command in a process of its own, as JAX must for parallel chains, and gives the JSON that it prints."""
+
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        done = subprocess.run(
+            [sys.executable, "-m", "fieldtool", *map(str, arguments)], capture_output=True, env=environment
+        )
+        assert done.returncode == 0, done.stderr.decode()
+        return json.loads(done.stdout)
 
     return run

@@ -34,10 +34,13 @@ def test_the_examples_run(cli, page):
 def test_every_command_is_in_the_manual():
     manual = "".join(map(text_of, PAGES))
     assert [name for name in main.list_commands(None) if f"fieldtool {name}" not in manual] == []
+    steps = main.get_command(None, "postseason").commands
+    assert [name for name in steps if f"postseason {name}" not in manual and f"| `{name} " not in manual] == []
 
 
 def test_the_form_reference_is_current(cli):
     assert text_of(ROOT / "docs" / "forms.md") == cli("forms")
+    assert text_of(ROOT / "docs" / "postseason-tables.md") == cli("postseason", "tables")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

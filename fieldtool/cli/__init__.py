@@ -11,7 +11,7 @@ import click
 from fieldtool.cli import seasons
 from fieldtool.errors import FieldtoolError
 
-_MODULES = ("seasons", "records", "imports", "exports", "estimates", "checks", "safety", "sync", "office")
+_MODULES = ("seasons", "records", "imports", "exports", "estimates", "checks", "safety", "sync", "office", "postseason")
 
 
 def _commands() -> Iterator[click.Command]:

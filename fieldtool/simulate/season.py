@@ -2,15 +2,18 @@
 
 import datetime as dt
 import os
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
+from fieldtool.forms.spec import Values
 from fieldtool.simulate import adults, anglers, juveniles, spawners
 from fieldtool.simulate.river import MID_RUN, YEAR, River, Truth
 from fieldtool.store.configure import start_season
 from fieldtool.store.definitions import define
 from fieldtool.store.log import Edit
+from fieldtool.store.season import Season
 
 PROJECT = "Demo River"
 SITES = ("Lake Outlet", "Canyon", "Upper River", "Side Channel", "Harbor")
@@ -33,7 +36,6 @@ def simulate(*, seed: int = SEED, scale: float = 1, today: dt.date = MID_RUN) ->
 
 
 def write_season(path: str | os.PathLike[str], river: River) -> Truth:
-    """The records pass the same checks as a crew's."""
     settings = {
         "simulated": True,
         "sites": list(dict.fromkeys([*SITES, *(row["site"] for rows in river.records.values() for row in rows)])),
@@ -43,10 +45,15 @@ def write_season(path: str | os.PathLike[str], river: River) -> Truth:
         for kind, values in river.definitions:
             define(season, kind, values)
         define(season, "sampling", {"log": "weir", "species": "sockeye", "every": 100, "goal": 600})
-        for name, records in river.records.items():
-            reader = season.reader(season.form(name))
-            readings = [reader.read(record) for record in sorted(records, key=lambda row: row.get("date", MID_RUN))]
-            if problems := next((reading.problems for reading in readings if reading.problems), None):
-                raise InvalidRecordError(problems)
-            season.write(reader.form, [(Edit(None, reading.entered), reading.entered) for reading in readings])
+        write_records(season, river.records)
     return river.truth
+
+
+def write_records(season: Season, by_form: Mapping[str, Sequence[Values]]) -> None:
+    """They pass the same checks as a crew's."""
+    for name, records in by_form.items():
+        reader = season.reader(season.form(name))
+        readings = [reader.read(record) for record in sorted(records, key=lambda row: row.get("date", MID_RUN))]
+        if problems := next((reading.problems for reading in readings if reading.problems), None):
+            raise InvalidRecordError(problems)
+        season.write(reader.form, [(Edit(None, reading.entered), reading.entered) for reading in readings])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 
 from .limits import Figure, Z, lognormal_figure, t_quantile
+from .quantity import Quantity
 
 # Two or three trials say little of how efficiency varies, so this CV is counted as if from a few more.
 USUAL_VARIATION, USUAL_VARIATION_TRIALS = 0.35, 3
@@ -53,3 +54,24 @@ def efficiency_expansion(released: Sequence[int], recaptured: Sequence[int]) -> 
     return Figure(
         factor, max(chance.se, trial.se), max(1, min(chance.lower, trial.lower)), max(chance.upper, trial.upper)
     )
+
+
+def calibrated_factor(indexes: Sequence[float], totals: Sequence[Quantity], method: str) -> Quantity:
+    """A factor for one more year. Every year that it expands shares the error of the calibration years' mean.
+
+    mean: V is the factors' sample variance (Hendrich et al. 2008, eq. 4a), which leaves that error out.
+    bootstrap: V = B - mean(V(pi_i)) + B / k, where B = variance of the factors (divisor k) + mean(V(pi_i)): the limit
+    of the two-stage bootstrap of McPherson et al. (2010).
+    geometric: as in `geometric_expansion`.
+    """
+    years, estimates = len(indexes), [total.estimate for total in totals]
+    if method == "geometric":
+        factor, se, _, _ = geometric_expansion(indexes, estimates)
+        return Quantity(factor, se**2, shared={"expansion": se / math.sqrt(years + 1)})
+    factor, sd, _, _ = mean_expansion(indexes, estimates)
+    if method == "mean":
+        return Quantity(factor, sd**2, sd**2 / years, {"expansion": sd / math.sqrt(years)})
+    measurement = fmean(total.variance / index**2 for index, total in zip(indexes, totals, strict=True))
+    spread = sd**2 * (years - 1) / years
+    of_mean = (spread + (0 if math.isnan(measurement) else measurement)) / years
+    return Quantity(factor, spread + of_mean, shared={"expansion": math.sqrt(of_mean)})

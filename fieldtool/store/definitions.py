@@ -20,6 +20,8 @@ _FIXED_IN_BUILT_IN_FIELDS = ("type", "unit", "choices", "min", "max", "required"
 _CLOSED_LISTS = (
     *("sex", "weir_status", "history_status", "fate", "position", "counting_log"),
     *("goal_measure", "survey_index", "sampled_log", "size_measure", "field_type"),
+    *("stratum_role", "counted_by", "expansion_method", "tag_method", "missing_ages", "recruit_stage"),
+    *("survival_use", "goal_range"),
 )
 
 

@@ -1,0 +1,1 @@
+"""What a reconstruction reads: a stock's tables, RMIS files and the project's seasons."""

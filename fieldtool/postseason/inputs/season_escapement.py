@@ -1,0 +1,173 @@
+"""One season's escapement: its total or survey index, its ages, and their timing."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+
+from fieldtool import stats
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.inseason.ages.composition import large_share
+from fieldtool.inseason.catalog import answer
+from fieldtool.inseason.defined import assumptions, defined_for
+from fieldtool.inseason.result import Estimate, Question, day_of
+from fieldtool.inseason.scope import logged
+from fieldtool.postseason.ages import is_whole
+from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.stats.quantity import measured, product
+from fieldtool.store.season import Season
+
+Rows = Iterator[tuple[str, Values]]
+
+_LOGS = {"weir": "weir", "mark_recapture": "recovery", "survey": "survey"}
+_LAST_DAYS, _STILL_RUNNING = 3, 0.02
+
+
+def rows(stock: Stock, season: Season) -> Rows:
+    species, site = stock.settings["species"], stock.settings["site"]
+    site = site and season.settings.items.get(f"site/{fold_name(site)}", site)
+
+    def has(way: str) -> bool:
+        return bool(
+            logged(season, [_LOGS[way]], "site", None, species=species, site=None if way == "mark_recapture" else site)
+        )
+
+    way = next((way for way in _LOGS if has(way) and stock.settings["counted_by"] in (None, way)), None)
+    if way == "weir":
+        yield from _weir(stock, season, site)
+    elif way == "mark_recapture":
+        yield from _mark_recapture(stock, season)
+    if has("survey"):
+        yield from _survey(stock, season, site, is_total=way == "survey")
+    elif not way and (sites := logged(season, list(_LOGS.values()), "site", None, species=species)):
+        stock.warnings.append(
+            f"{season.year}: nothing fits the site and counted_by settings. It has {', '.join(sites)}."
+        )
+    yield from _age_sample(stock, season)
+
+
+def asked(stock: Stock, season: Season, question: Question) -> Estimate:
+    """With its warnings passed on."""
+    result = answer(season, question)
+    said = [f"{season.year} {question.name}: {warning}" for warning in result.warnings]
+    if result.estimate is None:
+        stock.warnings += [reason.replace("--site", "the site setting") for reason in said[:1]]
+    else:
+        stock.season_warnings += said
+    return result
+
+
+def _weir(stock: Stock, season: Season, site: str | None) -> Rows:
+    weir = asked(stock, season, Question("weir", stock.settings["species"], site))
+    if weir.estimate is None:
+        return
+    passage = {day_of(day["date"]): (day["count"] or 0) + day["filled"] for day in weir.details["series"]}
+    if sum(list(passage.values())[-_LAST_DAYS:]) / _LAST_DAYS > _STILL_RUNNING * weir.estimate:
+        stock.warnings.append(
+            f"{season.year} is left out: over {_STILL_RUNNING:.0%} of its fish a day were still passing when the "
+            "weir's log ends. If the season is over, give its total in the totals table."
+        )
+        return
+    yield "totals", {"year": season.year, "fish": weir.estimate, "se": weir.se, "basis": "weir"}
+    if stock.settings["spawners"] == "large" and (share := large_share(season, weir.species, weir.site, None)):
+        large = product(measured(weir.estimate, weir.se), measured(share.estimate, share.se))
+        yield (
+            "totals",
+            {"year": season.year, "size_class": "large", "fish": large.estimate, "se": large.se, "basis": "weir"},
+        )
+    yield from _by_age(season, Question("composition", weir.species, weir.site, form="sample"))
+    aged = season.select(
+        "sample", "date", "age", species=weir.species, site=weir.site, stage="adult", selection="random"
+    )
+    yield from _timing(season.year, passage, [(day_of(date), age) for date, age in aged if is_whole(age)])
+
+
+def _mark_recapture(stock: Stock, season: Season) -> Rows:
+    run = asked(stock, season, Question("abundance", stock.settings["species"]))
+    if run.estimate is None:
+        return
+    for size_class, found in (("all", vars(run)), ("large", run.details["large"] or {"estimate": None})):
+        if found["estimate"] is not None:
+            figures = {"fish": found["estimate"], "se": found["se"], "basis": "mark-recapture"}
+            yield "totals", {"year": season.year, "size_class": size_class, **figures}
+    yield from _by_age(season, Question("composition", run.species, form="marking"))
+    marked = season.select("marking", "date", "age", "count", species=run.species)
+    caught: Counter[dt.date] = Counter()
+    for date, _, count in marked:
+        caught[day_of(date)] += count
+    yield from _timing(
+        season.year, caught, [(day_of(d), age) for d, age, count in marked if is_whole(age) for _ in range(count)]
+    )
+
+
+def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -> Rows:
+    """Each stream's peak, or each window's, is a part of the index. With a stream life, the area is a total."""
+    species = stock.settings["species"]
+    streams = logged(season, ["survey"], "site", None, species=species, site=site if is_total else None)
+    if is_total and all(assumptions(season, species, stream)["stream_life_days"] for stream in streams):
+        areas = [asked(stock, season, Question("spawners", species, stream)) for stream in streams]
+        if all(area.estimate is not None and not area.details["to_date"] for area in areas):
+            se = None if any(area.se is None for area in areas) else sum((area.se or 0) ** 2 for area in areas) ** 0.5
+            figures = {"fish": sum(area.estimate or 0 for area in areas), "se": se, "calibrate": False}
+            yield (
+                "totals",
+                {"year": season.year, "size_class": stock.settings["spawners"], "basis": "survey area", **figures},
+            )
+    for stream in streams:
+        windows = sorted(defined_for(season, "window", species, stream), key=lambda window: window["start_date"])
+        peaks = answer(season, Question("foot_to_weir" if windows else "peak", species, stream)).details["peaks"]
+        for peak in peaks:
+            number = next(
+                (str(at) for at, own in enumerate(windows, 1) if own["start_date"] <= peak["date"] <= own["end_date"]),
+                "",
+            )
+            part = " ".join(filter(None, [stream * (len(streams) > 1 or not number), number]))
+            yield "surveys", {"year": season.year, "part": part, "fish": peak["count"]}
+
+
+def _by_age(season: Season, question: Question) -> Rows:
+    for age, found in answer(season, question).details["by_age"].items():
+        if found["abundance"] is not None:
+            figures = {"fish": found["abundance"], "se": found["abundance_se"], "basis": "season", "whole_year": True}
+            yield "escapement_by_age", {"year": season.year, "age": age, **figures}
+
+
+def _age_sample(stock: Stock, season: Season) -> Rows:
+    """For a year whose total comes from surveys or a file. Fish sampled where there is a fishery are its catch."""
+    species = stock.settings["species"]
+    counted = logged(season, ["weir", "survey"], "site", None, species=species)
+    fished = set(logged(season, ["harvest", "creel_count"], "site", None)) - set(counted)
+    sampled = season.select(
+        "sample", "site", "age", "sex", "length_mm", species=species, stage="adult", selection="random"
+    )
+    inspected = season.select(
+        "recovery", "site", "age", "sex", "length_mm", "count", species=species, seen_before=False
+    )
+    large_from = assumptions(season, species, None)["large_from_mm"] if stock.settings["spawners"] == "large" else None
+    fish: Counter[tuple[str, str, str]] = Counter()
+    for site, age, sex, length, count in inspected + [(*row, 1) for row in sampled]:
+        if is_whole(age) and site not in fished and (length or not large_from):
+            fish[("large" if length >= large_from else "small") if large_from else "all", sex or "U", age] += count
+    for (size_class, sex, age), count in fish.items():
+        yield "ages", {"year": season.year, "size_class": size_class, "sex": sex, "age": age, "fish": count}
+
+
+def _timing(year: int, passage: Mapping[dt.date, float], aged: list[tuple[dt.date, str]]) -> Rows:
+    """Each day's fish take the ages of the nearest week that has any."""
+
+    def week(day: dt.date) -> int:
+        return day.toordinal() // 7  # from a Sunday
+
+    by_week: dict[int, Counter[str]] = defaultdict(Counter)
+    for day, age in aged:
+        by_week[week(day)][age] += 1
+    days = sorted(passage) if aged else []
+    samples = [by_week[min(by_week, key=lambda other: abs(other - week(day)))] for day in days]
+    ordinals = [day.toordinal() for day in days]
+    for age in sorted({age for _, age in aged}):
+        fish = [passage[day] * sample[age] / sample.total() for day, sample in zip(days, samples, strict=True)]
+        if sum(fish) > 0:
+            dates = {f"date_{percent}": stats.quantile_day(ordinals, fish, percent / 100) for percent in (25, 50, 75)}
+            dates["mean_date"] = round(stats.mean_day(ordinals, fish))
+            row = {"year": year, "age": age, "aged": sum(own == age for _, own in aged)}
+            yield "timing", row | {name: dt.date.fromordinal(day).isoformat() for name, day in dates.items()}

@@ -1,0 +1,41 @@
+"""One season's harvest and creel logs, and the ages sampled where they were kept."""
+
+from collections import Counter
+
+from fieldtool.inseason.result import Question
+from fieldtool.inseason.scope import logged
+from fieldtool.postseason.ages import is_whole
+from fieldtool.postseason.inputs.season_escapement import Rows, asked
+from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.results import grouped
+from fieldtool.store.season import Season
+
+CREEL = "creel"
+
+
+def rows(stock: Stock, season: Season) -> Rows:
+    species, year = stock.settings["species"], season.year
+    landings = season.rows("harvest", species=species)
+    wanted = stock.settings["spawners"]
+    if above := [row for row in landings if row["position"] == "above"]:
+        removed = sum(row["count"] for row in above if wanted == "all" or row["size_class"] in ("all", wanted))
+        yield "totals", {"year": year, "size_class": wanted, "removed": removed}
+    if unplaced := sum(row["count"] for row in landings if row["position"] == "unknown"):
+        stock.warnings.append(
+            f"{year}: {unplaced:,} harvested fish are marked neither above nor below, and are taken as below."
+        )
+    sites = {}
+    for fishery, own in grouped(landings, lambda row: row["fishery"].lower()).items():
+        below = [row for row in own if row["position"] != "above"]
+        sites[fishery] = {row["site"] for row in below}
+        yield "catches", {"year": year, "fishery": fishery, "fish": sum(row["count"] for row in below)}
+    if logged(season, ["creel_interview"], "site", None, species=species):
+        creel = asked(stock, season, Question("creel", species))
+        sites[CREEL] = set(logged(season, ["creel_count"], "site", None))
+        if creel.estimate is not None:
+            yield "catches", {"year": year, "fishery": CREEL, "fish": creel.estimate, "se": creel.se}
+    counted = set(logged(season, ["weir", "survey"], "site", None, species=species))
+    sampled = season.select("sample", "site", "age", species=species, stage="adult", selection="random")
+    for fishery, own_sites in sites.items():
+        for age, fish in Counter(age for site, age in sampled if site in own_sites - counted and is_whole(age)).items():
+            yield "catch_ages", {"year": year, "fishery": fishery, "age": age, "fish": fish}

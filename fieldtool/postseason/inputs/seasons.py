@@ -1,0 +1,74 @@
+"""A project's seasons, turned into rows of the stock's tables. What the stock's own files give comes first."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Values
+from fieldtool.postseason.inputs import season_escapement, season_harvest, season_tags
+from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.inputs.tables import table_form
+from fieldtool.postseason.results import year_spans
+from fieldtool.store.season import Season
+from fieldtool.wording import listed
+from fieldtool_sync.copies import seasons_at
+
+# The rows of a file replace the seasons' rows that agree with them in these.
+_OVERRIDDEN_BY = {
+    **dict.fromkeys(("totals", "surveys", "ages", "escapement_by_age"), ("year",)),
+    **dict.fromkeys(("catches", "catch_ages"), ("year", "fishery")),
+    "releases": ("brood_year",),
+}
+
+
+def add_seasons(stock: Stock) -> None:
+    settings = stock.settings
+    if not settings["species"]:
+        raise FieldtoolError('To read seasons, the stock needs its species. Add a line such as species = "chinook".')
+    with seasons_at(settings["store"], settings["project"]) as seasons:
+        if len(projects := dict.fromkeys(season.project for season in seasons)) > 1:
+            raise FieldtoolError(f'The store has several projects: {listed(projects, 20)}. Add project = "NAME".')
+        settings["project"] = seasons[0].project
+        stock.simulated = any(season.settings.get("simulated") for season in seasons)
+        found = [row for season in seasons for row in _rows(stock, season)]
+        _add(stock, found)
+        _add(stock, [("tag_samples", row) for row in season_tags.adult_samples(stock, seasons)])
+    stock.notes.append(f"Read the seasons of {settings['project']}: {year_spans(own.year for own in seasons)}.")
+
+
+def _rows(stock: Stock, season: Season) -> Iterator[tuple[str, Values]]:
+    if conflicts := len(season.shelf.conflicted()):
+        stock.warnings.append(f"{season.year}: {conflicts:,} records are in conflict, and count provisionally.")
+    yield from season_escapement.rows(stock, season)
+    yield from season_harvest.rows(stock, season) if stock.settings["logged_harvest"] else ()
+    yield from (("releases", row) for row in season_tags.releases(stock, season))
+
+
+def _add(stock: Stock, found: list[tuple[str, Values]]) -> None:
+    def key(table: str, row: Values) -> tuple[Any, ...]:
+        return tuple(fold_name(str(row[name])) for name in _OVERRIDDEN_BY.get(table, ("brood_year",)))
+
+    tables = {table for table, _ in found} - {"timing"}
+    in_files = {table: {key(table, row) for row in stock.tables[table] if _overrides(table, row)} for table in tables}
+    # Ages worked out from a season's own total would disagree with a file's total, so only its sample is kept.
+    totals = {row["year"] for row in stock.tables["totals"] if _overrides("totals", row)}
+    passed_over: dict[str, set[int]] = {table: set() for table in tables}
+    for table, row in found:
+        if table == "timing":
+            stock.tables[table].append(row)
+        elif key(table, row) in in_files[table] or (table == "escapement_by_age" and row["year"] in totals):
+            passed_over[table].add(row.get("year") or row["brood_year"])
+        else:
+            form = table_form(table)
+            stock.tables[table].append(dict.fromkeys(form.fields) | form.defaults | row)
+    stock.notes += [
+        f"The stock's own files are used in place of the seasons' {table} for {year_spans(years)}."
+        for table, years in sorted(passed_over.items())
+        if years
+    ]
+
+
+def _overrides(table: str, row: Values) -> bool:
+    """A row that only adds to a year, such as fishery tags or fish removed, replaces nothing."""
+    return row.get({"totals": "fish", "tag_samples": "examined"}.get(table, ""), True) is not None

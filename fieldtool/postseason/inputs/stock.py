@@ -1,0 +1,127 @@
+"""A stock: a folder with stock.toml and any of the postseason tables."""
+
+import os
+import re
+import tomllib
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.reading.files import read_bytes
+from fieldtool.forms.names import fold_code, split_names
+from fieldtool.forms.spec import Values
+from fieldtool.postseason.ages import is_whole
+from fieldtool.postseason.inputs.tables import Source, read_table, table_reader
+from fieldtool.wording import listed, quoted, suggestion
+
+SETTINGS_FILE = "stock.toml"
+TABLES = (
+    *("totals", "surveys", "ages", "gear_weights", "escapement_by_age"),
+    *("releases", "tag_samples", "wand_checks", "juveniles"),
+    *("catches", "catch_ages", "tag_strata", "harvest_by_age", "cohort", "shares", "state_space"),
+)
+RMIS_FOLDER = "rmis"
+_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+_YEARS = re.compile(r"(\d{4})(?:\s*-\s*(\d{4}))?")
+
+
+@dataclass
+class Stock:
+    """Make one with `load_stock`, or with `Stock.of` from tables in memory."""
+
+    settings: Values
+    tables: dict[str, list[Values]] = field(default_factory=lambda: defaultdict(list))
+    warnings: list[str] = field(default_factory=list)
+    season_warnings: list[str] = field(default_factory=list)  # on the seasons' estimates that were used
+    notes: list[str] = field(default_factory=list)
+    simulated: bool = False
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], **tables: Source) -> "Stock":
+        """Each table is a file's path, a DataFrame or a list of rows. No seasons are read."""
+        stock = cls(_checked_settings(settings, "The stock's settings"))
+        for name, source in tables.items():
+            if name not in TABLES:
+                raise FieldtoolError(f"A stock has no table {quoted(name)}. Choose from: {listed(TABLES, 30)}.")
+            stock.tables[name], notes = read_table(name, source)
+            stock.notes += notes
+        return stock
+
+    def years_in(self, setting: str) -> set[int] | None:
+        """None if the setting is blank."""
+        spans = [_YEARS.fullmatch(part) for part in split_names(self.settings[setting])]
+        return {year for span in spans if span for year in range(int(span[1]), int(span[2] or span[1]) + 1)} or None
+
+
+def load_stock(folder: str | os.PathLike[str], **settings: Any) -> Stock:
+    """Read a stock's folder, its RMIS files and its project's seasons. Keywords override stock.toml."""
+    from fieldtool.postseason.inputs.rmis import add_rmis_files
+    from fieldtool.postseason.inputs.seasons import add_seasons
+
+    folder = Path(folder).parent if Path(folder).name == SETTINGS_FILE else Path(folder)
+    given = _read_settings(folder / SETTINGS_FILE)
+    if "://" not in (store := str(given.get("store", "://"))):
+        given["store"] = str(folder / store)
+    files, strays = _table_files(folder)
+    stock = Stock.of(_checked_settings(given | settings, SETTINGS_FILE), **files)
+    stock.warnings += [
+        f"{stray.name} is not one of the tables, and was not read.{suggestion(stray.stem, TABLES)}" for stray in strays
+    ]
+    if stock.settings["store"]:
+        add_seasons(stock)
+    if (folder / RMIS_FOLDER).is_dir():
+        add_rmis_files(stock, [file for file in sorted((folder / RMIS_FOLDER).iterdir()) if file.is_file()])
+    return stock
+
+
+def _read_settings(path: Path) -> Values:
+    if not path.is_file():
+        raise FieldtoolError(f"There is no {path}. Name a stock's folder, or start one with: fieldtool postseason new.")
+    data = read_bytes(path)
+    try:
+        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        raise FieldtoolError(f"{path} is not in UTF-8. Save it again as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise FieldtoolError(
+            f'{path} cannot be read: {error}. Write each line as name = "value", and a path with / between folders.'
+        ) from error
+
+
+def _table_files(folder: Path) -> tuple[dict[str, Path], list[Path]]:
+    by_spelling, files, strays = {fold_code(name): name for name in TABLES}, dict[str, Path](), []
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() not in _ENDINGS or path.name.startswith((".", "~$")):
+            continue
+        if (name := by_spelling.get(fold_code(path.stem))) is None:
+            strays.append(path)
+        elif files.setdefault(name, path) != path:
+            raise FieldtoolError(
+                f"{files[name]} and {path.name} are both the {name} table. Take one out of the folder."
+            )
+    return files, strays
+
+
+def _checked_settings(given: Mapping[str, Any], place: str) -> Values:
+    reader = table_reader("stock")
+    for name in given.keys() - reader.form.fields.keys():
+        raise FieldtoolError(
+            f"{place}: there is no setting {quoted(name)}.{suggestion(name, reader.form.fields)} "
+            "fieldtool postseason tables lists them."
+        )
+    texts = {name: ", ".join(map(str, own)) if isinstance(own, list | tuple) else own for name, own in given.items()}
+    reading = reader.read(texts)
+    settings, problems = dict.fromkeys(reader.form.fields) | reading.entered, dict(reading.problems)
+    for name in ("ages", "harvest_ages", "young_ages"):
+        if not all(map(is_whole, split_names(settings[name]))):
+            problems[name] = 'Write whole ages with commas between, such as "1.2, 1.3".'
+    for name in ("fit_broods", "regression_broods"):
+        spans = [_YEARS.fullmatch(part) for part in split_names(settings[name])]
+        if not all(span and span[1] <= (span[2] or span[1]) for span in spans):
+            problems[name] = 'Write years and spans with commas between, such as "1981, 1983-2001".'
+    if problems:
+        raise FieldtoolError("\n".join(f"{place}, {name}: {problem}" for name, problem in problems.items()))
+    return settings

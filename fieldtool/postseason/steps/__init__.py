@@ -1,0 +1,1 @@
+"""The links of the chain, from escapement to next season's forecast."""

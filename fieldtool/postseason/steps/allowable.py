@@ -1,0 +1,39 @@
+"""The catch that a run allows above its escapement target, and each party's share of it."""
+
+import numpy as np
+
+from fieldtool.errors import FieldtoolError
+from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.results import Result, grouped
+from fieldtool.wording import whole
+
+
+def allowable_catch(stock: Stock, run: float, target: float) -> Result:
+    """Run - escapement target - base catch, and not below zero (McPherson et al. 2010, Appendix G)."""
+    if not (0 <= run < 1e9 and 0 <= target < 1e9):
+        raise FieldtoolError("The run and the escapement target must be numbers of fish. Check both.")
+    base = stock.settings["base_catch"]
+    allowed = max(0, run - target - base)
+    result = Result(
+        "allowable", figures={"run": run, "escapement_target": target, "base_catch": base, "allowable_catch": allowed}
+    )
+    less_base = f" and a base catch of {whole(base)}" if base else ""
+    result.headline.append(
+        f"A run of {whole(run)} allows a catch of {whole(allowed)}, over a target of {whole(target)}{less_base}."
+    )
+    if run < target + base:
+        result.warnings.append(
+            f"The run is {whole(target + base - run)} short of the target{' and base catch' * bool(base)}."
+        )
+    shares = []
+    for party, rows in grouped(stock.tables["shares"], lambda row: row["party"]).items():
+        levels, fish = zip(*sorted(({0: 0} | {row["allowable"]: row["fish"] for row in rows}).items()), strict=True)
+        shares.append(
+            {"party": party, "fish": float(np.interp(allowed, levels, fish)) if allowed <= levels[-1] else None}
+        )
+    if any(share["fish"] is None for share in shares):
+        result.warnings.append("The shares table stops short of this catch, so it cannot be shared out.")
+    elif shares and abs(sum(share["fish"] for share in shares) - allowed) > 1 + allowed / 1000:
+        result.warnings.append("The shares do not add up to the allowable catch. Check the shares table.")
+    result.tables["shares"] = shares
+    return result

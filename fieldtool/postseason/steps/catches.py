@@ -1,0 +1,120 @@
+"""Reported catches, split by their age samples."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from fieldtool.forms.names import fold_name
+from fieldtool.postseason.ages import is_whole, total_age
+from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.results import Cell, Result, grouped
+from fieldtool.postseason.steps.escapement import Escapement
+from fieldtool.stats.quantity import Quantity, measured, product, sample_shares
+from fieldtool.stats.regression import fit_line
+
+Shares = dict[int, Quantity]  # by total age
+_FEWEST_SAMPLED_YEARS = 4
+_BORROWED_SAMPLE = 20  # what another group of fish's ages are taken to be worth, as a sample of these
+
+
+class Catch(NamedTuple):
+    year: int
+    age: int
+    fishery: str
+    cell: Cell
+    from_tags: bool = False
+
+
+def reported_catches(stock: Stock, escapement: Escapement, result: Result) -> tuple[list[Catch], set[int]]:
+    """By age; and the years that have a catch whose ages could not be had."""
+    samples = _samples(stock)
+    given = {(row["year"], fold_name(row["fishery"])) for row in stock.tables["harvest_by_age"]}
+    spawners = _spawner_ages(escapement)
+    catches, unaged = [], set()
+    for row in stock.tables["catches"]:
+        year, fishery = key = row["year"], fold_name(row["fishery"])
+        if key in given:
+            continue
+        sampled = {own: fish for (own, name), fish in samples.items() if name == fishery}
+        paired = [(spawners[own], fish) for own, fish in sampled.items() if own in spawners]
+        if not row["fish"]:
+            shares, basis = dict.fromkeys(escapement.ages.counted, Quantity(0)), "no catch"
+        elif year in sampled:
+            shares, basis = _as_shares(sampled[year], key), "age sample"
+        elif year not in spawners:
+            unaged.add(year)
+            continue
+        elif len(paired) >= _FEWEST_SAMPLED_YEARS:
+            shares, basis = regressed_shares(paired, spawners[year]), "regression on the escapement's ages"
+        else:
+            worth = {
+                age: _BORROWED_SAMPLE * fish / sum(spawners[year].values()) for age, fish in spawners[year].items()
+            }
+            shares, basis = _as_shares(worth, key), "the escapement's ages"
+        fish = measured(row["fish"], row["se"]).as_source(("catch", *key))
+        imputed = basis not in ("no catch", "age sample")
+        catches += [
+            Catch(year, age, row["fishery"], Cell(product(fish, own), basis, imputed)) for age, own in shares.items()
+        ]
+    result.warn("A catch has no age sample, so its ages are imputed", (own.year for own in catches if own.cell.imputed))
+    result.warn("A catch has no ages, and nor has that year's escapement", unaged)
+    unmatched = samples.keys() - given - {(row["year"], fold_name(row["fishery"])) for row in stock.tables["catches"]}
+    result.warn("Catch ages fit no catch", (year for year, _ in unmatched), "Check the fisheries' names.")
+    return catches, unaged
+
+
+def regressed_shares(
+    paired: Sequence[tuple[Mapping[int, float], Mapping[int, float]]], spawners: Mapping[int, float]
+) -> Shares:
+    """From the oldest age down, the catch's share among that age and younger is regressed on the spawners' own.
+
+    `paired` holds each sampled year's spawners and catch sample, by age (McPherson et al. 2010, Appendix D).
+    """
+
+    def among_younger(fish: Mapping[int, float], age: int) -> float | None:
+        younger = sum(own for other, own in fish.items() if other <= age)
+        return fish.get(age, 0) / younger if younger else None
+
+    *older, youngest = sorted({age for _, sample in paired for age in sample}, reverse=True)
+    shares, left = {}, Quantity(1)
+    for age in older:
+        points = [
+            (among_younger(own, age) or 0, y) for own, sample in paired if (y := among_younger(sample, age)) is not None
+        ]
+        xs, ys = zip(*points, strict=True)
+        fitted = (
+            fit_line(ys, xs).predict(among_younger(spawners, age) or 0)
+            if len(points) > 2
+            else Quantity(sum(ys) / len(ys), 1 / 12)
+        )
+        part = replace(fitted, estimate=min(1, max(0, fitted.estimate)))
+        shares[age], left = product(left, part), product(left, replace(part, estimate=1 - part.estimate))
+    return shares | {youngest: left}
+
+
+def _as_shares(fish: Mapping[int, float], source: object) -> Shares:
+    return {
+        int(age): own
+        for age, own in sample_shares({str(age): n for age, n in fish.items()}, ("catch ages", source)).items()
+    }
+
+
+def _samples(stock: Stock) -> dict[tuple[int, str], Counter[int]]:
+    samples: dict[tuple[int, str], Counter[int]] = {}
+    for row in stock.tables["catch_ages"]:
+        if is_whole(row["age"]) and row["fish"]:
+            samples.setdefault((row["year"], fold_name(row["fishery"])), Counter())[total_age(row["age"])] += row[
+                "fish"
+            ]
+    return samples
+
+
+def _spawner_ages(escapement: Escapement) -> dict[int, dict[int, float]]:
+    by_year = grouped(escapement.inriver.items(), lambda item: item[0][0])
+    years = {year: {age: cell.value.estimate for (_, age), cell in own} for year, own in by_year.items()}
+    return {
+        year: fish
+        for year, fish in years.items()
+        if fish.keys() >= escapement.ages.counted.keys() and any(fish.values())
+    }

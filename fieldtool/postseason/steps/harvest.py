@@ -1,0 +1,114 @@
+"""The stock's harvest by year, age and fishery, from every source; and which of it is not known."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from fieldtool.forms.names import fold_name
+from fieldtool.postseason.ages import total_age
+from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.results import Cell, Result, figures, grouped, year_spans
+from fieldtool.postseason.steps.catches import Catch, reported_catches
+from fieldtool.postseason.steps.escapement import Escapement
+from fieldtool.postseason.steps.juveniles import JuvenileProduction
+from fieldtool.postseason.steps.tag_expansion import expanded_catches
+from fieldtool.postseason.steps.tag_ratios import RatioEstimates, ratio_estimates
+from fieldtool.stats.quantity import measured, total
+
+
+@dataclass
+class Harvest:
+    result: Result
+    catches: list[Catch]
+    reported_years: set[int] | None  # None if the stock has no such source
+    tag_years: set[int] | None
+    tagged_broods: set[int]
+    ratios: RatioEstimates = field(default_factory=RatioEstimates)
+
+    def is_untagged(self, brood: int) -> bool:
+        return self.tag_years is not None and brood not in self.tagged_broods
+
+    def at(self, year: int, age: int, leaving_out: Collection[str] = ()) -> Cell | None:
+        """None where some of it is not known, which is not the same as none."""
+        if self.is_untagged(year - age) or any(
+            own is not None and year not in own for own in (self.reported_years, self.tag_years)
+        ):
+            return None
+        cells = [
+            catch.cell for catch in self._by_cell.get((year, age), ()) if fold_name(catch.fishery) not in leaving_out
+        ]
+        return Cell(
+            total(cell.value for cell in cells), "", any(cell.imputed and cell.value.estimate for cell in cells)
+        )
+
+    @cached_property
+    def _by_cell(self) -> dict[tuple[int, int], list[Catch]]:
+        return grouped(self.catches, lambda catch: (catch.year, catch.age))
+
+
+def harvest(stock: Stock, escapement: Escapement, juveniles: JuvenileProduction) -> Harvest:
+    result, by_ratio = Result("harvest"), stock.settings["tag_method"] == "ratio"
+    given = [
+        Catch(
+            row["year"],
+            total_age(row["age"]),
+            row["fishery"],
+            Cell(measured(row["fish"], row["se"]), "given"),
+            row["from_tags"],
+        )
+        for row in stock.tables["harvest_by_age"]
+    ]
+    reported, unaged = reported_catches(stock, escapement, result)
+    ratios = ratio_estimates(stock, escapement, result) if by_ratio else RatioEstimates()
+    expanded = ratios.catches if by_ratio else expanded_catches(stock, juveniles.theta, result)
+    overridden = {(catch.year, catch.age) for catch in given if catch.from_tags}
+    catches = [*given, *reported, *(catch for catch in expanded if (catch.year, catch.age) not in overridden)]
+    from_tags, others = ([catch for catch in catches if catch.from_tags == kind] for kind in (True, False))
+    has_tags, has_reports = bool(from_tags or stock.tables["tag_strata"]), bool(others or unaged)
+    found = Harvest(
+        result,
+        catches,
+        {catch.year for catch in others} - unaged
+        if has_reports or not (has_tags or stock.settings["unharvested"])
+        else None,
+        {catch.year for catch in from_tags} if has_tags else None,
+        {catch.year - catch.age for catch in from_tags},
+        ratios,
+    )
+    _add_tables(found, escapement)
+    _warn_of_gaps(others, from_tags, result)
+    if catches:
+        result.headline.append(f"Harvest by age for {year_spans(catch.year for catch in catches)}.")
+    elif not stock.settings["unharvested"]:
+        result.warnings.append(
+            "There is no harvest, so returns are not known. Add catches or tags, or set unharvested = true."
+        )
+    return found
+
+
+def _add_tables(found: Harvest, escapement: Escapement) -> None:
+    names = escapement.ages.harvested
+    found.result.tables = {
+        "harvest_by_year": [
+            {"year": year, **figures("harvest", total(catch.cell.value for catch in own), full=True)}
+            for year, own in sorted(grouped(found.catches, lambda catch: catch.year).items())
+        ],
+        **found.result.tables,
+        "harvest_by_age": [
+            {"year": year, "age": names.get(age, str(age)), "brood_year": year - age, "fishery": fishery}
+            | figures("fish", total(catch.cell.value for catch in own))
+            | {"basis": own[0].cell.basis, "imputed": any(catch.cell.imputed for catch in own)}
+            for (year, age, fishery), own in sorted(grouped(found.catches, lambda catch: catch[:3]).items())
+        ],
+    }
+
+
+def _warn_of_gaps(reported: list[Catch], from_tags: list[Catch], result: Result) -> None:
+    for own in grouped(reported, lambda catch: fold_name(catch.fishery)).values():
+        years = {catch.year for catch in own}
+        gaps = {catch.year for catch in reported if min(years) < catch.year < max(years)} - years
+        result.warn(f"The {own[0].fishery} fishery has no row, and counts as none", gaps)
+    both = {(c.year, fold_name(c.fishery)) for c in reported if c.cell.value.estimate} & {
+        (c.year, fold_name(c.fishery)) for c in from_tags
+    }
+    result.warn("One fishery is both reported and estimated from tags, and counts twice", (year for year, _ in both))
