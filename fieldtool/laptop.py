@@ -8,6 +8,8 @@ from typing import Any
 
 import platformdirs
 
+SEASONS_REMEMBERED = 12
+
 
 def state_folder() -> Path:
     return Path(os.environ.get("FIELDTOOL_HOME") or platformdirs.user_state_dir("fieldtool", appauthor=False))
@@ -25,6 +27,18 @@ def remember(name: str, value: Any) -> None:
         unfinished.touch(mode=0o600)  # It may hold a token.
         unfinished.write_text(json.dumps(_preferences() | {name: value}), encoding="utf-8")
         unfinished.replace(state_folder() / "preferences.json")
+
+
+def seasons() -> dict[str, str]:
+    """The project and year of each file that was opened lately, the latest first."""
+    return recall("seasons") or {}
+
+
+def remember_season(path: Path, title: str) -> None:
+    file = str(path.resolve())
+    others = [(other, own) for other, own in seasons().items() if other != file]
+    remember("last_season", file)
+    remember("seasons", dict([(file, title), *others][:SEASONS_REMEMBERED]))
 
 
 def office_of(season: Path) -> dict[str, str]:

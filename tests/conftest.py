@@ -13,6 +13,7 @@ from hypothesis import HealthCheck, settings
 from fieldtool import Season, clock
 from fieldtool.cli import main
 from fieldtool.simulate.season import simulate, write_season
+from tests.services import postgres_cluster, postgres_programs
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -96,6 +97,14 @@ def outside():
         pytest.skip("FIELDTOOL_OUTSIDE_DATA is not set")
     folder = Path(os.environ["FIELDTOOL_OUTSIDE_DATA"])
     return folder / "outside" if (folder / "outside").is_dir() else folder
+
+
+@pytest.fixture(scope="session")
+def new_postgres_database():
+    if postgres_programs() is None:
+        (pytest.fail if os.environ.get("FIELDTOOL_REQUIRE_POSTGRES") else pytest.skip)("PostgreSQL is not installed")
+    with postgres_cluster() as new_database:
+        yield new_database
 
 
 @pytest.fixture

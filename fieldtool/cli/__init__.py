@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from fieldtool.cli import seasons
+from fieldtool.cli import screens
 from fieldtool.errors import FieldtoolError
 
 _MODULES = ("seasons", "records", "imports", "exports", "estimates", "checks", "safety", "sync", "office", "postseason")
@@ -47,4 +47,4 @@ def main(context: click.Context) -> None:
     With no command, opens the last season, or sets up the first. To look around, try: fieldtool demo
     """
     if context.invoked_subcommand is None:
-        seasons.open_last()
+        screens.open_last()

@@ -7,7 +7,6 @@ import click
 from fieldtool.cli.common import PATH, opened, season_argument
 from fieldtool.store import backup as backups
 from fieldtool.store.verify import verify as verify_season
-from fieldtool.wording import counted
 
 
 @click.command()
@@ -26,13 +25,9 @@ def backup(path: Path, folder: Path | None) -> None:
 def restore(path: Path, source: Path | None) -> None:
     """Bring back a backup, by default the latest sound one. The file that it replaces is kept beside it."""
     restored = backups.restore(path, source)
-    click.echo(f"Restored {path} from {restored.backup}.")
-    if restored.set_aside:
-        lacking = restored.changes_left_behind
-        held = "could not be read" if lacking is None else f"has {counted(lacking, 'change')} that the backup lacks"
-        click.echo(f"The file that was there {held}. It is kept as {restored.set_aside}.")
-        if lacking:
-            click.echo(f'To bring those changes back: fieldtool sync "{path}" "{restored.set_aside}"')
+    click.echo(restored.summary(path))
+    if restored.changes_left_behind:
+        click.echo(f'To bring those changes back: fieldtool sync "{path}" "{restored.set_aside}"')
 
 
 @click.command()

@@ -1,16 +1,12 @@
 """Commands that start, open and set up seasons."""
 
-import datetime as dt
-import gc
 import tempfile
 from pathlib import Path
 
 import click
 
-from fieldtool import laptop
 from fieldtool.cli.common import (
     PATH,
-    back_up_or_warn,
     changing,
     has_terminal,
     json_option,
@@ -19,28 +15,13 @@ from fieldtool.cli.common import (
     print_table,
     season_argument,
 )
-from fieldtool.errors import FieldtoolError
+from fieldtool.cli.screens import open_named
 from fieldtool.exchange.options import read_pairs
 from fieldtool.forms.values import as_text
 from fieldtool.store import definitions
 from fieldtool.store.admission import DEFINITION_KINDS
 from fieldtool.store.configure import configure, current_values, start_season
 from fieldtool.store.season import Season
-
-
-def open_last() -> None:
-    _require_terminal()
-    last = laptop.recall("last_season")
-    if last and Path(last).is_file():
-        _run_screens(Path(last))
-    else:
-        from fieldtool.tui.app import FieldApp
-
-        app = FieldApp(None, missing=last)
-        app.run()
-        if hasattr(app, "season"):
-            with Season.open(app.season.path) as season:
-                back_up_or_warn(season, after=dt.timedelta(0))
 
 
 @click.command()
@@ -60,7 +41,7 @@ def demo(out: Path | None, scale: float) -> None:
         path = Path(folder) / "demo.db"
         truth = write_season(path, river)
         if has_terminal():
-            _run_screens(path, practice=True)
+            open_named(path, practice=True)
             click.echo("The demo was thrown away. To keep one: fieldtool demo --out demo.db")
             return
         with Season.open(path) as season:
@@ -91,7 +72,7 @@ def new(path: Path, project: str, year: int, **settings: str | tuple[str, ...] |
 @click.option("--form", help="Go straight to this form.")
 def open_season(path: Path, form: str | None) -> None:
     """Open a season's screens."""
-    _run_screens(path, form)
+    open_named(path, form)
 
 
 @click.command()
@@ -126,25 +107,6 @@ def define(path: Path, kind: str, values: tuple[str, ...], remove: bool, as_json
             change = definitions.undefine if remove else definitions.define
             change(season, kind, dict(read_pairs(values, "NAME=VALUE")))
         print_records(season.settings.defined(kind), as_json=as_json)
-
-
-def _run_screens(path: Path, form: str | None = None, *, practice: bool = False) -> None:
-    with Season.open(path) as season:
-        start = season.form(form).name if form else None
-        _require_terminal()
-        from fieldtool.tui.app import FieldApp
-
-        if not practice:
-            laptop.remember("last_season", str(path.resolve()))
-        # What is loaded by now lives to the end, and each full collection that walked it would delay a key.
-        gc.freeze()
-        FieldApp(season, start_form=start, desk_folder=path.parent if practice else None).run()
-        back_up_or_warn(season, after=dt.timedelta(0))
-
-
-def _require_terminal() -> None:
-    if not has_terminal():
-        raise FieldtoolError("The screens need a terminal. For commands that work without one, see fieldtool --help.")
 
 
 COMMANDS = (demo, new, open_season, settings, define)

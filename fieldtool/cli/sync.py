@@ -66,7 +66,7 @@ def join(target: str, path: Path, project: str | None, year: int | None) -> None
             _new_or_begun(path, *targets.one_season(other_end, project, year)) as season,
         ):
             _sync(season, other_end, target, as_json=False)
-    laptop.remember("last_season", str(path.resolve()))
+    laptop.remember_season(path, f"{season.project} {season.year}")
     click.echo(f"{season.project} {season.year} is in {path}.")
 
 

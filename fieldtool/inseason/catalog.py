@@ -48,10 +48,8 @@ def answer(season: Season, asked: Question) -> Estimate:
         estimator = ESTIMATORS[asked.name]
         result = estimator.compute(season, asked)
         forms = [result.details["form"]] if result.details.get("form") else estimator.forms
-        # A reason for having no estimate stays first.
-        at = int(result.estimate is None)
-        result.warnings[at:at] = conflict_warnings(
-            season, asked, result, [*forms, *estimator.also_reads], estimator.settings
+        result.warn_first(
+            *conflict_warnings(season, asked, result, [*forms, *estimator.also_reads], estimator.settings)
         )
         result.explanation.source = estimator.source
         result.simulated = season.settings.get("simulated")

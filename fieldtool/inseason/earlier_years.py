@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from itertools import pairwise
 from statistics import median_low
 from typing import Any, NamedTuple
@@ -20,19 +21,34 @@ BAND = {"low": 0.1, "median": 0.5, "high": 0.9}
 Runs = dict[int, dict[dt.date, int]]
 
 
-def earlier_runs(season: Season, form: str, species: str | None, site: str | None, *, partial: bool = True) -> Runs:
+def earlier_runs(season: Season, form: str, species: str | None, site: str | None) -> Runs:
     """Counted and filled days by season, each moved to the same calendar day of this one."""
-    start = season.settings.first_date
+    return _runs(season, _history(season, form, species, site))
+
+
+class _Count(NamedTuple):
+    day: dt.date
+    site: str
+    fish: int
+    partial: bool
+
+
+def _history(season: Season, form: str, species: str | None, site: str | None) -> list[_Count]:
+    """A row that names this log comes last, and so replaces one for the same day that names none."""
     logs = [form] if _adults_logged_too(season, form, species, site) else [form, None]
     rows = season.select("history", "date", "site", "count", "status", "log", species=species, site=site)
-    counts: dict[tuple[dt.date, str], int] = {}
-    # A row that names this log comes last, and so replaces one for the same day that names none.
-    for date, row_site, count, status, log in sorted(rows, key=lambda row: row[-1] is not None):
-        if log in logs and count is not None and status != "out" and (partial or status != "partial"):
-            counts[day_of(date), row_site] = count
+    return [
+        _Count(day_of(date), row_site, count, status == "partial")
+        for date, row_site, count, status, log in sorted(rows, key=lambda row: row[-1] is not None)
+        if log in logs and count is not None and status != "out"
+    ]
+
+
+def _runs(season: Season, history: Iterable[_Count]) -> Runs:
+    first, last = season.settings.first_date, season.settings.last_date
     runs: dict[int, Counter[dt.date]] = defaultdict(Counter)
-    for (day, _), count in counts.items():
-        years_back = _years_back(day, start, season.settings.last_date)
+    for (day, _), count in {(row.day, row.site): row.fish for row in history}.items():
+        years_back = _years_back(day, first, last)
         if years_back > 0:
             runs[season.year - years_back][_years_later(day, years_back)] += count
     return {year: dict(sorted(run.items())) for year, run in sorted(runs.items()) if sum(run.values()) > 0}
@@ -49,7 +65,8 @@ class WholeYears(NamedTuple):
 
 def whole_years(season: Season, form: str, species: str | None, site: str | None) -> WholeYears:
     """A partial day is filled like a missed one, with its count as a floor."""
-    seen, runs = (earlier_runs(season, form, species, site, partial=partial) for partial in (True, False))
+    history = _history(season, form, species, site)
+    seen, runs = _runs(season, history), _runs(season, (row for row in history if not row.partial))
     if not runs:
         return WholeYears([], [], [], list(seen))
     logged_days = [day for run in (*seen.values(), *runs.values()) for day in run]

@@ -72,6 +72,11 @@ class Estimate:
         self.warnings.insert(0, reason)
         return self
 
+    def warn_first(self, *warnings: str) -> None:
+        """Ahead of the others, except for the reason that there is no estimate."""
+        at = int(self.estimate is None)
+        self.warnings[at:at] = warnings
+
     def take(self, figure: Figure, at_least: float = 0) -> None:
         """`at_least` is the fish actually seen, which no limit may fall below."""
         self.estimate, self.se, self.lower, self.upper = floored(figure, at_least)

@@ -14,6 +14,7 @@ from fieldtool import clock
 from fieldtool.errors import SeasonFileError
 from fieldtool.store.file import CACHE_KILOBYTES, backup_folder, explained, open_unchanged, side_files
 from fieldtool.store.season import Season
+from fieldtool.wording import counted
 
 INTERVAL = dt.timedelta(minutes=15)
 KEEP_LATEST, KEEP_DAYS = 8, 14
@@ -51,11 +52,21 @@ def backups(path: Path) -> list[Path]:
     return [backup_folder(path) / name[0] for name in _backup_names(path)]
 
 
+def time_of(backup: Path) -> str:
+    """When one of the rotating backups was made, by the laptop's clock."""
+    return f"{dt.datetime.strptime(_NAME.findall(backup.name)[0][1], _TIME):%Y-%m-%d %H:%M}"
+
+
 @dataclass(frozen=True)
 class Restored:
     backup: Path
     set_aside: Path | None  # where the file that was replaced is now
     changes_left_behind: int | None  # that it has and the backup lacks; None if it cannot be read
+
+    def summary(self, path: Path) -> str:
+        said, lacking = f"Restored {path} from {self.backup}.", self.changes_left_behind
+        held = "could not be read" if lacking is None else f"has {counted(lacking, 'change')} that the backup lacks"
+        return f"{said}\nThe file that was there {held}. It is kept as {self.set_aside}." if self.set_aside else said
 
 
 def restore(path: str | os.PathLike[str], backup: str | os.PathLike[str] | None = None) -> Restored:
@@ -143,7 +154,7 @@ def _verified_copy(source: sqlite3.Connection, target: Path) -> None:
         cause = error.strerror if isinstance(error, OSError) else error
         raise SeasonFileError(
             f"No copy was made in {target.parent}: {cause}. Check that the drive is there, unlocked and not full; "
-            "then run fieldtool verify."
+            "then verify the season."
         ) from error
 
 

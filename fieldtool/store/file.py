@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from fieldtool.errors import SeasonFileError
@@ -13,7 +13,7 @@ APPLICATION_ID = int.from_bytes(b"FLDT")
 BUSY_TIMEOUT_SECONDS = 10
 CACHE_KILOBYTES = 128_000  # at most; with less, a large import writes its indexes over and over
 
-DAMAGE_CURE = "Do not delete it. fieldtool restore sets it aside and brings back the latest backup."
+DAMAGE_CURE = "Do not delete it. Restore a backup, under Seasons or with fieldtool restore; this file is then kept."
 _NOT_OURS = "is not a fieldtool season file. Check the name; nothing in it was changed."
 _ADVICE = {
     sqlite3.SQLITE_NOTADB: _NOT_OURS,
@@ -81,7 +81,9 @@ def open_file(path: Path) -> sqlite3.Connection:
 def open_unchanged(path: Path) -> sqlite3.Connection:
     """A connection to one of our files, in whatever released format it has."""
     if not path.is_file():
-        raise SeasonFileError(f"There is no season file at {path}. Check the name, or start one with fieldtool new.")
+        raise SeasonFileError(
+            f"There is no season file at {path}. Check the name and its drive, or start one (fieldtool new)."
+        )
     with explained(path):
         connection = _connect_somehow(path)
         try:
@@ -90,6 +92,12 @@ def open_unchanged(path: Path) -> sqlite3.Connection:
             connection.close()
             raise
     return connection
+
+
+def project_and_year(path: Path) -> tuple[str, int]:
+    with closing(open_unchanged(path)) as connection, explained(path):
+        identity = dict(connection.execute("SELECT name, value FROM _season"))
+    return identity["project"], int(identity["year"])
 
 
 class FrozenConnection(sqlite3.Connection):

@@ -1,6 +1,7 @@
-"""Where a season file should not be, and where USB sticks appear."""
+"""Places on the laptop: paths as they are typed, cloud folders and USB sticks."""
 
 import getpass
+import os
 import re
 import sys
 from contextlib import suppress
@@ -13,6 +14,11 @@ _CLOUD_FOLDER = re.compile(
 )
 _CLOUD_MARKERS = (".dropbox.cache", ".stfolder", ".nextcloudsync.log")
 _WINDOWS_REMOVABLE = 2
+
+
+def typed_path(text: str) -> Path:
+    """Windows puts quotation marks round a path that is copied."""
+    return Path(os.path.expanduser(text.strip().strip('"')))  # noqa: PTH111 - Path's own raises on an unknown ~user
 
 
 def cloud_warning(path: Path) -> str | None:

@@ -16,7 +16,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
 from fieldtool.store import backup
 from fieldtool.store.season import Season
-from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.base import FieldScreen, Opening
 from fieldtool.tui.dialogs import Confirm, Message
 from fieldtool.tui.entry import EntryScreen
 from fieldtool.tui.helper import Helper, call_by_name
@@ -36,7 +36,7 @@ SUNLIGHT = Theme(
 BACKUP_CHECK_SECONDS = 60
 
 
-class FieldApp(App[None]):
+class FieldApp(App[Opening | None]):
     """Screens other than the form are imported when first shown, so that a form takes keys sooner."""
 
     TITLE = "fieldtool"
@@ -53,14 +53,18 @@ class FieldApp(App[None]):
         season: Season | None,
         *,
         start_form: str | None = None,
-        missing: str | None = None,
         desk_folder: Path | None = None,
+        unopened: tuple[Path, str] | None = None,
+        restored: backup.Restored | None = None,
     ) -> None:
-        """With no season, starts at first-run set-up; `missing` is the last one, if it has gone."""
+        """With no season, starts at first-run set-up, or else says what is wrong with the `unopened` file."""
         super().__init__()
         self.animation_level = "none"
-        self._given, self._start_form, self._missing = season, start_form, missing
-        self._desk_folder = desk_folder or laptop.state_folder()
+        self.has_season = season is not None
+        if season:
+            self.season, self.field_day = season, FieldDay(season)
+            self.desk = Desk(desk_folder or laptop.state_folder(), season.path, f"{season.project} {season.year}")
+        self._start_form, self._unopened, self._restored = start_form, unopened, restored
         self._backup_trouble = ""
         self.helper = Helper()
         self._job_helper = Helper()  # so that a slow link holds up no estimate
@@ -70,12 +74,13 @@ class FieldApp(App[None]):
             self.theme = SUNLIGHT.name
 
     def on_mount(self) -> None:
-        if self._given is None:
-            from fieldtool.tui.settings import SetupScreen
+        if not self.has_season:
+            from fieldtool.tui.seasons import SeasonsScreen, SetupScreen
 
-            self.push_screen(SetupScreen(self._missing))
+            first = SeasonsScreen(*self._unopened) if self._unopened else SetupScreen({})
+            self.push_screen(first, lambda _: self.exit())
             return
-        self._take(self._given)
+        self.set_interval(BACKUP_CHECK_SECONDS, self.back_up)
         if self._start_form:
             self.push_screen(self._entry_screen(self._start_form), self._show_home)
         else:
@@ -84,17 +89,17 @@ class FieldApp(App[None]):
     def on_unmount(self) -> None:
         self.helper.stop()
         self._job_helper.stop()
-        if hasattr(self, "desk"):
+        if self.has_season:
             self.desk.close()
-            if self._given is None:
-                self.season.close()
 
-    def adopt(self, season: Season) -> None:
-        """Go on from first-run set-up with the season that it made or opened."""
-        laptop.remember("last_season", str(season.path.resolve()))
-        self._take(season)
-        self.pop_screen()
-        self._show_home()
+    def leave(self, following: Opening | None = None) -> None:
+        if self.has_season and any(self.desk.only_in_memory.values()):
+            question = Confirm(
+                "Leave, and lose what is half typed?", "It could not be kept on the disk, which may be full."
+            )
+            self.push_screen(question, lambda yes: self.exit(following) if yes else None)
+        else:
+            self.exit(following)
 
     def show_form(self, name: str, *, editing: str | None = None, known: Values | None = None) -> None:
         self.push_screen(self._entry_screen(name, editing, known))
@@ -110,20 +115,14 @@ class FieldApp(App[None]):
         self.show_estimates()
 
     async def action_quit(self) -> None:
-        if hasattr(self, "desk") and any(self.desk.only_in_memory.values()):
-            question = Confirm(
-                "Quit, and lose what is half typed?", "It could not be kept on the disk, which may be full."
-            )
-            self.push_screen(question, lambda yes: self.exit() if yes else None)
-        else:
-            self.exit()
+        self.leave()
 
     def action_sunlight(self) -> None:
         self.theme = USUAL_THEME if self.theme == SUNLIGHT.name else SUNLIGHT.name
         laptop.remember("sunlight", self.theme == SUNLIGHT.name)
 
     def action_sync(self) -> None:
-        if not hasattr(self, "season"):
+        if not self.has_season:
             return
         if laptop.office_of(self.season.path):
             self.start_sync()
@@ -201,15 +200,14 @@ class FieldApp(App[None]):
                 self._backup_trouble = str(error)
                 self.notify(f"The automatic backup failed. {error}", severity="error", markup=False, timeout=30)
 
-    def _take(self, season: Season) -> None:
-        self.season, self.field_day = season, FieldDay(season)
-        self.desk = Desk(self._desk_folder, season.path, f"{season.project} {season.year}")
-        self.set_interval(BACKUP_CHECK_SECONDS, self.back_up)
-
     def _show_home(self, _result: None = None) -> None:
         from fieldtool.tui.home import HomeScreen
 
-        self.push_screen(HomeScreen())
+        self.push_screen(home := HomeScreen())
+        if self._restored:
+            from fieldtool.tui.seasons import tell_of_restoring
+
+            home.call_later(tell_of_restoring, home, self._restored)
 
     def _entry_screen(self, name: str, editing: str | None = None, known: Values | None = None) -> EntryScreen:
         typist = Typist(self.season, self.season.form(name), self.field_day, self.desk, [known] if known else [])

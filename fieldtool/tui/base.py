@@ -1,7 +1,8 @@
 """What every screen has: the season, a title, its keys, F1 help and work done off the typing thread."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from textual.binding import Binding
 from textual.screen import Screen
@@ -25,6 +26,13 @@ _KEYS_EVERYWHERE = (
 )
 
 
+class Opening(NamedTuple):
+    """The season to go on to when these screens close, and any backup to put in its place first."""
+
+    path: Path
+    backup: Path | None = None
+
+
 class FieldScreen(Screen[None]):
     BINDINGS = [Binding("escape", "back", "Back"), Binding("f1", "help", "Help")]
     TAKES_DATA = False  # if so, no window may open over it unasked
@@ -42,6 +50,9 @@ class FieldScreen(Screen[None]):
         return self.field_app.season
 
     def show_title(self, title: str, date_label: str | None = None) -> None:
+        if not self.field_app.has_season:
+            self.title_bar.show(f"fieldtool | {title}")
+            return
         simulated = " (simulated)" if self.season.settings.get("simulated") else ""
         field_day = self.field_app.field_day
         self.title_bar.show(

@@ -17,13 +17,12 @@ from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
-from fieldtool.store.places import cloud_warning, removable_drives
+from fieldtool.store.places import cloud_warning, removable_drives, typed_path
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.browse import BrowseScreen
 from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.leader import LeaderScreen
 from fieldtool.tui.review import ReviewScreen
-from fieldtool.tui.settings import typed_path
 from fieldtool.tui.sync import SyncScreen, status_line
 from fieldtool.tui.tally import StartShiftScreen, TallyScreen
 from fieldtool.views.headline import season_headlines

@@ -34,6 +34,7 @@ class LeaderScreen(Menu):
             ("Lab results", "attach ages and tag codes from a file", self._attach_results),
             *((f"{kind_form(kind).title}s", _PURPOSES[kind], partial(self._define, kind)) for kind in DEFINITION_KINDS),
             ("Verify", "check the season file against its change log", self._verify),
+            ("Seasons", "start next year's, open another, or restore a backup", self._seasons),
         ]
         super().__init__("Leader", "", jobs, stays=True)
 
@@ -63,6 +64,11 @@ class LeaderScreen(Menu):
             self.field_app.run_job("Lab results", "fieldtool.tui.jobs:attach_results", file)
 
         self.app.push_screen(FilePicker("Lab results", attach))
+
+    def _seasons(self) -> None:
+        from fieldtool.tui.seasons import SeasonsScreen
+
+        self.app.push_screen(SeasonsScreen(self.season.path))
 
     def _verify(self) -> None:
         self.field_app.run_job("Verify", "fieldtool.tui.jobs:verify_season")

@@ -11,13 +11,12 @@ from fieldtool.forms.spec import Field
 from fieldtool.forms.values import parse_boolean
 from fieldtool.store.configure import configure
 from fieldtool.store.history import local_time
-from fieldtool.store.places import removable_drives
+from fieldtool.store.places import removable_drives, typed_path
 from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.rows import Rows
-from fieldtool.tui.settings import typed_path
 from fieldtool.wording import counted
 from fieldtool_sync.bundle import OFFICE
 from fieldtool_sync.bundle_files import gaps
@@ -79,7 +78,7 @@ class SyncScreen(FieldScreen):
         def read(place: str) -> None:
             self.field_app.run_job("Read bundles", "fieldtool.tui.sync_jobs:read_bundles", typed_path(place))
 
-        self.ask("Read bundles", "A bundle or text file, or a folder of them:", read, _stick())
+        self.ask("Read bundles", "A bundle, a folder of them, or another laptop's copy of the season:", read, _stick())
 
     def _fetch(self) -> None:
         if laptop.office_of(self.season.path):
@@ -124,19 +123,28 @@ class WriteBundleScreen(Questionnaire):
             Field(
                 "new", "Only new", "boolean", "Yes leaves out what earlier bundles held: smaller, but each must arrive."
             ),
+            Field("all", "Everything", "boolean", "Yes for a laptop that is new, or has lost its file."),
             Field("text", "As text", "boolean", "Yes for lines to paste into a satellite messenger."),
             Field("folder", "In folder", "text", "Where to put the file.", span=3),
         ]
-        values = {"peer": OFFICE, "new": False, "text": False, "folder": _stick() or season.path.resolve().parent}
+        values = {
+            "peer": OFFICE,
+            "new": False,
+            "all": False,
+            "text": False,
+            "folder": _stick() or season.path.resolve().parent,
+        }
         super().__init__("Write a bundle", "It holds what that peer is not known to have.", fields, values)
 
     def apply(self) -> None:
         flags, folder = {}, typed_path(self.answers["folder"])
-        for name in ("new", "text"):
+        for name in ("new", "all", "text"):
             try:
                 flags[name] = parse_boolean(self.answers[name].strip() or "no")
             except ValueError as problem:
                 raise InvalidRecordError({name: str(problem)}) from None
+        if flags["new"] and flags["all"]:
+            raise InvalidRecordError({"all": "This contradicts Only new. Say yes to one of them."})
         if not folder.is_dir():
             raise InvalidRecordError({"folder": "There is no such folder. Plug in the stick, or check the name."})
         peer = self.answers["peer"].strip() or OFFICE

@@ -6,7 +6,7 @@ from fieldtool import laptop
 from fieldtool.errors import SyncError
 from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.store.season import Season
-from fieldtool_sync import bundle_files, targets
+from fieldtool_sync import bundle_files, peers, targets
 from fieldtool_sync.bundle import MAGIC
 from fieldtool_sync.replica import is_of_season
 from fieldtool_sync.season_replica import SeasonReplica
@@ -21,19 +21,33 @@ def sync_now(season: Season, first: bool) -> str:
         return targets.summary(season, targets.sync(season, target))
 
 
+def merge_copy(season: Season, copy: Path) -> str:
+    """A copy of this laptop's own file goes by this laptop's name, and is no peer to keep track of."""
+    with targets.open_target(str(copy)) as target:
+        tally = targets.sync(season, target)
+    replica = SeasonReplica(season)
+    with replica.writing():
+        peers.forget(replica, replica.name)
+    return targets.summary(season, tally)
+
+
 def fetch_history(season: Season) -> str:
     office = laptop.office_of(season.path)
     with targets.open_target(office["address"], office["token"]) as target:
         return store_history(season, target.earlier_counts(season.project, season.year))
 
 
-def write_bundle(season: Season, file: Path, peer: str, only_new: bool, text: bool) -> str:
-    said = bundle_files.write_bundle(SeasonReplica(season), file, peer, only_new=only_new, text=text)
+def write_bundle(season: Season, file: Path, peer: str, only_new: bool, everything: bool, text: bool) -> str:
+    said = bundle_files.write_bundle(
+        SeasonReplica(season), file, peer, only_new=only_new, everything=everything, text=text
+    )
     return f"{said}\n\nIt is {file}"
 
 
 def read_bundles(season: Season, place: Path) -> str:
     """In a folder, every bundle of this season: a stick may carry other camps' too."""
+    if targets.is_season_file(str(place)):
+        return merge_copy(season, place)
     files = [file for file in sorted(place.iterdir()) if _is_bundle(file)] if place.is_dir() else [place]
     arrivals, problems = bundle_files.open_bundles(files)
     replica = SeasonReplica(season)

@@ -40,7 +40,7 @@ def write_bundle(
     try:
         peer_name = parse_name(peer_name) or OFFICE
     except ValueError as problem:
-        raise SyncError(f"--to: {problem}") from None
+        raise SyncError(f"The peer's name: {problem}") from None
     with replica.writing():
         writers, peer = replica.writers(), peer_named(replica, peer_name)
         sent = implied_by(peer.sent, writers)[0] if only_new else {}
@@ -70,7 +70,7 @@ def write_bundle(
     if is_stranger and (hint := suggestion(peer.name, others)):
         said += f" {peer.name} has not been heard from.{hint}"
     left = count_beyond(held_by(writers), given)
-    return f"{said} {left:,} more did not fit; write another with --new." if left else said
+    return f"{said} {left:,} more did not fit; write another, of only new changes (--new)." if left else said
 
 
 def open_bundles(paths: Sequence[Path]) -> tuple[list[Arrival], list[str]]:
@@ -138,7 +138,7 @@ def gaps(replica: Replica) -> list[str]:
         said.append(
             f"Bundle {bundle.serial} from {bundle.sender} is kept, waiting for {what}: changes "
             f"{gap_in(replica, bundle)} are missing. If that is lost, "
-            "have the sender write a bundle without --new, or with --all."
+            "have the sender write a bundle that is not only new changes (no --new)."
         )
     return said
 

@@ -34,6 +34,10 @@ def remember(replica: Replica, peer: Peer) -> None:
     replica.set_note(f"peer/{fold_name(peer.name)}", asdict(peer))
 
 
+def forget(replica: Replica, name: str) -> None:
+    replica.set_note(f"peer/{fold_name(name)}", None)
+
+
 def hear_from(replica: Replica, bundle: Bundle) -> tuple[Knowledge, bool]:
     """Note what a bundle's sender holds. Gives that, and whether it has changes that we still lack.
 

@@ -111,7 +111,7 @@ def hold(replica: Replica, data: bytes) -> None:
     """Keep a bundle until what it builds on has arrived."""
     name, held = hashlib.sha256(data).hexdigest()[:16], replica.notes("held/")
     if name not in held and len(held) >= MAX_HELD_BUNDLES:
-        raise SyncError(f"{MAX_HELD_BUNDLES} bundles are waiting already. Have the sender write one without --new.")
+        raise SyncError(f"{MAX_HELD_BUNDLES} bundles are waiting. Have the sender write one of everything (--all).")
     replica.set_note(f"held/{name}", base64.b64encode(data).decode())
 
 

@@ -35,7 +35,7 @@ def as_lines(data: bytes) -> list[str]:
         if len(parts) < 10**digits:
             starts = (f"FT1 {name} {number}/{len(parts)} {part}" for number, part in enumerate(parts, start=1))
             return [f"{start}-{_check(start.encode())}." for start in starts]
-    raise SyncError(f"This would take over {MAX_LINES:,} lines. Send it as a file, without --text.")
+    raise SyncError(f"This would take over {MAX_LINES:,} lines. Send it as a file, not as text.")
 
 
 @dataclass

@@ -8,7 +8,7 @@ from statistics import median, quantiles
 
 import fieldtool
 from fieldtool.simulate.season import simulate, write_season
-from tests.benchmarks.terminal import Terminal
+from tests.terminal import Terminal
 
 SCALE, LAUNCHES, FISH = 80, 9, 300
 BARE_APP = """

@@ -15,8 +15,8 @@ from fieldtool_sync import targets
 from fieldtool_sync.central import tokens
 from fieldtool_sync.central.store import CentralStore
 from fieldtool_sync.http_link import Server
+from tests.services import ServerProcess, postgres_cluster, postgres_programs
 from tests.sync.days import five_logs, tagged_fish
-from tests.sync.services import ServerProcess, postgres_cluster, postgres_programs
 
 LAPTOPS, DAYS, SITTING = 20, 25, 2500
 

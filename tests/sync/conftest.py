@@ -1,4 +1,3 @@
-import os
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -7,21 +6,12 @@ import pytest
 from fieldtool import Season, configure
 from fieldtool_sync import exchange, targets
 from fieldtool_sync.central.store import CentralStore
-from tests.sync.services import postgres_cluster, postgres_programs
 
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
     monkeypatch.setattr(exchange, "RETRY_WAITS_SECONDS", (0, 0, 0))
     monkeypatch.delenv("FIELDTOOL_TOKEN", raising=False)
-
-
-@pytest.fixture(scope="session")
-def new_postgres_database():
-    if postgres_programs() is None:
-        (pytest.fail if os.environ.get("FIELDTOOL_REQUIRE_POSTGRES") else pytest.skip)("PostgreSQL is not installed")
-    with postgres_cluster() as new_database:
-        yield new_database
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

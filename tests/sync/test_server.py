@@ -18,7 +18,7 @@ from fieldtool_sync.central.store import CentralStore
 from fieldtool_sync.exchange import LinkDroppedError, synchronise
 from fieldtool_sync.http_link import Server
 from fieldtool_sync.season_replica import SeasonReplica
-from tests.sync.services import ServerProcess
+from tests.services import ServerProcess
 from tests.sync.test_bundles import bundle_of, change, encode
 
 

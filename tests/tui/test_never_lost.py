@@ -14,7 +14,7 @@ on_a_real_terminal = pytest.mark.skipif(sys.platform == "win32", reason="needs a
 
 @on_a_real_terminal
 def test_a_half_typed_form_and_a_tally_survive_a_kill(camp):
-    from tests.benchmarks.terminal import Terminal
+    from tests.terminal import Terminal
 
     command = [sys.executable, "-m", "fieldtool", "open", str(camp.path)]
 

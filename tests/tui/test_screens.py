@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from fieldtool import Season, configure, laptop
+from fieldtool import Season, configure
 from fieldtool.inseason.estimators import ESTIMATORS
 from fieldtool.tui.estimates import NAMES
 
@@ -12,13 +12,14 @@ async def test_first_run_makes_a_season_with_no_file_to_edit(sit):
         await user.type("Fish Creek<enter><enter>Weir, Upper<enter>sokeye<enter><enter><enter>y<ctrl+s>")
         assert "Did you mean sockeye" in user.sees
         await user.type("red, king<ctrl+s>")
-        assert "Weir ! MISSING" in user.sees
-        assert "Fyke" not in user.sees
-        await user.press("w")
-        await user.type("w<enter>12<enter>3<enter>")
-        await user.press("escape")
-        assert "Weir done (2)" in user.sees
-    with Season.open(laptop.recall("last_season")) as season:
+    with Season.open(user.app.return_value.path) as season:
+        async with sit(season) as user:
+            assert "Weir ! MISSING" in user.sees
+            assert "Fyke" not in user.sees
+            await user.press("w")
+            await user.type("w<enter>12<enter>3<enter>")
+            await user.press("escape")
+            assert "Weir done (2)" in user.sees
         assert (season.project, season.year, season.settings.sites) == ("Fish Creek", 2025, ["Weir", "Upper"])
         assert [(row["species"], row["count"]) for row in season.rows("weir")] == [("sockeye", 12), ("chinook", 3)]
 

@@ -13,7 +13,7 @@ FEW_RECAPTURES = 7
 TRAVEL_QUANTILE = 0.95
 
 
-def add_cautions(season: Season, experiment: Experiment, result: Estimate) -> None:
+def add_cautions(season: Season, experiment: Experiment, result: Estimate, refusal: str | None) -> None:
     """Also adds the counts, the dates that they run through, and the records left out."""
     events = experiment.events
     waiting = on_their_way(experiment, season.settings.get("travel_days"))
@@ -24,7 +24,13 @@ def add_cautions(season: Season, experiment: Experiment, result: Estimate) -> No
     }
     if result.warnings and not (events.marking_through or events.recovery_through or events.sites_left_out):
         return
-    result.warnings[:0] = count_warnings(experiment.counts, result.site)
+    if refusal:
+        result.refuse(refusal)
+    elif (recaptured := experiment.counts.recaptured) < FEW_RECAPTURES:
+        result.warn_first(
+            f"Only {counted(recaptured, 'recapture')}. With fewer than {FEW_RECAPTURES} the estimate tends "
+            "to be low and can move a lot; go by the interval."
+        )
     result.warnings += waiting + _sample_warnings(events) + _tag_warnings(events)
     held_back = events.marked[len(experiment.marked) :]
     if held_back:
@@ -41,24 +47,19 @@ def add_cautions(season: Season, experiment: Experiment, result: Estimate) -> No
     result.leave_out("Sites outside the experiment", sorted(events.sites_left_out))
 
 
-def count_warnings(counts: Counts, site: str | None) -> list[str]:
+def why_no_estimate(counts: Counts, site: str | None) -> str | None:
     marked, examined, recaptured, _ = counts
     if not examined:
         where = f" at {site}" if site else ""
-        return [f"No estimate: {marked:,} marked, but no fish have been examined for marks{where} yet."]
+        return f"No estimate: {marked:,} marked, but no fish have been examined for marks{where} yet."
     if not recaptured:
-        return [f"No estimate: no recaptures yet, with {marked:,} marked and {examined:,} examined."]
+        return f"No estimate: no recaptures yet, with {marked:,} marked and {examined:,} examined."
     if recaptured > marked:
-        return [
+        return (
             f"No estimate: {recaptured:,} recaptured is more than the {marked:,} marked. "
             "Marking records are missing, or fish were counted twice."
-        ]
-    if recaptured < FEW_RECAPTURES:
-        return [
-            f"Only {counted(recaptured, 'recapture')}. With fewer than {FEW_RECAPTURES} the estimate tends "
-            "to be low and can move a lot; go by the interval."
-        ]
-    return []
+        )
+    return None
 
 
 def on_their_way(experiment: Experiment, travel_days: int) -> list[str]:

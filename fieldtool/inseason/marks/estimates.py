@@ -9,7 +9,7 @@ from fieldtool.inseason.marks import darroch as by_week
 from fieldtool.inseason.marks import petersen as pooled
 from fieldtool.inseason.marks import selectivity as tests
 from fieldtool.inseason.marks import stratified as by_class
-from fieldtool.inseason.marks.cautions import add_cautions
+from fieldtool.inseason.marks.cautions import add_cautions, why_no_estimate
 from fieldtool.inseason.marks.experiment import Experiment, start
 from fieldtool.inseason.result import LIMITS, Estimate, Question, as_limits, figure_of
 from fieldtool.stats.limits import lognormal_figure
@@ -19,7 +19,7 @@ from fieldtool.store.season import Season
 def petersen(season: Season, question: Question) -> Estimate:
     result, experiment = start(season, question, pooled.METHOD)
     pooled.add_pooled(experiment, result)
-    add_cautions(season, experiment, result)
+    add_cautions(season, experiment, result, why_no_estimate(experiment.counts, result.site))
     result.details |= pooled.precision(experiment, result) | {"series": []}
     if not question.headline_only:
         result.details["series"] = pooled.running(experiment)
@@ -31,10 +31,9 @@ def petersen(season: Season, question: Question) -> Estimate:
 def selectivity(season: Season, question: Question) -> Estimate:
     result, experiment = start(season, question, tests.METHOD)
     result.goal = None
-    add_cautions(season, experiment, result)
-    result.warnings = [warning for warning in result.warnings if not warning.startswith("No estimate")]
-    if not experiment.recaptured and (experiment.marked or experiment.examined or not result.warnings):
-        result.refuse("No tests: there are no recaptures yet.")
+    add_cautions(
+        season, experiment, result, None if experiment.recaptured else "No tests: there are no recaptures yet."
+    )
     lengths = tests.samples(experiment, lambda fish: fish.length_mm)
     result.details |= tests.selectivity_tests(experiment)
     result.details["lengths"] = {
@@ -55,15 +54,15 @@ def selectivity(season: Season, question: Question) -> Estimate:
 def stratified(season: Season, question: Question) -> Estimate:
     result, experiment = start(season, question, by_class.METHOD)
     by_class.add_stratified(experiment, result, question.by)
-    add_cautions(season, experiment, result)
-    return _reason_first(result)
+    add_cautions(season, experiment, result, why_no_estimate(experiment.counts, result.site))
+    return result
 
 
 def darroch(season: Season, question: Question) -> Estimate:
     result, experiment = start(season, question, by_week.METHOD)
     by_week.add_darroch(experiment, result)
-    add_cautions(season, experiment, result)
-    return _reason_first(result)
+    add_cautions(season, experiment, result, why_no_estimate(experiment.counts, result.site))
+    return result
 
 
 def abundance(season: Season, question: Question) -> Estimate:
@@ -86,7 +85,7 @@ def best_abundance(season: Season, question: Question) -> tuple[Estimate, Experi
     result, sized = candidates[choice], candidates["size"]
     large = sized.details["by_class"].get(by_class.LARGE)
     if large and large["estimate"] and choice != "size":
-        result.warnings += [warning for warning in sized.warnings if "have no size" in warning]
+        result.warnings += by_class.unclassed_fish(experiment, "size")
         if choice != "petersen":
             large = large | as_limits(_large_part(result, sized))
     result.method = {"petersen": pooled.METHOD, "darroch": by_week.METHOD}.get(choice, by_class.METHOD)
@@ -102,7 +101,7 @@ def best_abundance(season: Season, question: Question) -> tuple[Estimate, Experi
         "by_class": candidates["sex" if choice == "sex" else "size"].details["by_class"],
         "large": large,
     }
-    add_cautions(season, experiment, result)
+    add_cautions(season, experiment, result, why_no_estimate(experiment.counts, result.site))
     result.details |= pooled.precision(experiment, result)
     return result, experiment
 
@@ -131,8 +130,3 @@ def _no_fault(found: dict[str, Any]) -> str:
     settled = {"length": found["length_case"], "sex": found["sex_case"], "time": found["consistent"]}
     open_questions = ", ".join(name for name, answer in settled.items() if not answer)
     return f"no test speaks against pooling{f' (not settled: {open_questions})' if open_questions else ''}"
-
-
-def _reason_first(result: Estimate) -> Estimate:
-    result.warnings.sort(key=lambda warning: not warning.startswith("No "))
-    return result

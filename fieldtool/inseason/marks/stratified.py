@@ -52,7 +52,9 @@ def add_stratified(experiment: Experiment, result: Estimate, by: str) -> None:
             result.explain(f"{name}: {chapman_step(counts, figure)}")
         if figure and counts.recaptured < FEW_RECAPTURES:
             result.warnings.append(f"Only {counted(counts.recaptured, 'recapture')} in class {name}; it tends low.")
-    _describe_unclassed(experiment, result, by)
+    result.warnings += unclassed_fish(experiment, by) if by_class else []
+    if any(removal.size_class == "all" or by == "sex" for removal in experiment.removals):
+        result.warnings.append(f"Catch with no {by} is shared among the classes as the marks are.")
     if not chapman(experiment.counts):
         return
     if failed := [name for name, figure in figures.items() if not figure]:
@@ -133,13 +135,13 @@ def _widest_gap(experiment: Experiment) -> float | None:
     return max(gaps, key=lambda length: gaps[length], default=None)
 
 
-def _describe_unclassed(experiment: Experiment, result: Estimate, by: str) -> None:
+def unclassed_fish(experiment: Experiment, by: str) -> list[str]:
     class_of = classes(experiment, by)
-    lacking = [total([f for f in fish if not class_of(f)]) for fish in (experiment.marked, experiment.examined)]
-    if any(lacking) and result.details["by_class"]:
-        result.warnings.append(
-            f"{lacking[0]:,} marked and {lacking[1]:,} examined fish have no {by}, and are shared among the "
-            "classes like those that do."
-        )
-    if any(removal.size_class == "all" or by == "sex" for removal in experiment.removals):
-        result.warnings.append(f"Catch with no {by} is shared among the classes as the marks are.")
+    marked, examined = (
+        total([f for f in fish if not class_of(f)]) for fish in (experiment.marked, experiment.examined)
+    )
+    warning = (
+        f"{marked:,} marked and {examined:,} examined fish have no {by}, and are shared among the classes like those "
+        "that do."
+    )
+    return [warning] if marked or examined else []

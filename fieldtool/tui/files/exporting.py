@@ -4,11 +4,10 @@ from functools import partial
 from pathlib import Path
 
 from fieldtool.exchange.writing.formats import FORMATS
-from fieldtool.store.places import removable_drives
+from fieldtool.store.places import removable_drives, typed_path
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.definitions import DefinitionScreen
 from fieldtool.tui.menu import Menu
-from fieldtool.tui.settings import typed_path
 
 
 def start_export(screen: FieldScreen) -> None:

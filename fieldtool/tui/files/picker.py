@@ -2,28 +2,40 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding
 
 from fieldtool import laptop
 from fieldtool.errors import FieldtoolError
-from fieldtool.store.places import removable_drives
+from fieldtool.store.places import removable_drives, typed_path
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
 from fieldtool.tui.rows import Rows
-from fieldtool.tui.settings import typed_path
 
-_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", "datapackage.json")
+
+class Wanted(NamedTuple):
+    what: str
+    endings: tuple[str, ...]
+    remembered_as: str
+
+
+TABLES = Wanted(
+    "a CSV, TSV or Excel file",
+    (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", "datapackage.json"),
+    "import_folder",
+)
+SEASON_FILES = Wanted("a season's .db file", (".db",), "season_folder")
 
 
 class FilePicker(FieldScreen):
     BINDINGS = [Binding("t,T", "type", "Type a path"), Binding("backspace", "up", "Folder above")]
 
-    def __init__(self, heading: str, then: Callable[[Path], object]) -> None:
+    def __init__(self, heading: str, then: Callable[[Path], object], wanted: Wanted = TABLES) -> None:
         super().__init__()
         self.table, self.place = Rows(), Note()
-        self._heading, self._then = heading, then
+        self._heading, self._then, self._wanted = heading, then, wanted
         self._folder, self._entries = Path(), list[Path]()
 
     def compose(self) -> ComposeResult:
@@ -34,11 +46,12 @@ class FilePicker(FieldScreen):
         self.key_bar.show(
             [("F1", "help"), ("Enter", "open"), ("Backspace", "up"), ("T", "type a path"), ("Esc", "back")]
         )
-        last = Path(laptop.recall("import_folder") or self.season.path.resolve().parent)
-        self.attempt(lambda: self._open(last if last.is_dir() else self.season.path.resolve().parent))
+        usual = self.season.path.resolve().parent if self.field_app.has_season else Path.home()
+        last = Path(laptop.recall(self._wanted.remembered_as) or usual)
+        self.attempt(lambda: self._open(last if last.is_dir() else usual))
 
     def help_text(self) -> str:
-        return "Pick a CSV, TSV or Excel file. Other files are not shown. USB sticks are listed last."
+        return f"Pick {self._wanted.what}. Other files are not shown. USB sticks are listed last."
 
     def on_rows_chosen(self) -> None:
         self.attempt(lambda: self._open(self._entries[self.table.cursor]))
@@ -54,14 +67,14 @@ class FilePicker(FieldScreen):
     def _open(self, path: Path) -> None:
         try:
             if path.is_file():
-                laptop.remember("import_folder", str(path.parent))
+                laptop.remember(self._wanted.remembered_as, str(path.parent))
                 self.dismiss()
                 self._then(path)
                 return
             inside = sorted(
                 (e for e in path.iterdir() if not e.name.startswith((".", "~$"))), key=lambda e: e.name.lower()
             )
-            files = [entry for entry in inside if entry.name.lower().endswith(_ENDINGS) and entry.is_file()]
+            files = [entry for entry in inside if entry.name.lower().endswith(self._wanted.endings) and entry.is_file()]
             folders = [entry for entry in inside if entry.is_dir() and entry.suffix != ".backups"]
             rows = [[file.name[:60], f"{-(-file.stat().st_size // 1000):,} kB"] for file in files]
         except OSError as error:

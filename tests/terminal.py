@@ -1,4 +1,4 @@
-"""A program on a real pseudo-terminal, timed from outside. Needs Linux or macOS."""
+"""A program on a real pseudo-terminal, driven and timed from outside. Needs Linux or macOS."""
 
 import fcntl
 import os
@@ -11,6 +11,17 @@ import termios
 import time
 
 import pyte
+
+KEYS = {"enter": "\r", "tab": "\t", "escape": "\x1b", "delete": "\x1b[3~", "ctrl+s": "\x13", "ctrl+z": "\x1a"}
+KEYS |= {
+    "up": "\x1b[A",
+    "down": "\x1b[B",
+    "home": "\x1b[H",
+    "end": "\x1b[F",
+    "pageup": "\x1b[5~",
+    "pagedown": "\x1b[6~",
+}
+KEYS |= {"f2": "\x1bOQ", "f5": "\x1b[15~"}
 
 
 class Terminal:
@@ -42,15 +53,33 @@ class Terminal:
     def text(self):
         return "\n".join(self._screen.display)
 
+    @property
+    def prose(self):
+        return " ".join(self.text.replace("│", " ").split())
+
     def send(self, keys):
         os.write(self._ours, keys.encode())
         return time.perf_counter()
+
+    def type(self, script, *awaited):
+        """Words in <brackets> are named keys. Then waits for what the screen should show."""
+        for index, part in enumerate(script.replace(">", "<").split("<")):
+            self.send(KEYS[part] if index % 2 else part)
+        self.wait_for(*awaited)
+
+    def choose(self, words, *awaited):
+        """Move down a list to the row that starts with these words, and press Enter."""
+        self.wait_for(" Name  ", words)
+        rows = [line[1:] for line in self._screen.display]
+        header = next(at for at, row in enumerate(rows) if row.startswith("Name  "))
+        place = next(at for at, row in enumerate(rows[header + 1 :]) if row.startswith(words))
+        self.type("<home>" + "<down>" * place + "<enter>", *awaited)
 
     def wait_for(self, *words, seconds=60):
         """When the output that put all these words on screen arrived."""
         arrived = time.perf_counter()
         deadline = arrived + seconds
-        while not all(word in self.text for word in words):
+        while not all(word in self.text or word in self.prose for word in words):
             if not select.select([self._ours], [], [], max(0, deadline - time.perf_counter()))[0]:
                 raise TimeoutError(f"{words} never appeared on:\n{self.text}")
             arrived = self._read()

@@ -1,0 +1,148 @@
+"""Going to another season, a new one, or a backup. None of it needs a season to be open."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from textual.binding import Binding
+
+from fieldtool import clock, laptop
+from fieldtool.errors import InvalidRecordError, SeasonFileError
+from fieldtool.forms.catalog import Catalog
+from fieldtool.forms.names import fold_name
+from fieldtool.forms.spec import Field
+from fieldtool.store import backup
+from fieldtool.store.configure import start_season
+from fieldtool.store.file import project_and_year
+from fieldtool.store.places import removable_drives, typed_path
+from fieldtool.tui.base import FieldScreen, Opening
+from fieldtool.tui.chrome import Keys
+from fieldtool.tui.files.picker import SEASON_FILES, FilePicker
+from fieldtool.tui.menu import Choice, Menu
+from fieldtool.tui.questionnaire import Questionnaire
+from fieldtool.tui.settings import LISTS, chosen_logs, log_fields, settings_answers
+
+
+class SeasonsScreen(Menu):
+    def __init__(self, path: Path | None, trouble: str = "") -> None:
+        """`path` is the season that is open, or that could not be opened for this `trouble`."""
+        self._path = path
+        known: list[Choice] = [
+            (title[:30], file, partial(self._open, Path(file)))
+            for file, title in laptop.seasons().items()
+            if trouble or not path or Path(file) != path.resolve()
+        ]
+        jobs: list[Choice] = [
+            ("Restore", "go back to a backup, or to a copy on a USB stick", self._restore),
+            ("Open a file", "a season that is not listed here", self._pick),
+            ("Start a season", "a new year, or another project", self._start),
+        ]
+        super().__init__("Seasons", trouble, [*jobs, *known], stays=True)
+
+    def help_text(self) -> str:
+        return "Everything in the season that you leave is saved, and its half-typed forms are kept."
+
+    def _start(self) -> None:
+        like = settings_answers(self.season) | {"project": self.season.project} if self.field_app.has_season else {}
+        self.app.push_screen(SetupScreen(like))
+
+    def _pick(self) -> None:
+        self.app.push_screen(FilePicker("Open a season", partial(self.call_later, self._open), SEASON_FILES))
+
+    def _open(self, file: Path) -> None:
+        leave = partial(self.field_app.leave, Opening(file))
+        if any(file.resolve().is_relative_to(stick) for stick in removable_drives()):
+            text = "New records would go on the stick only. To work on this laptop, say no and choose Restore."
+            self.confirm("Work on the USB stick?", text, leave)
+        else:
+            leave()
+
+    def _restore(self) -> None:
+        choices: list[Choice] = [
+            (backup.time_of(file), "automatic backup", partial(self._offer, path, file))
+            for path in filter(None, [self._path])
+            for file in reversed(backup.backups(path))
+        ]
+        choices.append(("A copy elsewhere", "such as one made with D, on a USB stick", self._pick_copy))
+        self.app.push_screen(Menu("Restore", "The file that is replaced is kept beside it.", choices))
+
+    def _pick_copy(self) -> None:
+        def picked(copy: Path) -> None:
+            self.call_later(self.attempt, lambda: self._offer(_home_of(copy), copy))
+
+        self.app.push_screen(FilePicker("Restore a copy", picked, SEASON_FILES))
+
+    def _offer(self, path: Path, copy: Path) -> None:
+        self.confirm("Restore?", f"Put {copy.name} at {path}?", partial(self.field_app.leave, Opening(path, copy)))
+
+
+class SetupScreen(Questionnaire):
+    SUBMIT = "start"
+    BINDINGS = [Binding("f2", "seasons", "Open or restore")]
+
+    def __init__(self, like: Mapping[str, object]) -> None:
+        """`like` has the answers of the season that this one follows, if any."""
+        fields = [
+            Field("project", "Project", "name", "Such as Fish Creek. Use the same name on every laptop.", span=2),
+            Field("year", "Year", "integer", "The season's year."),
+            *LISTS,
+            *log_fields(Catalog()),
+            Field("file", "Season file", "text", "Where it is kept. Name a file that exists to open it.", span=3),
+        ]
+        intro = "Start a season: name it, then type y beside each log that this camp keeps."
+        if not like:
+            intro += "\nIf you have a season already, or a copy on a USB stick, press F2."
+        super().__init__("fieldtool | New season", intro, fields, {**like, "year": clock.now().year})
+
+    def ghost(self, spec: Field) -> str:
+        return str(self._suggested_path()) if spec.name == "file" else super().ghost(spec)
+
+    def more_keys(self) -> Keys:
+        return [("F2", "open or restore a season")]
+
+    def action_seasons(self) -> None:
+        self.app.push_screen(SeasonsScreen(None))
+
+    def apply(self) -> None:
+        named = self.answers["file"].strip()
+        path = typed_path(named) if named else self._suggested_path()
+        try:
+            if named and path.is_file():
+                project_and_year(path)
+            else:
+                self._start(path)
+        except SeasonFileError as error:
+            raise InvalidRecordError({"file": str(error)}) from error
+        self.field_app.leave(Opening(path))
+
+    def _start(self, path: Path) -> None:
+        year = self.answers["year"].strip()
+        if not re.fullmatch(r"\d{4}", year, re.ASCII):
+            raise InvalidRecordError({"year": "Write the year with four digits."})
+        lists = {"sites": self.answers["sites"], "species": self.answers["species"], "logs": chosen_logs(self.answers)}
+        start_season(path, self.answers["project"], int(year), lists).close()
+
+    def _suggested_path(self) -> Path:
+        return _usual_path(f"{self.answers['project']} {self.answers['year']}")
+
+
+def tell_of_restoring(screen: FieldScreen, restored: backup.Restored) -> None:
+    app, said = screen.field_app, restored.summary(screen.season.path)
+    if restored.changes_left_behind:
+        merge = partial(app.run_job, "Restored", "fieldtool.tui.sync_jobs:merge_copy", restored.set_aside)
+        screen.confirm("Restored. Bring back the later changes too?", said, merge)
+    else:
+        app.show_outcome("Restored", said, failed=False)
+
+
+def _home_of(copy: Path) -> Path:
+    """Where this laptop keeps the season that this is a copy of, or would."""
+    title = "{} {}".format(*project_and_year(copy))
+    kept = (Path(file) for file, own in laptop.seasons().items() if fold_name(own) == fold_name(title))
+    return next((file for file in kept if file.parent.is_dir() and file != copy.resolve()), _usual_path(title))
+
+
+def _usual_path(title: str) -> Path:
+    words = re.findall(r"\w+", title.lower())
+    return Path.home() / "fieldtool-seasons" / f"{'-'.join(words)}.db"
