@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fieldtool.wording import listed
 
 PROBLEMS_LISTED_SINGLY, PROBLEMS_SHOWN = 30, 200
+NOTHING_IMPORTED = "Nothing was imported: "
 
 
 class FieldtoolError(Exception):
@@ -75,7 +76,7 @@ class SameRowsError(ImportRefusedError):
             else "If they are the same fish, take those rows out of the file."
         )
         super().__init__(
-            f"Nothing was imported: {shared:,} of the {new:,} new rows of {name} are already stored, {how}.",
+            f"{NOTHING_IMPORTED}{shared:,} of the {new:,} new rows of {name} are already stored, {how}.",
             [],
             [same, "If they are other fish, add --new-source."],
         )

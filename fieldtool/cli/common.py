@@ -95,3 +95,8 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[str]], indent: s
     align = ["right" if all(map(is_figure, column)) else "left" for column in zip(*cells, strict=True)]
     for line in tabulate(cells, columns, disable_numparse=True, colalign=align).splitlines():
         click.echo(indent + line)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        click.echo(printable(line))

@@ -13,7 +13,7 @@ from fieldtool.inseason import catalog
 from fieldtool.inseason.estimators import ESTIMATORS
 from fieldtool.inseason.questions import all_questions
 from fieldtool.inseason.result import Estimate
-from fieldtool.store.queries import last_date
+from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
 from fieldtool.views import radio
 from fieldtool.views.estimates import explanation, view
@@ -100,11 +100,7 @@ def summary(path: Path | None, as_of: str | None, line: str | None, as_json: boo
     if path is None:
         raise click.UsageError("Give the SEASON, or a line to --check.")
     with opened(path) as season:
-        logs = (form for form in season.settings.catalog.forms.values() if not form.any_year)
-        last = max(
-            filter(None, (last_date(season, form) for form in logs)), default=season.settings.first_date.isoformat()
-        )
-        lines = radio.summary(season, catalog.read_option(season, "as_of", as_of) if as_of else last)
+        lines = radio.summary(season, catalog.read_option(season, "as_of", as_of) if as_of else last_logged_day(season))
     if as_json:
         print_json(lines)
     else:

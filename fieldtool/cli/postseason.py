@@ -7,14 +7,15 @@ from typing import Any
 import click
 
 from fieldtool import postseason as api
-from fieldtool.cli.common import PATH, json_option, print_json, print_table
+from fieldtool.cli.common import PATH, json_option, print_json, print_table, say
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.options import ImportOptions, read_filters, read_pairs
 from fieldtool.exchange.writing.safe_files import replace_csv
 from fieldtool.postseason import reference
 from fieldtool.postseason.display import TITLES, figures_table, tables_of
+from fieldtool.postseason.steps.allowable import escapement_target
 from fieldtool.postseason.steps.bayes import SAMPLES
-from fieldtool.wording import counted, printable
+from fieldtool.wording import counted
 
 Command = Callable[..., None]
 
@@ -67,21 +68,15 @@ def _stock(folder: Path, settings: tuple[str, ...]) -> api.Stock:
     return api.load_stock(folder, **dict(read_pairs(settings, "NAME=VALUE")))
 
 
-def _say(*lines: str) -> None:
-    for line in lines:
-        click.echo(printable(line))
-
-
 def _show(result: api.Result, as_json: bool) -> None:
     if as_json:
         print_json(result.to_json())
         return
-    tables = [table for table in tables_of(result) if table.title != "Yield profile"]
-    for table in [*tables, *[figures_table(result)] * ("beta" in result.figures)]:
-        _say(table.title)
+    for table in [*tables_of(result), *[figures_table(result)] * ("beta" in result.figures)]:
+        say(table.title)
         print_table(table.columns, table.rows, "  ")
-        _say("")
-    _say(*result.method, "", *result.headline or ["There is no result."], *(f"! {own}" for own in result.warnings))
+        say("")
+    say(*result.method, "", *result.headline or ["There is no result."], *(f"! {own}" for own in result.warnings))
 
 
 @click.group()
@@ -107,15 +102,15 @@ def run(folder: Path, settings: tuple[str, ...], out: Path | None, bayes: bool, 
     if as_json:
         print_json(found.to_json() | {"files": list(map(str, files))})
         return
-    _say(found.title, *(f"! {warning}" for warning in found.stock.warnings))
+    say(found.title, *(f"! {warning}" for warning in found.stock.warnings))
     if cautions := len(found.stock.season_warnings):
-        _say(f"! The seasons' own estimates have {counted(cautions, 'warning')}. The report ends with them.")
+        say(f"! The seasons' own estimates have {counted(cautions, 'warning')}. The report ends with them.")
     for name, result in found.steps.items():
         if result.headline or result.warnings:
-            _say(
+            say(
                 "", TITLES[name], *(f"  {line}" for line in result.headline), *(f"  ! {own}" for own in result.warnings)
             )
-    _say("", f"Wrote {files[0]} and {files[1]}.")
+    say("", f"Wrote {files[0]} and {files[1]}.")
 
 
 def _add_step(name: str) -> None:
@@ -135,9 +130,12 @@ for _name in api.STEPS:
 @postseason.command()
 @_stock_options
 @click.option("--goal", type=(int, int), metavar="LOWER UPPER", help="The range adopted, in place of the fitted one.")
-def send(folder: Path, settings: tuple[str, ...], goal: tuple[int, int] | None) -> None:
+@click.option("--dry-run", is_flag=True, help="Only say what would be sent.")
+def send(folder: Path, settings: tuple[str, ...], goal: tuple[int, int] | None, dry_run: bool) -> None:
     """Put the goal and forecast into next season, for the camps' next sync."""
-    _say(*api.send_to_camps(api.reconstruct(_stock(folder, settings)), goal).splitlines())
+    found = api.reconstruct(_stock(folder, settings))
+    warnings = [*found.stock.warnings, *found["goal"].warnings * (goal is None), *found["forecast"].warnings]
+    say(*api.send_to_camps(found, goal, dry_run=dry_run).splitlines(), *(f"! {warning}" for warning in warnings))
 
 
 @postseason.command()
@@ -147,9 +145,11 @@ def send(folder: Path, settings: tuple[str, ...], goal: tuple[int, int] | None) 
 def allowable(folder: Path, settings: tuple[str, ...], fish: float, as_json: bool) -> None:
     """The catch that a run allows, and each party's share."""
     stock = _stock(folder, settings)
-    if not (target := stock.settings["escapement_target"] or api.reconstruct(stock)["goal"].figures["s_msy"]):
+    if (target := escapement_target(stock, api.reconstruct(stock)["goal"])) is None:
         raise FieldtoolError("This stock has no S_MSY. Give its target with --set escapement_target=FISH.")
-    _show(api.allowable_catch(stock, fish, target), as_json)
+    result = api.allowable_catch(stock, fish, target)
+    result.warnings += stock.warnings
+    _show(result, as_json)
 
 
 @postseason.command()
@@ -237,9 +237,9 @@ def new(folder: Path, simulated: bool) -> None:
 
         truth = simulate_stock(1)
         write_stock(truth, folder)
-        _say(f"Started a simulated stock in {folder}. Its true S_MSY is {truth.s_msy:,.0f}.")
+        say(f"Started a simulated stock in {folder}. Its true S_MSY is {truth.s_msy:,.0f}.")
     else:
-        _say(f"Started {folder}. Edit its stock.toml, and fill in the tables that you have.")
+        say(f"Started {folder}. Edit its stock.toml, and fill in the tables that you have.")
 
 
 @postseason.command()

@@ -17,9 +17,9 @@ from fieldtool.cli.common import (
 )
 from fieldtool.cli.screens import open_named
 from fieldtool.exchange.options import read_pairs
+from fieldtool.forms.catalog import DEFINITION_KINDS
 from fieldtool.forms.values import as_text
 from fieldtool.store import definitions
-from fieldtool.store.admission import DEFINITION_KINDS
 from fieldtool.store.configure import configure, current_values, start_season
 from fieldtool.store.season import Season
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from fieldtool import laptop
-from fieldtool.cli.common import PATH, changing, json_option, opened, print_json, print_records, season_argument
+from fieldtool.cli.common import PATH, changing, json_option, opened, print_json, print_records, say, season_argument
 from fieldtool.errors import SyncError
 from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.forms.names import fold_name
@@ -34,19 +34,11 @@ _copy_argument = click.argument("address", metavar="SEASON")
 @json_option
 def sync(path: Path, target: str, as_json: bool) -> None:
     """Exchange changes with TARGET: a central SQLite file (made if absent), postgresql://, http(s):// or a season."""
-    is_new = not (targets.is_server(target) or is_postgres(target) or Path(target).exists())
-    with changing(path) as season, targets.open_target(target, create=True) as other_end:
-        replica = SeasonReplica(season)
-        office = peers.peer_named(replica, OFFICE)
-        # A slip in the name must not make the real office seem to hold what went to a new file.
-        in_doubt = is_new and bool(office.heard_at or office.written_at)
-        _sync(season, other_end, None if in_doubt else target, as_json=as_json)
-        if in_doubt:
-            with replica.writing():
-                peers.remember(replica, office)
-    if is_new:
-        doubt = " This season has had another office. If this one replaces it, sync again." * in_doubt
-        click.echo(printable(f"Made a new central store at {target}.{doubt}"), err=True)
+    with changing(path) as season, targets.new_store_guard(season, target) as store:
+        with targets.open_target(target, create=True) as other_end:
+            _sync(season, other_end, None if store.in_doubt else target, as_json=as_json)
+        if store.notice:
+            click.echo(printable(store.notice), err=True)
 
 
 @click.command()
@@ -59,7 +51,7 @@ def join(target: str, path: Path, project: str | None, year: int | None) -> None
     if Path(target).is_file() and application_id(Path(target)) is None:
         arrivals = _whole_bundles([Path(target)])
         with _new_or_begun(path, arrivals[0].bundle.project, arrivals[0].bundle.year) as season:
-            _say(bundle_files.read_bundles(SeasonReplica(season), arrivals))
+            say(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
     else:
         with (
             targets.open_target(target) as other_end,
@@ -76,7 +68,7 @@ def join(target: str, path: Path, project: str | None, year: int | None) -> None
 def fetch_history(path: Path, target: str) -> None:
     """Bring the project's earlier seasons' daily counts into the history form."""
     with changing(path) as season, targets.open_target(target) as other_end:
-        _say([store_history(season, other_end.earlier_counts(season.project, season.year))])
+        say(store_history(season, other_end.earlier_counts(season.project, season.year)))
 
 
 @click.command()
@@ -90,7 +82,7 @@ def status(path: Path, as_json: bool) -> None:
         if as_json:
             print_json({"laptop": season.laptop, "peers": found, "waiting": waiting})
         else:
-            _say([f"This laptop goes by {season.laptop}.", *waiting])
+            say(f"This laptop goes by {season.laptop}.", *waiting)
             print_records(found, as_json=False)
 
 
@@ -114,13 +106,13 @@ def write(address: str, file: Path, peer: str, project: str | None, year: int | 
         raise click.UsageError("--new and --all contradict each other. Give one.")
     if targets.is_season_file(address):
         with opened(Path(address)) as season:
-            _say([bundle_files.write_bundle(SeasonReplica(season), file, peer, **flags)])
+            say(bundle_files.write_bundle(SeasonReplica(season), file, peer, **flags))
         return
     with CentralStore(address) as store:
         if fold_name(peer) == OFFICE:
             raise SyncError("This is the office. Name a laptop with --to; fieldtool seasons lists them.")
         replica: Replica = store.replica(*targets.one_season(store, project, year))
-        _say([bundle_files.write_bundle(replica, file, peer, **flags)])
+        say(bundle_files.write_bundle(replica, file, peer, **flags))
 
 
 @bundle.command()
@@ -132,7 +124,7 @@ def read(address: str, files: tuple[Path, ...], new_store: bool) -> None:
     arrivals, problems = bundle_files.open_bundles(files)
     if targets.is_season_file(address):
         with changing(Path(address)) as season:
-            _say(bundle_files.read_bundles(SeasonReplica(season), arrivals))
+            say(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
     elif not (new_store or is_postgres(address) or Path(address).exists()):
         raise SyncError(
             f"There is nothing at {address}. Check the name; or add --new-store to make a central store there; "
@@ -141,7 +133,7 @@ def read(address: str, files: tuple[Path, ...], new_store: bool) -> None:
     else:
         with CentralStore(address, create=new_store) as store:
             for arrival in arrivals:
-                _say(bundle_files.read_bundles(store.replica(arrival.bundle.project, arrival.bundle.year), [arrival]))
+                say(*bundle_files.read_bundles(store.replica(arrival.bundle.project, arrival.bundle.year), [arrival]))
     bundle_files.refuse_incomplete(problems)
 
 
@@ -178,11 +170,6 @@ def _sync(season: Season, other_end: targets.Target, office_address: str | None,
         print_json(asdict(tally))
     else:
         click.echo(targets.summary(season, tally))
-
-
-def _say(lines: list[str]) -> None:
-    for line in lines:
-        click.echo(printable(line))
 
 
 COMMANDS = (sync, join, fetch_history, status, bundle)

@@ -13,10 +13,7 @@ from fieldtool.store.season import Season
 class FieldDay:
     def __init__(self, season: Season) -> None:
         self._season = season
-        settings = season.settings
-        forms = [form for form in settings.catalog.forms.values() if not form.any_year]
-        last_logged = max(filter(None, (queries.last_date(season, form) for form in forms)), default=None)
-        self._fallback = dt.date.fromisoformat(last_logged) if last_logged else settings.first_date
+        self._fallback = dt.date.fromisoformat(queries.last_logged_day(season))
         self._found_behind: tuple[dt.datetime, str] | None = None
         self.day = self.today
 

@@ -15,6 +15,19 @@ from fieldtool.forms.spec import Field, Form, Rule, Values
 from fieldtool.wording import quoted, suggestion
 
 MAX_OWN_FORMS, MAX_FIELDS = 50, 100
+DEFINITION_KINDS = (
+    "goal",
+    "forecast",
+    "assumption",
+    "calibration",
+    "window",
+    "release",
+    "sampling",
+    "range",
+    "field",
+    "form",
+    "code",
+)
 
 
 class Catalog:

@@ -1,5 +1,6 @@
 """Code lists, with their aliases."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from fieldtool.forms.names import fold_code
@@ -16,7 +17,10 @@ class CodeList:
         } | {fold_code(code): code for code in aliases_by_code}
 
     def find(self, text: str) -> str | None:
-        return self._by_spelling.get(fold_code(text))
+        """A plural such as reds or humpies is read too."""
+        word = fold_code(text)
+        singular = re.sub(r"(?<=[a-z]{3})s$", "", re.sub(r"ies$", "y", word))
+        return self._by_spelling.get(word) or self._by_spelling.get(singular)
 
 
 def expand_abbreviation(text: str, *choice_lists: Sequence[str]) -> str | None:

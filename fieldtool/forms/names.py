@@ -21,3 +21,8 @@ def fold_code(text: str) -> str:
 def split_names(text: str | None) -> list[str]:
     """The names in a comma-separated list."""
     return [" ".join(name.split()) for name in (text or "").split(",") if name.strip()]
+
+
+def fold_tag_code(code: str) -> str:
+    """Labs, databases and spreadsheets drop a code's leading zero."""
+    return code.replace("-", "").upper().lstrip("0")

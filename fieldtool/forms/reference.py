@@ -1,24 +1,10 @@
 """The form reference, written from the schemas."""
 
-from fieldtool.forms.catalog import Catalog, shared_form
+from fieldtool.forms.catalog import DEFINITION_KINDS, Catalog, shared_form
 from fieldtool.forms.spec import Field, Form
 from fieldtool.forms.values import as_text
 
-_NOT_LOGS = (
-    "lab",
-    "settings",
-    "goal",
-    "forecast",
-    "assumption",
-    "calibration",
-    "window",
-    "release",
-    "sampling",
-    "range",
-    "field",
-    "form",
-    "code",
-)
+_NOT_LOGS = ("lab", "settings", *DEFINITION_KINDS)
 _INTRODUCTION = """\
 # Form reference
 

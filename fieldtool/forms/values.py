@@ -23,15 +23,15 @@ _BOOLEANS = dict.fromkeys(("yes", "y", "true", "t", "1", "in"), True) | dict.fro
 )
 
 
-def parse_number(text: str, *, decimal_comma: bool = False) -> float:
+def parse_number(text: str, *, decimal_comma: bool = False, whole: bool = False) -> float:
     plain = text.replace("\u2212", "-")
     if decimal_comma:
         plain = plain.translate(str.maketrans(",.", ".,"))
     if grouped := _GROUPED.fullmatch(plain):
         plain = plain.replace(grouped[1], "")
     if not _PLAIN_NUMBER.fullmatch(plain):
-        example = "12,5" if decimal_comma else "12.5"
-        raise ValueError(f"{quoted(text)} is not a number. Write digits only, like 120 or {example}.")
+        fraction = "" if whole else " or 12,5" if decimal_comma else " or 12.5"
+        raise ValueError(f"{quoted(text)} is not a number. Write digits only, like 120{fraction}.")
     number = float(plain)
     if abs(number) > MAX_MAGNITUDE:
         raise ValueError(f"{quoted(text)} is over the limit of {MAX_MAGNITUDE:,}. Check the digits.")
@@ -41,7 +41,7 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
 def parse_integer(text: str, *, decimal_comma: bool = False, sums: bool = False) -> int:
     if sums and _SUM.fullmatch(text):
         text = str(sum(int(term) for term in re.findall(r"[+-]?\d+", "".join(text.split()))))
-    number = parse_number(text, decimal_comma=decimal_comma)
+    number = parse_number(text, decimal_comma=decimal_comma, whole=True)
     if not isinstance(number, int):
         raise ValueError(f"{quoted(text)} is not a whole number. Check the digits.")
     return number

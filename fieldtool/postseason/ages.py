@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fieldtool.forms.names import split_names
 from fieldtool.forms.spec import Values
 
+FEWEST_AGED = 20
 _WHOLE = re.compile(r"\d(\.\d)?")
 _LEAST_SHARE = 0.005
 _OLDEST_YOUNG_OCEAN_AGE = 2

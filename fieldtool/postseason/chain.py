@@ -47,6 +47,6 @@ def reconstruct(stock: Stock, *, bayes: bool = False, samples: int = bayesian.SA
     results = [escaped.result, young.result, caught.result, table.result, fitted]
     if bayes:
         rows = stock.tables["state_space"] or bayesian.model_rows(stock, escaped, caught)
-        results.append(bayesian.fit_state_space(rows, samples=samples))
+        results.append(bayesian.fit_if_possible(rows, samples))
     results.append(forecast(stock, escaped, caught, fitted))
     return Reconstruction(stock, {result.name: result for result in results})

@@ -16,7 +16,8 @@ _NAMES = {"s_msy": "S_MSY", "u_msy": "U_MSY", "msy": "MSY", "s_max": "S_max", "s
 
 
 def tables_of(result: Result) -> list[Table]:
-    return [as_table(name, rows) for name, rows in result.tables.items() if rows]
+    """The yield profile is long, and is drawn instead."""
+    return [as_table(name, rows) for name, rows in result.tables.items() if rows and name != "yield_profile"]
 
 
 def figures_table(result: Result) -> Table:

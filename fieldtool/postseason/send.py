@@ -15,14 +15,21 @@ from fieldtool_sync import targets
 SENDER = "postseason"
 
 
-def send_to_camps(reconstruction: Reconstruction, goal: tuple[int, int] | None = None) -> str:
+def send_to_camps(reconstruction: Reconstruction, goal: tuple[int, int] | None = None, *, dry_run: bool = False) -> str:
     """Define the goal and the inriver forecast in the forecast's year. `goal` replaces the fitted range."""
     settings = reconstruction.stock.settings
     if not (settings["store"] and settings["species"]):
         raise FieldtoolError("To send to the camps, stock.toml needs its store and species.")
+    if goal is None and settings["adopted_lower"] is not None:
+        goal = settings["adopted_lower"], settings["adopted_upper"]
     definitions, year = _definitions(reconstruction, goal), reconstruction["forecast"].figures["year"]
-    if not definitions:
+    if not (definitions and year):
         raise FieldtoolError("There is neither a goal nor a forecast to send. The steps' warnings say why.")
+    if year < (last := reconstruction.stock.last_season or year):
+        raise FieldtoolError(
+            f"Nothing was sent: the escapement stops at {year - 1}, but the store has seasons to {last}. "
+            "The warnings of fieldtool postseason run say why those are not used."
+        )
     subject = {"species": settings["species"], "size_class": settings["spawners"]}
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -36,8 +43,15 @@ def send_to_camps(reconstruction: Reconstruction, goal: tuple[int, int] | None =
             define(season, kind, subject | values)
         if reconstruction.stock.simulated:
             configure(season, {"simulated": True})
-        targets.sync(season, store)
-    return "\n".join([f"Sent to {settings['project']} {year}. Each camp gets these at its next sync:", *said])
+        if not dry_run:
+            targets.sync(season, store)
+    outcome = "Would be sent" if dry_run else "Sent"
+    return "\n".join(
+        [
+            f"{outcome} to {settings['project']} {year}. Each camp gets these by syncing that season:",
+            *said,
+        ]
+    )
 
 
 def _definitions(reconstruction: Reconstruction, goal: tuple[int, int] | None) -> dict[str, Values]:

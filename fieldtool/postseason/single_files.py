@@ -14,9 +14,10 @@ from fieldtool.postseason.steps.spawner_recruit import FitOptions, Pair, fit_goa
 from fieldtool.postseason.steps.tag_expansion import tag_sample
 from fieldtool.stats import contributions
 from fieldtool.stats.quantity import Quantity, measured, total
-from fieldtool.wording import counted, whole
+from fieldtool.wording import counted, listed, whole
 
 _Z_90 = 1.645
+_RANDOM = ("random", "1")
 
 
 def contribution(table: Source, theta: float, theta_se: float = 0, *, options: ImportOptions | None = None) -> Result:
@@ -24,6 +25,10 @@ def contribution(table: Source, theta: float, theta_se: float = 0, *, options: I
     if not (0 < theta <= 1 and 0 <= theta_se < theta):
         raise FieldtoolError("--theta is the share of the brood with a tag: above 0, at most 1, and above --theta-se.")
     rows, result = _read("contribution", table, options)
+    if others := [row for row in rows if row["sample_type"].lower() not in _RANDOM]:
+        kinds = listed(sorted({row["sample_type"] for row in others}))
+        result.warnings.append(f"Left out, as not a random sample: {counted(len(others), 'row')} of type {kinds}.")
+        rows = [row for row in rows if row not in others]
     parts = [contributions.contribution(tag_sample(row), row["tags"], measured(theta, theta_se)) for row in rows]
     result.figures = _total(parts)
     result.tables["strata"] = [
@@ -85,7 +90,7 @@ def ricker(table: Source, *, options: ImportOptions | None = None, **settings: A
         if row["recruits"] and row["smolts"] and not row["survival"]:
             row["survival"] = row["recruits"] / row["smolts"]
     pairs = [Pair(**row) for row in rows if row["spawners"] is not None]
-    result = fit_goal(pairs, FitOptions(**{name: stock.settings[name] for name in vars(FitOptions())}), "ricker")
+    result = fit_goal(pairs, FitOptions.of(stock.settings), "ricker")
     response = "smolts" if stock.settings["recruits"] == "smolts" else "recruits"
     result.warn("Left out for a blank", (row["brood_year"] for row in rows if None in (row["spawners"], row[response])))
     result.method += read.method

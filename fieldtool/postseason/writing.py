@@ -36,7 +36,7 @@ def _write_report(reconstruction: Reconstruction, path: Path) -> None:
     ]
     for name, result in steps.items():
         if result.headline or result.warnings:
-            tables = [table for table in tables_of(result) if table.title != "Yield profile"]
+            tables = tables_of(result)
             short = [table for table in tables if len(table.rows) <= _LONGEST_IN_REPORT or name == "broods"]
             elsewhere = [table.title.lower() for table in tables if table not in short]
             facts = [f"The workbook also has: {', '.join(elsewhere)}."] * bool(elsewhere)

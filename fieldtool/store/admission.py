@@ -11,25 +11,11 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from fieldtool.forms.catalog import Catalog, settings_form, shared_form, shipped_forms
+from fieldtool.forms.catalog import DEFINITION_KINDS, Catalog, settings_form, shared_form, shipped_forms
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.reader import Bounds, RecordReader
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.forms.values import as_text
-
-DEFINITION_KINDS = (
-    "goal",
-    "forecast",
-    "assumption",
-    "calibration",
-    "window",
-    "release",
-    "sampling",
-    "range",
-    "field",
-    "form",
-    "code",
-)
 
 _IDENTIFIER = re.compile(r"[a-z][a-z0-9_]{0,39}")
 # SQLite's own names, ours, and those that Windows will not take for an exported file.

@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
-from fieldtool.forms.catalog import MAX_FIELDS, MAX_OWN_FORMS, read_schema, shared_form, shipped_forms
+from fieldtool.forms.catalog import DEFINITION_KINDS, MAX_FIELDS, MAX_OWN_FORMS, read_schema, shared_form, shipped_forms
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form, Values
-from fieldtool.store.admission import DEFINITION_KINDS, is_identifier
+from fieldtool.store.admission import is_identifier
 from fieldtool.store.season import Season
 from fieldtool.wording import listed, quoted
 

@@ -56,6 +56,12 @@ def last_date(season: Season, form: Form) -> str | None:
     return last
 
 
+def last_logged_day(season: Season) -> str:
+    """Of this year's logs; the season's first day if there are none."""
+    logs = (form for form in season.settings.catalog.forms.values() if not form.any_year)
+    return max(filter(None, (last_date(season, form) for form in logs)), default=season.settings.first_date.isoformat())
+
+
 def among(season: Season, form: Form, name: str, values: Sequence[Any]) -> list[Values]:
     return _records(season, form, f'"{name}" IN ({", ".join("?" * len(values))}) ORDER BY date, rowid', values)
 

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from fieldtool.store.admission import DEFINITION_KINDS
+from fieldtool.forms.catalog import DEFINITION_KINDS
 from fieldtool.store.definitions import kind_form
 from fieldtool.tui.definitions import DefinitionsScreen
 from fieldtool.tui.files.picker import FilePicker

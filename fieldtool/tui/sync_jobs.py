@@ -17,8 +17,11 @@ BUNDLE_ENDINGS = (".ftb", ".txt", ".eml")
 def sync_now(season: Season, first: bool) -> str:
     """Only the first sync makes a central store: later, a missing one means a drive that is not plugged in."""
     office = laptop.office_of(season.path)
-    with targets.open_target(office["address"], office["token"], create=first) as target:
-        return targets.summary(season, targets.sync(season, target))
+    with (
+        targets.new_store_guard(season, office["address"]) as store,
+        targets.open_target(office["address"], office["token"], create=first) as target,
+    ):
+        return f"{targets.summary(season, targets.sync(season, target))} {store.notice}".strip()
 
 
 def merge_copy(season: Season, copy: Path) -> str:

@@ -44,5 +44,5 @@ def _chosen(held: list[tuple[str, int]], project: str | None, years: Collection[
     chosen = [(p, y) for p, y in held if fold_name(project or p) == fold_name(p) and (not years or y in years)]
     if not chosen or set(years) - {year for _, year in chosen}:
         there = listed((f"{name} {year}" for name, year in held), 30) or "nothing yet"
-        raise SyncError(f"There is no such season. Check --project and --year against what is there: {there}.")
+        raise SyncError(f"There is no such season. Check the project and year against what is there: {there}.")
     return chosen

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
@@ -12,6 +12,7 @@ from fieldtool.forms.spec import Values
 from fieldtool.store.file import APPLICATION_ID
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed
+from fieldtool_sync import peers
 from fieldtool_sync.bundle import OFFICE, REQUEST_LIMITS, decode
 from fieldtool_sync.central.database import application_id, is_postgres
 from fieldtool_sync.central.store import CentralStore
@@ -66,6 +67,25 @@ def open_target(address: str, token: str | None = None, *, create: bool = False)
     else:
         with CentralStore(address, create=create) as store:
             yield store
+
+
+class StoreNews(NamedTuple):
+    in_doubt: bool
+    notice: str
+
+
+@contextmanager
+def new_store_guard(season: Season, address: str) -> Iterator[StoreNews]:
+    """A slip in the name must not make the real office seem to hold what went to a new file."""
+    replica = SeasonReplica(season)
+    office = peers.peer_named(replica, OFFICE)
+    is_new = not (is_server(address) or is_postgres(address) or Path(address).exists())
+    in_doubt = is_new and bool(office.heard_at or office.written_at)
+    doubt = " This season has had another office. If this one replaces it, sync again." * in_doubt
+    yield StoreNews(in_doubt, f"Made a new central store at {address}.{doubt}" * is_new)
+    if in_doubt:
+        with replica.writing():
+            peers.remember(replica, office)
 
 
 def sync(season: Season, target: Target, progress: Callable[[Tally], None] = lambda _: None) -> Tally:

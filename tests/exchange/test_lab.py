@@ -41,3 +41,9 @@ def test_no_guess_between_fish_and_no_silent_replacement(season, attach):
     assert "stored as 0.3" in attach("scale_card,age\n8,0.4\n", refused=True)
     attach("scale_card,age\n8,0.4\n", "--update")
     assert results(season)[2] == ("0.4", None)
+
+
+def test_one_row_does_not_age_two_fish_in_different_logs(season, log, attach):
+    log("recovery", "07-20", site="Upper", scale_card="8", scale_number=1)
+    assert "fits different fish in marking and recovery" in attach("scale_card,age\n8,1.3\n", refused=True)
+    assert "attached to 1 fish" in attach("scale_card,site,age\n8,Upper,1.3\n")

@@ -240,3 +240,14 @@ def test_a_site_called_total_and_a_formula_never_worked_out(season, stored):
     xlsx(A=[["date", "site", "species", "count"], *rows])
     assert "cell D3" in import_file(season, "weir", "book.xlsx").notes[0]
     assert stored("weir", "site", "count") == [("A", 10), ("B", None)]
+
+
+def test_leaving_out_a_year_does_not_hide_a_row_whose_date_is_bad(load):
+    rows = "date,site,species,count\n2019-07-01,Creek,chum,1\n2020-13-45,Creek,chum,2\n2020-07-01,Creek,chum,3\n"
+    with pytest.raises(FieldtoolError, match="line 3"):
+        load("history", rows, where_not=[("year", "2019")])
+
+
+def test_a_column_that_is_worked_out_is_said_not_to_be_read(load):
+    rows = "date,site,species,tag_code,tagged,valid_released\n2025-07-01,Creek,kings,041205,100,7\n"
+    assert 'not read: "valid_released"' in load("tagging", rows).notes[-1]

@@ -19,11 +19,11 @@ def store_history(season: Season, rows: Sequence[Values]) -> str:
     for number, row in enumerate(rows, start=1):
         reading = reader.read({name: row.get(name) for name in _FIELDS})
         if reading.problems:
-            passed_over.append(f"{row.get('species')} at {row.get('site')}")
+            passed_over.append(f"{row.get('species')} at {row.get('site')} ({next(iter(reading.problems.values()))})")
         else:
             found.records.append(FileRecord(number, reading.entered, None))
     result = import_records(season, form, found, "the office", ImportOptions(update=True))
     said = f"{counted(result.added, 'day')} added, {result.updated:,} corrected, {result.unchanged:,} as before."
     if passed_over:
-        said += f" Left out, as this season lists no such site or species: {listed(dict.fromkeys(passed_over))}."
+        said += f" Left out: {listed(dict.fromkeys(passed_over), 3)}."
     return said

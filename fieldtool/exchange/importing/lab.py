@@ -49,6 +49,9 @@ def attach_lab_file(
             matches = {form: _matching(rows, record.entered) for form, rows in fish.items()}
             if not any(matches.values()):
                 unmatched.append(record)
+            if not _may_be_one_fish([rows[0] for rows in matches.values() if len(rows) == 1]):
+                logs = " and ".join(form for form, rows in matches.items() if rows)
+                _problem(found, record, f"fits different fish in {logs}. Add a species, site or date column.")
             for form, rows in matches.items():
                 if len(rows) > 1:
                     _problem(
@@ -64,7 +67,7 @@ def attach_lab_file(
             found.hints.append("If the file covers other projects too, add --skip-unmatched.")
         found.refuse_if_bad(path.name)
         for form, by_fish in changes.items():
-            _write(season, season.form(form), by_fish, path.name, result)
+            _write(season, season.form(form), by_fish, path.name, result, dry_run=options.dry_run)
     return result
 
 
@@ -88,6 +91,12 @@ def _matching(fish: dict[tuple[str, str], list[Values]], lab: Values) -> list[Va
     return [row for row in fish.get((by, _label(lab[by])), ()) if all(row[name] == lab[name] for name in narrowing)]
 
 
+def _may_be_one_fish(rows: list[Values]) -> bool:
+    """One fish is in two logs if it was sampled as it was marked, or was recaptured."""
+    tags = {row.get("tag") for row in rows}
+    return len({(row["date"], row["site"], row["species"]) for row in rows}) < 2 or (len(tags) == 1 and all(tags))
+
+
 def _note_results(found: FileRecords, record: FileRecord, fish: Values, wanted: Values, update: bool) -> None:
     results = {name: record.entered[name] for name in _RESULTS if name in record.entered}
     parts = [record.entered.get(name) for name in ("freshwater_age", "ocean_age")]
@@ -109,12 +118,15 @@ def _problem(found: FileRecords, record: FileRecord, problem: str) -> None:
     found.problems.append((record.line, f"{label} {problem}"))
 
 
-def _write(season: Season, form: Form, by_fish: dict[str, Values], source: str, result: AttachResult) -> None:
+def _write(
+    season: Season, form: Form, by_fish: dict[str, Values], source: str, result: AttachResult, *, dry_run: bool
+) -> None:
     edits = []
     for record_id, wanted in by_fish.items():
         state = season.state(form, record_id)
         if changed := {name: value for name, value in wanted.items() if state.entered.get(name) != value}:
             edits.append((Edit(record_id, changed, state.heads), state.entered | changed))
-    season.write(form, edits, source)
+    if not dry_run:
+        season.write(form, edits, source)
     result.attached += len(edits)
     result.unchanged += len(by_fish) - len(edits)

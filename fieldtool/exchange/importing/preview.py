@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fieldtool import laptop
-from fieldtool.errors import FieldtoolError, ImportRefusedError
+from fieldtool.errors import NOTHING_IMPORTED, FieldtoolError, ImportRefusedError
 from fieldtool.exchange.importing.importer import import_file
 from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions
@@ -40,10 +40,7 @@ def preview(form_name: str, path: Path, options: ImportOptions | None, season: S
         if not found.missing:
             found.result = import_file(season, form.name, path, replace(found.options, dry_run=True))
     except ImportRefusedError as error:
-        found.refusal = [
-            error.summary.removeprefix("Nothing was imported: "),
-            *error.digest,
-        ]
+        found.refusal = [error.summary.removeprefix(NOTHING_IMPORTED), *error.digest]
         found.cures = error.cures
     except FieldtoolError as error:
         found.refusal = [str(error)]

@@ -18,6 +18,10 @@ class ImportResult:
     columns: dict[str, str] = field(default_factory=dict, compare=False)  # what each was read as; "" if unused
     first_records: list[Values] = field(default_factory=list, compare=False)
 
+    @property
+    def is_empty(self) -> bool:
+        return not any((self.added, self.updated, self.removed, self.unchanged, self.not_revived, self.skipped))
+
     def summary(self, *, dry_run: bool = False) -> str:
         verb = "would be " * dry_run
         others = {

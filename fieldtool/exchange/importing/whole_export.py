@@ -62,7 +62,7 @@ def import_export(
                 raise _DryRunOver
     except _DryRunOver:
         pass
-    return {form: result for form, result in results.items() if result.summary() != ImportResult().summary()}
+    return {form: result for form, result in results.items() if not result.is_empty}
 
 
 def _opened(path: Path) -> tuple[list[Values], Locator]:

@@ -18,6 +18,7 @@ class Columns:
     of_field: dict[str, int] = field(default_factory=dict)  # includes `ID` if the file has an id column
     unused: list[int] = field(default_factory=list)  # leaves out those that the user said to ignore
     doubts: list[str] = field(default_factory=list)
+    derived: list[int] = field(default_factory=list)  # of fields that are worked out, so not read
 
 
 def match_columns(table: Table, form: Form, mapping: Mapping[str, str], constants: Mapping[str, str]) -> Columns:
@@ -46,7 +47,8 @@ def match_columns(table: Table, form: Form, mapping: Mapping[str, str], constant
             else:
                 columns.of_field[name] = positions[0]
                 taken.add(positions[0])
-    columns.of_field = {name: at for name, at in columns.of_field.items() if name == ID or form.fields[name].enterable}
+    derived = [name for name in columns.of_field if name != ID and not form.fields[name].enterable]
+    columns.derived = [columns.of_field.pop(name) for name in derived]
     columns.unused = [position for position, column in enumerate(table.header) if column and position not in taken]
     return columns
 

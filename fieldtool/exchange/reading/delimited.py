@@ -37,7 +37,7 @@ def delimited_grid(data: bytes, path: Path) -> Grid:
             "long. Correct that line, or save the file again as CSV."
         ) from error
     notes = ["The file is not UTF-8, so it was read as Windows-1252. Check any accented names."]
-    return Grid(rows, delimiter, encoding, notes=tuple(notes if encoding == "cp1252" else ()))
+    return Grid(rows, delimiter, notes=tuple(notes if encoding == "cp1252" else ()))
 
 
 def _decode(data: bytes, path: Path) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fieldtool.errors import FieldtoolError, ImportRefusedError
+from fieldtool.errors import NOTHING_IMPORTED, FieldtoolError, ImportRefusedError
 from fieldtool.exchange.cells import is_blank
 from fieldtool.exchange.options import ImportOptions, Progress, silent
 from fieldtool.exchange.reading import dialect
@@ -59,14 +59,14 @@ class FileRecords:
     hints: list[str] = field(default_factory=list)  # cures that hold for many of the problems
     notes: list[str] = field(default_factory=list)
 
-    def refuse_if_bad(self, name: str) -> None:
+    def refuse_if_bad(self, name: str, outcome: str = NOTHING_IMPORTED) -> None:
         """A problem on line 0 is about a stored record that the file lacks."""
         if self.problems:
             lines = len({line for line, _ in self.problems if line})
             where = f"has problems on {counted(lines, 'line')}" if lines else "differs from its last import"
             ordered = sorted(dict.fromkeys(self.problems), key=lambda problem: problem[0])
             problems = [f"line {line}: {problem}" if line else problem for line, problem in ordered]
-            raise ImportRefusedError(f"Nothing was imported: {name} {where}.", problems, dict.fromkeys(self.hints))
+            raise ImportRefusedError(f"{outcome}{name} {where}.", problems, dict.fromkeys(self.hints))
 
 
 def read_records(season: Season, form: Form, path: Path, options: ImportOptions) -> FileRecords:
@@ -117,6 +117,9 @@ def records_of(
     unused = [table.header[at] for at in layout.columns.unused]
     if unused := [column for column in unused if not (is_export and ADDED_BY_EXPORT.fullmatch(column))]:
         found.notes.append(f"Columns not used: {listed(map(quoted, unused), 30)}.")
+    if layout.columns.derived and not is_export:
+        derived = listed((quoted(table.header[at]) for at in layout.columns.derived), 30)
+        found.notes.append(f"Columns worked out here from the others, and not read: {derived}.")
     return found
 
 

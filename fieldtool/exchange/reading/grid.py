@@ -11,6 +11,5 @@ class Grid:
 
     rows: list[Row]
     delimiter: str = ""  # none in a workbook
-    encoding: str = ""
     sheet: str | None = None  # named unless it is the workbook's first
     notes: tuple[str, ...] = ()

@@ -54,25 +54,37 @@ class Layout:
     years_are_columns: bool
 
 
+class _Headers:
+    """Tells a form's header from a file's other rows."""
+
+    def __init__(self, form: Form, catalog: Catalog, options: ImportOptions) -> None:
+        self.known = spellings(form).keys() | set(map(fold_code, options.map)) | {ID, "year", "month", "day"}
+        self._form, self._catalog = form, catalog
+
+    def likeness(self, cells: list[str]) -> tuple[int, int]:
+        spreads = sum(wide.header_spread(cell, self._form, self._catalog) is not None for cell in cells)
+        return len({fold_code(cell) for cell in cells} & self.known), spreads
+
+    def are_in(self, rows: Sequence[Row]) -> bool:
+        return sum(self.likeness(rows[header_row(rows, self.likeness)][1])) > 1 if rows else False
+
+
 def lay_out(path: Path, form: Form, catalog: Catalog, options: ImportOptions) -> Layout:
-    known = spellings(form).keys() | {fold_code(column) for column in options.map} | {ID, "year", "month", "day"}
-
-    def likeness(cells: list[str]) -> tuple[int, int]:
-        spreads = sum(wide.header_spread(cell, form, catalog) is not None for cell in cells)
-        return len({fold_code(cell) for cell in cells} & known), spreads
-
-    def fits(rows: Sequence[Row]) -> bool:
-        return sum(likeness(rows[header_row(rows, likeness)][1])) > 1 if rows else False
-
-    comma = options.decimal == "comma"
+    fits, comma = _Headers(form, catalog, options).are_in, options.decimal == "comma"
     grid = read_grid(path, options.sheet, likely_names=(form.name, form.title), fits=fits, decimal_comma=comma)
     if not grid.rows:
         raise FieldtoolError(f"{path.name} is empty. It needs a header row, then a row for each record.")
-    table = table_of(grid, header_row(grid.rows, likeness), known)
+    return lay_out_grid(grid, form, catalog, options)
+
+
+def lay_out_grid(grid: Grid, form: Form, catalog: Catalog, options: ImportOptions) -> Layout:
+    headers = _Headers(form, catalog, options)
+    table = table_of(grid, header_row(grid.rows, headers.likeness), headers.known)
     header, constants = list(table.header), {field_named(form, name): value for name, value in options.set.items()}
     plain = {column: "" if wide.is_spread(target) else target for column, target in options.map.items()}
     columns = match_columns(table, form, plain, constants)
-    named = [at for name, at in columns.of_field.items() if name in ("site", "species") and ID not in columns.of_field]
+    names = [name for name, spec in form.fields.items() if name == "species" or spec.type in ("site", "name")]
+    named = [at for name, at in columns.of_field.items() if name in names and ID not in columns.of_field]
     drop_totals(table, columns.of_field.get("date"), named)
     _doubt_fish_numbers(table, form, columns, plain)
     spreads = wide.found_spreads(table, form, catalog, columns, constants) | {

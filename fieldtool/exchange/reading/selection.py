@@ -50,13 +50,13 @@ def wanted_rows(layout: Layout, options: ImportOptions, reader: RecordReader, or
         for column, value in filters:
             values[fold_code(column)].append((column, value))
         for pairs in values.values():
-            position, matches = _test(layout, pairs, reader, order)
+            position, matches = _test(layout, pairs, reader, order, if_unreadable=keep)
             rows = [row for row in rows if matches(row[1][position]) == keep]
     return rows
 
 
 def _test(
-    layout: Layout, pairs: Sequence[tuple[str, str]], reader: RecordReader, order: DateOrder
+    layout: Layout, pairs: Sequence[tuple[str, str]], reader: RecordReader, order: DateOrder, *, if_unreadable: bool
 ) -> tuple[int, Callable[[str], bool]]:
     table, of_field, column = layout.table, layout.columns.of_field, pairs[0][0]
     absent = table.find(fold_code(column)) is None
@@ -79,6 +79,6 @@ def _test(
     @cache
     def matches(text: str) -> bool:
         # A row whose year cannot be read stays, to be refused, rather than vanishing from every year.
-        return comparable(text) in allowed or (by_year and not comparable(text).isdigit())
+        return if_unreadable if by_year and not comparable(text).isdigit() else comparable(text) in allowed
 
     return position, matches

@@ -87,7 +87,7 @@ def table_of(grid: Grid, top: int, known: Collection[str]) -> Table:
 
 
 def drop_totals(table: Table, key_position: int | None, name_positions: Sequence[int]) -> None:
-    """`key_position` is a column that every real row fills, such as its date. No real site or species is "Total"."""
+    """`key_position` is a column that every real row fills, such as its date. Among other names, "Total" is not one."""
     undated = table.rows[-1:]
     if key_position is not None:
         no_digit = {text for text in set(table.column(key_position)) if not any(map(str.isdigit, text))}
@@ -98,10 +98,9 @@ def drop_totals(table: Table, key_position: int | None, name_positions: Sequence
         if _is_labelled_total(cells) or (key_position is not None and cells is table.rows[-1][1] and _adds_up(table))
     }
     for at in name_positions:
-        labels = {
-            text for text in set(table.column(at)) if "total" in fold_code(text) and fold_code(text) in _TOTAL_LABELS
-        }
-        totals |= {line for line, cells in table.rows if cells[at] in labels} if labels else set()
+        names = set(table.column(at))
+        labels = {text for text in names if "total" in fold_code(text) and fold_code(text) in _TOTAL_LABELS}
+        totals |= {line for line, cells in table.rows if cells[at] in labels} if labels and labels != names else set()
     if totals:
         table.rows = [row for row in table.rows if row[0] not in totals]
         lines = listed(map(str, sorted(totals)))

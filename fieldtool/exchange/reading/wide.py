@@ -54,13 +54,9 @@ def header_spread(header: str, form: Form, catalog: Catalog) -> Spread | None:
     for length in range(len(words), 0, -1):
         for start in range(len(words) - length + 1):
             name, rest = "".join(words[start : start + length]), words[:start] + words[start + length :]
-            if species := _code(catalog, "species", name):
+            if species := catalog.codes("species").find(name):
                 return _qualified(species, rest, measure, form, catalog)
     return None
-
-
-def _code(catalog: Catalog, codes: str, word: str) -> str | None:
-    return catalog.codes(codes).find(word) or catalog.codes(codes).find(word.lower().removesuffix("s"))
 
 
 def _qualified(species: str, words: list[str], measure: str | None, form: Form, catalog: Catalog) -> Spread | None:
@@ -68,7 +64,7 @@ def _qualified(species: str, words: list[str], measure: str | None, form: Form, 
     for name in form.key:
         if name != "species" and form.fields[name].codes:
             for word in words:
-                if code := _code(catalog, form.fields[name].codes, word):
+                if code := catalog.codes(form.fields[name].codes).find(word):
                     fixed[name], words = code, [other for other in words if other != word]
     rest = fold_code("".join(words))
     spec = form.fields.get((measure if rest in ("", "daily") else spellings(form).get(rest)) or "")

@@ -13,6 +13,7 @@ from fieldtool.exchange.writing.safe_files import replacing, start_of
 from fieldtool.exchange.writing.season_tables import as_list
 from fieldtool.exchange.writing.tag_summary import Release, releases
 from fieldtool.forms.catalog import read_schema, shared_form
+from fieldtool.forms.names import fold_tag_code
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_text
 from fieldtool.inseason.retention import is_possible
@@ -110,12 +111,12 @@ def _unfinished(found: Sequence[Release]) -> Iterator[str]:
 
 def _details(release: Release) -> Values:
     """Those for its code override those for its main site, which override the project's."""
-    site, code = release.by_fish("site")[0], (release.tag_code or "").lstrip("0")
+    site, code = release.by_fish("site")[0], fold_tag_code(release.tag_code or "")
     fitting = [
         own
         for season in release.seasons
         for own in season.settings.defined("release")
-        if own.get("site") in (None, site) and (own.get("tag_code") or code).lstrip("0") == code
+        if own.get("site") in (None, site) and fold_tag_code(own.get("tag_code") or code) == code
     ]
     ordered = sorted(fitting, key=lambda own: ("tag_code" in own, "site" in own))
     return {name: value for own in ordered for name, value in own.items()}

@@ -8,10 +8,10 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.files import read_grid
 from fieldtool.exchange.reading.repairs import looks_like_date
 from fieldtool.exchange.reading.table import ROWS_ABOVE_HEADER
-from fieldtool.forms.names import fold_code, split_names
+from fieldtool.forms.names import fold_code, fold_tag_code, split_names
 from fieldtool.forms.spec import Values
 from fieldtool.postseason.inputs.stock import Stock
-from fieldtool.postseason.inputs.tables import read_table, table_form
+from fieldtool.postseason.inputs.tables import full_row, read_table
 from fieldtool.postseason.results import grouped
 from fieldtool.wording import counted, listed
 
@@ -20,6 +20,7 @@ _FISHERIES = {1: "troll", 2: "net", 3: "aboriginal", 4: "sport", 6: "test", 8: "
 _ESCAPEMENT, _JUVENILE = 5, 7
 _SUBSISTENCE = 56  # numbered among the escapements, but a harvest
 _DECODED, _KNOWN_CATCH, _NEVER_EXPANDED = 1, 1, (5, 7)
+_NOT_EXPANDABLE = "with no catch/sample row and no expansion of the agency's, so the harvest is too low"
 
 
 def add_rmis_files(stock: Stock, paths: Sequence[Path]) -> None:
@@ -31,10 +32,10 @@ def add_rmis_files(stock: Stock, paths: Sequence[Path]) -> None:
             key = [row[name] for name in ("reporting_agency", *_KEYS[kind])]
             # Several ids can have become one date.
             found[kind][*key, row["tag_code"] if kind == "rmis_recovery" and looks_like_date(key[-1]) else None] = row
-    codes = {_bare(row["tag_code"]): row for row in stock.tables["releases"] if row["tag_code"]}
+    codes = {fold_tag_code(row["tag_code"]): row for row in stock.tables["releases"] if row["tag_code"]}
     recoveries = [row for row in found["rmis_recovery"].values() if row["tag_status"] == _DECODED]
     ours: list[Values] = [
-        row | {"release": codes[code]} for row in recoveries if (code := _bare(row["tag_code"] or "")) in codes
+        row | {"release": codes[code]} for row in recoveries if (code := fold_tag_code(row["tag_code"] or "")) in codes
     ]
     if paths and not ours:
         stock.warnings.append(
@@ -57,13 +58,8 @@ def _kind(path: Path) -> str:
     )
 
 
-def _bare(code: str) -> str:
-    return code.replace("-", "").upper().lstrip("0")
-
-
 def _add_strata(stock: Stock, recoveries: Sequence[Values], samples: dict[tuple[object, ...], Values]) -> None:
     left_out: Counter[str] = Counter()
-    blank_stratum, blank_sample = (table_form(name) for name in ("tag_strata", "tag_samples"))
     harvested = []
     for row in recoveries:
         release, group = row["release"], int(str(row["fishery"])[0])
@@ -72,7 +68,7 @@ def _add_strata(stock: Stock, recoveries: Sequence[Values], samples: dict[tuple[
             continue
         season = "fall_tags" if release["stage"] == "parr" else "spring_tags"
         tag = {"brood_year": release["brood_year"], season: 1}
-        stock.tables["tag_samples"].append(dict.fromkeys(blank_sample.fields) | blank_sample.defaults | tag)
+        stock.tables["tag_samples"].append(full_row("tag_samples", tag))
         sample = samples.get((row["reporting_agency"], row["run_year"], row["catch_sample_id"], None))
         stratum = stratum_of(row, sample)
         if row["sample_type"] in _NEVER_EXPANDED:
@@ -80,18 +76,16 @@ def _add_strata(stock: Stock, recoveries: Sequence[Values], samples: dict[tuple[
         elif row["run_year"] <= release["brood_year"] + 1:
             left_out["dated before the fish could have gone to sea"] += 1
         elif stratum is None:
-            left_out["with no catch/sample row and no expansion of the agency's, so the harvest is too low"] += 1
+            left_out[_NOT_EXPANDABLE] += 1
         else:
             place = {"year": row["run_year"], "fishery": _FISHERIES.get(group, "subsistence")}
             harvested.append(place | {"age": _age(stock, row["run_year"] - release["brood_year"])} | stratum)
     for alike in grouped(harvested, lambda stratum: tuple(stratum.values())).values():
-        stock.tables["tag_strata"].append(
-            dict.fromkeys(blank_stratum.fields) | blank_stratum.defaults | alike[0] | {"tags": len(alike)}
-        )
+        stock.tables["tag_strata"].append(full_row("tag_strata", alike[0] | {"tags": len(alike)}))
     stock.notes.append(f"RMIS: {counted(len(harvested), 'recovery', 'recoveries')} of this stock expanded.")
     for reason, number in left_out.items():
         said = f"RMIS: left out {counted(number, 'recovery', 'recoveries')} {reason}."
-        (stock.warnings if "too low" in reason else stock.notes).append(said)
+        (stock.warnings if reason == _NOT_EXPANDABLE else stock.notes).append(said)
 
 
 def stratum_of(recovery: Values, sample: Values | None) -> Values | None:

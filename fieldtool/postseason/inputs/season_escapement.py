@@ -5,27 +5,27 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from fieldtool import stats
-from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
 from fieldtool.inseason.ages.composition import large_share
 from fieldtool.inseason.catalog import answer
 from fieldtool.inseason.defined import assumptions, defined_for
 from fieldtool.inseason.result import Estimate, Question, day_of
 from fieldtool.inseason.scope import logged
-from fieldtool.postseason.ages import is_whole
+from fieldtool.postseason.ages import FEWEST_AGED, is_whole
+from fieldtool.postseason.inputs.season_sites import fished_sites, other_stocks_sites, own_site
 from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.results import grouped
 from fieldtool.stats.quantity import measured, product
 from fieldtool.store.season import Season
 
 Rows = Iterator[tuple[str, Values]]
 
 _LOGS = {"weir": "weir", "mark_recapture": "recovery", "survey": "survey"}
-_LAST_DAYS, _STILL_RUNNING = 3, 0.02
+_END_DAYS, _STILL_RUNNING = 3, 0.02
 
 
 def rows(stock: Stock, season: Season) -> Rows:
-    species, site = stock.settings["species"], stock.settings["site"]
-    site = site and season.settings.items.get(f"site/{fold_name(site)}", site)
+    species, site = stock.settings["species"], own_site(stock, season)
 
     def has(way: str) -> bool:
         return bool(
@@ -62,12 +62,18 @@ def _weir(stock: Stock, season: Season, site: str | None) -> Rows:
     if weir.estimate is None:
         return
     passage = {day_of(day["date"]): (day["count"] or 0) + day["filled"] for day in weir.details["series"]}
-    if sum(list(passage.values())[-_LAST_DAYS:]) / _LAST_DAYS > _STILL_RUNNING * weir.estimate:
+    daily, running = list(passage.values()), _STILL_RUNNING * weir.estimate * _END_DAYS
+    if sum(daily[-_END_DAYS:]) > running:
         stock.warnings.append(
             f"{season.year} is left out: over {_STILL_RUNNING:.0%} of its fish a day were still passing when the "
             "weir's log ends. If the season is over, give its total in the totals table."
         )
         return
+    if sum(daily[:_END_DAYS]) > running:
+        stock.warnings.append(
+            f"{season.year} is probably too low: over {_STILL_RUNNING:.0%} of its fish a day were already passing when "
+            "the weir's log begins. To allow for those missed, give its total in the totals table."
+        )
     yield "totals", {"year": season.year, "fish": weir.estimate, "se": weir.se, "basis": "weir"}
     if stock.settings["spawners"] == "large" and (share := large_share(season, weir.species, weir.site, None)):
         large = product(measured(weir.estimate, weir.se), measured(share.estimate, share.se))
@@ -75,7 +81,8 @@ def _weir(stock: Stock, season: Season, site: str | None) -> Rows:
             "totals",
             {"year": season.year, "size_class": "large", "fish": large.estimate, "se": large.se, "basis": "weir"},
         )
-    yield from _by_age(season, Question("composition", weir.species, weir.site, form="sample"))
+    by_age = _by_age(stock, season, Question("composition", weir.species, weir.site, form="sample"))
+    yield from (("escapement_by_age", row) for row in _with_counted_jacks(stock, season, weir, by_age))
     aged = season.select(
         "sample", "date", "age", species=weir.species, site=weir.site, stage="adult", selection="random"
     )
@@ -90,7 +97,8 @@ def _mark_recapture(stock: Stock, season: Season) -> Rows:
         if found["estimate"] is not None:
             figures = {"fish": found["estimate"], "se": found["se"], "basis": "mark-recapture"}
             yield "totals", {"year": season.year, "size_class": size_class, **figures}
-    yield from _by_age(season, Question("composition", run.species, form="marking"))
+    by_age = _by_age(stock, season, Question("composition", run.species, form="marking"))
+    yield from (("escapement_by_age", row) for row in by_age)
     marked = season.select("marking", "date", "age", "count", species=run.species)
     caught: Counter[dt.date] = Counter()
     for date, _, count in marked:
@@ -121,22 +129,46 @@ def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -
                 (str(at) for at, own in enumerate(windows, 1) if own["start_date"] <= peak["date"] <= own["end_date"]),
                 "",
             )
-            part = " ".join(filter(None, [stream * (len(streams) > 1 or not number), number]))
-            yield "surveys", {"year": season.year, "part": part, "fish": peak["count"]}
+            yield "surveys", {"year": season.year, "stream": stream, "window": number, "fish": peak["count"]}
 
 
-def _by_age(season: Season, question: Question) -> Rows:
-    for age, found in answer(season, question).details["by_age"].items():
-        if found["abundance"] is not None:
-            figures = {"fish": found["abundance"], "se": found["abundance_se"], "basis": "season", "whole_year": True}
-            yield "escapement_by_age", {"year": season.year, "age": age, **figures}
+def _by_age(stock: Stock, season: Season, question: Question) -> list[Values]:
+    classes = answer(season, question).details["by_age"]
+    if 0 < (aged := sum(found["sampled"] for found in classes.values())) < FEWEST_AGED:
+        stock.warnings.append(f"{season.year}: only {aged} aged, so its ages are far less certain than their SEs say.")
+    return [
+        {"year": season.year, "age": age, "fish": found["abundance"], "se": found["abundance_se"]}
+        | {"basis": "season", "whole_year": True}
+        for age, found in classes.items()
+        if found["abundance"] is not None
+    ]
+
+
+def _with_counted_jacks(stock: Stock, season: Season, weir: Estimate, by_age: list[Values]) -> list[Values]:
+    """Jacks are seldom sampled at the adults' rate, so each class takes the ages of its own kind."""
+    counts = season.select("weir", "class", "count", species=weir.species, site=weir.site)
+    jacks, everyone = (sum(count or 0 for own, count in counts if kind in (own, None)) for kind in ("jack", None))
+    if not 0 < jacks <= everyone:
+        return by_age
+    if stock.settings["spawners"] == "all":
+        stock.warnings.append(
+            f'{season.year}: {jacks:,} jacks count as spawners. Set spawners = "large" if they should not.'
+        )
+    oldest_jack, whole, rows = int(weir.species != "coho"), sum(row["fish"] for row in by_age), []
+    for is_jack, own in grouped(by_age, lambda row: "." in row["age"] and int(row["age"][-1]) <= oldest_jack).items():
+        scale = whole * (jacks if is_jack else everyone - jacks) / everyone / (sum(row["fish"] for row in own) or 1)
+        rows += [row | {"fish": row["fish"] * scale, "se": row["se"] and row["se"] * scale} for row in own]
+    if sum(row["fish"] for row in rows) < whole - 0.5:
+        stock.warnings.append(
+            f"{season.year}: either the jacks or the adults were not aged, and are in no brood's return."
+        )
+    return rows
 
 
 def _age_sample(stock: Stock, season: Season) -> Rows:
     """For a year whose total comes from surveys or a file. Fish sampled where there is a fishery are its catch."""
     species = stock.settings["species"]
-    counted = logged(season, ["weir", "survey"], "site", None, species=species)
-    fished = set(logged(season, ["harvest", "creel_count"], "site", None)) - set(counted)
+    elsewhere = fished_sites(stock, season) | other_stocks_sites(stock, season)
     sampled = season.select(
         "sample", "site", "age", "sex", "length_mm", species=species, stage="adult", selection="random"
     )
@@ -146,7 +178,7 @@ def _age_sample(stock: Stock, season: Season) -> Rows:
     large_from = assumptions(season, species, None)["large_from_mm"] if stock.settings["spawners"] == "large" else None
     fish: Counter[tuple[str, str, str]] = Counter()
     for site, age, sex, length, count in inspected + [(*row, 1) for row in sampled]:
-        if is_whole(age) and site not in fished and (length or not large_from):
+        if is_whole(age) and site not in elsewhere and (length or not large_from):
             fish[("large" if length >= large_from else "small") if large_from else "all", sex or "U", age] += count
     for (size_class, sex, age), count in fish.items():
         yield "ages", {"year": season.year, "size_class": size_class, "sex": sex, "age": age, "fish": count}

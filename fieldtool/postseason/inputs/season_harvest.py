@@ -2,20 +2,29 @@
 
 from collections import Counter
 
+from fieldtool.forms.names import fold_name
 from fieldtool.inseason.result import Question
 from fieldtool.inseason.scope import logged
 from fieldtool.postseason.ages import is_whole
 from fieldtool.postseason.inputs.season_escapement import Rows, asked
+from fieldtool.postseason.inputs.season_sites import fished_sites, other_stocks_sites, own_site
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import grouped
 from fieldtool.store.season import Season
+from fieldtool.wording import listed
 
 CREEL = "creel"
 
 
 def rows(stock: Stock, season: Season) -> Rows:
     species, year = stock.settings["species"], season.year
-    landings = season.rows("harvest", species=species)
+    others = other_stocks_sites(stock, season)
+    landings = [row for row in season.rows("harvest", species=species) if row["site"] not in others]
+    if others and (shared := {row["site"] for row in landings} - {own_site(stock, season)}):
+        stock.warnings.append(
+            f"{year}: the harvest at {listed(sorted(shared))} is all taken as this stock's, though fish are also "
+            f"counted at {listed(sorted(others))}. If it is mixed, set logged_harvest = false and give the catches."
+        )
     wanted = stock.settings["spawners"]
     if above := [row for row in landings if row["position"] == "above"]:
         removed = sum(row["count"] for row in above if wanted == "all" or row["size_class"] in ("all", wanted))
@@ -25,7 +34,7 @@ def rows(stock: Stock, season: Season) -> Rows:
             f"{year}: {unplaced:,} harvested fish are marked neither above nor below, and are taken as below."
         )
     sites = {}
-    for fishery, own in grouped(landings, lambda row: row["fishery"].lower()).items():
+    for fishery, own in grouped(landings, lambda row: fold_name(row["fishery"])).items():
         below = [row for row in own if row["position"] != "above"]
         sites[fishery] = {row["site"] for row in below}
         yield "catches", {"year": year, "fishery": fishery, "fish": sum(row["count"] for row in below)}
@@ -34,8 +43,8 @@ def rows(stock: Stock, season: Season) -> Rows:
         sites[CREEL] = set(logged(season, ["creel_count"], "site", None))
         if creel.estimate is not None:
             yield "catches", {"year": year, "fishery": CREEL, "fish": creel.estimate, "se": creel.se}
-    counted = set(logged(season, ["weir", "survey"], "site", None, species=species))
+    fished = fished_sites(stock, season)
     sampled = season.select("sample", "site", "age", species=species, stage="adult", selection="random")
     for fishery, own_sites in sites.items():
-        for age, fish in Counter(age for site, age in sampled if site in own_sites - counted and is_whole(age)).items():
+        for age, fish in Counter(age for site, age in sampled if site in own_sites & fished and is_whole(age)).items():
             yield "catch_ages", {"year": year, "fishery": fishery, "age": age, "fish": fish}

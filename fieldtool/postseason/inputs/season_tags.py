@@ -3,11 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from fieldtool.forms.names import fold_tag_code
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.scope import logged
 from fieldtool.postseason.ages import is_whole, total_age
+from fieldtool.postseason.inputs.season_sites import fished_sites, other_stocks_sites
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.store.season import Season
+from fieldtool.wording import listed
 
 
 def releases(stock: Stock, season: Season) -> Iterator[Values]:
@@ -27,10 +29,11 @@ def releases(stock: Stock, season: Season) -> Iterator[Values]:
 
 def adult_samples(stock: Stock, seasons: Sequence[Season]) -> list[Values]:
     """Aged fish whose adipose fin was looked at, each once. A head counts as read once its year's lab file is in."""
-    stages = {row["tag_code"]: row["stage"] for row in stock.tables["releases"] if row["tag_code"]}
+    stages = {fold_tag_code(row["tag_code"]): row["stage"] for row in stock.tables["releases"] if row["tag_code"]}
     tallies: dict[tuple[int, str, str], Counter[str]] = defaultdict(Counter)
+    strangers = set()
     for season in seasons if stock.tables["releases"] else ():
-        fish = [one for one in _adults(season, stock.settings["species"]) if is_whole(one["age"])]
+        fish = [one for one in _adults(stock, season) if is_whole(one["age"])]
         lab_has_reported = any(one["tag_code"] for one in fish)
         if not any(one["adipose_clipped"] is False for one in fish):
             if any(one["adipose_clipped"] for one in fish):
@@ -44,20 +47,27 @@ def adult_samples(stock: Stock, seasons: Sequence[Season]) -> list[Values]:
             tally.update(examined=count, clipped=count * one["adipose_clipped"])
             if one["adipose_clipped"] and (one["tag_code"] or (one["head_number"] and lab_has_reported)):
                 tally["heads"] += count
-                if one["tag_code"] in stages:
-                    tally["fall_tags" if stages[one["tag_code"]] == "parr" else "spring_tags"] += count
+                if (code := fold_tag_code(one["tag_code"] or "")) in stages:
+                    tally["fall_tags" if stages[code] == "parr" else "spring_tags"] += count
+                elif code:
+                    strangers.add(one["tag_code"])
             elif one["adipose_clipped"] and one["head_wand"] and one["dorsal_wand"] is not None:
                 tally["wand_spring" if one["dorsal_wand"] else "wand_fall"] += count
+    if strangers:
+        stock.warnings.append(
+            f"Adults carried codes that are not among the releases: {listed(sorted(strangers))}. They are taken for "
+            "strays. If they are this stock's, add them to the releases, or the marked fraction is too low."
+        )
     return [{"brood_year": brood, "age": age, "site": site, **tally} for (brood, age, site), tally in tallies.items()]
 
 
-def _adults(season: Season, species: str) -> list[Values]:
-    fished = set(logged(season, ["harvest", "creel_count"], "site", None)) - set(logged(season, ["weir"], "site", None))
+def _adults(stock: Stock, season: Season) -> list[Values]:
+    species, elsewhere = stock.settings["species"], fished_sites(stock, season) | other_stocks_sites(stock, season)
     sampled = season.rows("sample", species=species, stage="adult", selection="random")
     inspected = season.rows("recovery", species=species, seen_before=False, secondary_mark=False)
     marked = season.rows("marking", species=species)
     return [
-        *(one for one in sampled if one["site"] not in fished),
+        *(one for one in sampled if one["site"] not in elsewhere),
         *(one for one in marked if one["fate"] != "void"),
         *(one for one in inspected if not one["tag"]),
     ]

@@ -8,8 +8,8 @@ from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
 from fieldtool.postseason.inputs import season_escapement, season_harvest, season_tags
 from fieldtool.postseason.inputs.stock import Stock
-from fieldtool.postseason.inputs.tables import table_form
-from fieldtool.postseason.results import year_spans
+from fieldtool.postseason.inputs.tables import ALL_FISHERIES, full_row
+from fieldtool.postseason.results import grouped, year_spans
 from fieldtool.store.season import Season
 from fieldtool.wording import listed
 from fieldtool_sync.copies import seasons_at
@@ -32,6 +32,10 @@ def add_seasons(stock: Stock) -> None:
         settings["project"] = seasons[0].project
         stock.simulated = any(season.settings.get("simulated") for season in seasons)
         found = [row for season in seasons for row in _rows(stock, season)]
+        if not found:
+            stock.warnings.append(f"No season gives anything for {settings['species']}. Check the species and site.")
+        stock.last_season = max(season.year for season in seasons)
+        _name_parts([row for table, row in found if table == "surveys"])
         _add(stock, found)
         _add(stock, [("tag_samples", row) for row in season_tags.adult_samples(stock, seasons)])
     stock.notes.append(f"Read the seasons of {settings['project']}: {year_spans(own.year for own in seasons)}.")
@@ -45,6 +49,14 @@ def _rows(stock: Stock, season: Season) -> Iterator[tuple[str, Values]]:
     yield from (("releases", row) for row in season_tags.releases(stock, season))
 
 
+def _name_parts(surveys: list[Values]) -> None:
+    """Alike in every year, however many streams that year's crew walked."""
+    several = len({row["stream"] for row in surveys}) > 1
+    for row in surveys:
+        stream, window = row.pop("stream"), row.pop("window")
+        row["part"] = f"{stream} {window}".strip() if several or not window else window
+
+
 def _add(stock: Stock, found: list[tuple[str, Values]]) -> None:
     def key(table: str, row: Values) -> tuple[Any, ...]:
         return tuple(fold_name(str(row[name])) for name in _OVERRIDDEN_BY.get(table, ("brood_year",)))
@@ -53,20 +65,46 @@ def _add(stock: Stock, found: list[tuple[str, Values]]) -> None:
     in_files = {table: {key(table, row) for row in stock.tables[table] if _overrides(table, row)} for table in tables}
     # Ages worked out from a season's own total would disagree with a file's total, so only its sample is kept.
     totals = {row["year"] for row in stock.tables["totals"] if _overrides("totals", row)}
+    removals = {row["year"] for row in stock.tables["totals"] if row["removed"] is not None}
+
+    def is_replaced(table: str, row: Values) -> bool:
+        if table == "totals" and "removed" in row:
+            return row["year"] in removals
+        if table == "catches" and (str(row["year"]), ALL_FISHERIES) in in_files[table]:
+            return True
+        return key(table, row) in in_files[table] or (table == "escapement_by_age" and row["year"] in totals)
+
+    _warn_of_added_harvest(stock, [row for table, row in found if table == "catches" and not is_replaced(table, row)])
     passed_over: dict[str, set[int]] = {table: set() for table in tables}
     for table, row in found:
         if table == "timing":
             stock.tables[table].append(row)
-        elif key(table, row) in in_files[table] or (table == "escapement_by_age" and row["year"] in totals):
+        elif is_replaced(table, row):
             passed_over[table].add(row.get("year") or row["brood_year"])
         else:
-            form = table_form(table)
-            stock.tables[table].append(dict.fromkeys(form.fields) | form.defaults | row)
+            stock.tables[table].append(full_row(table, row))
     stock.notes += [
         f"The stock's own files are used in place of the seasons' {table} for {year_spans(years)}."
         for table, years in sorted(passed_over.items())
         if years
     ]
+
+
+def _warn_of_added_harvest(stock: Stock, logged: list[Values]) -> None:
+    given = [*stock.tables["catches"], *(row for row in stock.tables["harvest_by_age"] if not row["from_tags"])]
+    names = grouped((row for row in given if row["fish"]), lambda row: row["year"])
+    added = [
+        row
+        for row in logged
+        if row["fish"]
+        and row["year"] in names
+        and not {ALL_FISHERIES, fold_name(row["fishery"])} & {fold_name(own["fishery"]) for own in names[row["year"]]}
+    ]
+    if added:
+        stock.warnings.append(
+            f"The camps' {listed(dict.fromkeys(row['fishery'] for row in added))} harvest is added to the files' for "
+            f"{year_spans(row['year'] for row in added)}. If they are the same fish, use the same fishery name."
+        )
 
 
 def _overrides(table: str, row: Values) -> bool:

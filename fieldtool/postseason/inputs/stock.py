@@ -11,7 +11,7 @@ from typing import Any
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.files import read_bytes
-from fieldtool.forms.names import fold_code, split_names
+from fieldtool.forms.names import fold_code, fold_name, split_names
 from fieldtool.forms.spec import Values
 from fieldtool.postseason.ages import is_whole
 from fieldtool.postseason.inputs.tables import Source, read_table, table_reader
@@ -38,6 +38,7 @@ class Stock:
     season_warnings: list[str] = field(default_factory=list)  # on the seasons' estimates that were used
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
+    last_season: int | None = None  # in the store
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], **tables: Source) -> "Stock":
@@ -47,7 +48,8 @@ class Stock:
             if name not in TABLES:
                 raise FieldtoolError(f"A stock has no table {quoted(name)}. Choose from: {listed(TABLES, 30)}.")
             stock.tables[name], notes = read_table(name, source)
-            stock.notes += notes
+            stock.warnings += notes
+        _unify_spellings(stock)
         return stock
 
     def years_in(self, setting: str) -> set[int] | None:
@@ -68,13 +70,26 @@ def load_stock(folder: str | os.PathLike[str], **settings: Any) -> Stock:
     files, strays = _table_files(folder)
     stock = Stock.of(_checked_settings(given | settings, SETTINGS_FILE), **files)
     stock.warnings += [
-        f"{stray.name} is not one of the tables, and was not read.{suggestion(stray.stem, TABLES)}" for stray in strays
+        f"{stray.name} is not one of the tables, and was not read.{_likely_table(stray.stem)}" for stray in strays
     ]
     if stock.settings["store"]:
         add_seasons(stock)
     if (folder / RMIS_FOLDER).is_dir():
         add_rmis_files(stock, [file for file in sorted((folder / RMIS_FOLDER).iterdir()) if file.is_file()])
+    _unify_spellings(stock)
     return stock
+
+
+def _likely_table(stem: str) -> str:
+    return " Did you mean catches?" if fold_code(stem) in ("harvest", "harvests") else suggestion(stem, TABLES)
+
+
+def _unify_spellings(stock: Stock) -> None:
+    """Sport and sport are one fishery, and go by the first spelling met."""
+    for column in ("fishery", "stratum", "party", "site"):
+        spellings: dict[str, str] = {}
+        for row in (row for rows in stock.tables.values() for row in rows if row.get(column)):
+            row[column] = spellings.setdefault(fold_name(row[column]), row[column])
 
 
 def _read_settings(path: Path) -> Values:
@@ -94,9 +109,12 @@ def _read_settings(path: Path) -> Values:
 def _table_files(folder: Path) -> tuple[dict[str, Path], list[Path]]:
     by_spelling, files, strays = {fold_code(name): name for name in TABLES}, dict[str, Path](), []
     for path in sorted(folder.iterdir()):
-        if path.suffix.lower() not in _ENDINGS or path.name.startswith((".", "~$")):
+        # Notepad saves catches.csv as catches.csv.txt.
+        is_text = path.suffix.lower() == ".txt"
+        name = by_spelling.get(fold_code(path.name.partition(".")[0] if is_text else path.stem))
+        if not (path.suffix.lower() in _ENDINGS or (is_text and name)) or path.name.startswith((".", "~$")):
             continue
-        if (name := by_spelling.get(fold_code(path.stem))) is None:
+        if name is None:
             strays.append(path)
         elif files.setdefault(name, path) != path:
             raise FieldtoolError(
@@ -112,7 +130,9 @@ def _checked_settings(given: Mapping[str, Any], place: str) -> Values:
             f"{place}: there is no setting {quoted(name)}.{suggestion(name, reader.form.fields)} "
             "fieldtool postseason tables lists them."
         )
-    texts = {name: ", ".join(map(str, own)) if isinstance(own, list | tuple) else own for name, own in given.items()}
+    texts = {
+        name: ", ".join(map(str, own)) if isinstance(own, list | tuple | range) else own for name, own in given.items()
+    }
     reading = reader.read(texts)
     settings, problems = dict.fromkeys(reader.form.fields) | reading.entered, dict(reading.problems)
     for name in ("ages", "harvest_ages", "young_ages"):
@@ -122,6 +142,10 @@ def _checked_settings(given: Mapping[str, Any], place: str) -> Values:
         spans = [_YEARS.fullmatch(part) for part in split_names(settings[name])]
         if not all(span and span[1] <= (span[2] or span[1]) for span in spans):
             problems[name] = 'Write years and spans with commas between, such as "1981, 1983-2001".'
+    if settings["young_ages"] and settings["spawners"] == "all":
+        problems["young_ages"] = 'These are left out of the spawners, so also set spawners = "large".'
+    if (settings["adopted_lower"] is None) != (settings["adopted_upper"] is None):
+        problems["adopted_upper"] = "Give both ends of the adopted goal, or neither."
     if problems:
         raise FieldtoolError("\n".join(f"{place}, {name}: {problem}" for name, problem in problems.items()))
     return settings

@@ -7,13 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fieldtool.errors import FieldtoolError, ImportRefusedError
+from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.options import ImportOptions
-from fieldtool.exchange.reading.file_records import FileRecord, FileRecords, Setting, records_of
-from fieldtool.exchange.reading.layout import lay_out
+from fieldtool.exchange.reading.file_records import FileRecords, Setting, missing_fields, records_of
+from fieldtool.exchange.reading.grid import Grid
+from fieldtool.exchange.reading.layout import lay_out, lay_out_grid
 from fieldtool.forms.catalog import shared_form
 from fieldtool.forms.reader import RecordReader
 from fieldtool.forms.spec import Field, Form, Values
+from fieldtool.forms.values import as_text
 from fieldtool.postseason.ages import is_whole
 from fieldtool.store.settings import Settings
 
@@ -23,7 +25,9 @@ if TYPE_CHECKING:
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]]"
 
 MAX_ROWS = 500_000
+ALL_FISHERIES = "all"  # of a row that names none
 AGE_COUNT = re.compile(r"age_(\d{1,2})_count")
+_AGE_HEADER = re.compile(r"(?:age[ _]?)?(\d\.\d)|age[ _]?(\d)", re.IGNORECASE)
 _BOUNDS = Settings(2000, {}).bounds
 _SAMPLES = ("ages", "catch_ages", "tag_samples")  # may hold ages that could not be read, such as x.3
 
@@ -38,46 +42,55 @@ def table_form(name: str) -> Form:
     return replace(form, fields={**form.fields, **counts})
 
 
+def full_row(name: str, values: Values) -> Values:
+    form = table_form(name)
+    return dict.fromkeys(form.fields) | form.defaults | values
+
+
 def table_reader(name: str) -> RecordReader:
     return RecordReader(table_form(name), _BOUNDS)
 
 
 def read_table(name: str, source: Source, options: ImportOptions | None = None) -> tuple[list[Values], list[str]]:
     """Its rows, with None for each blank; and notes on how it was read. `source` is a file, or rows."""
-    form, options = table_form(name), options or ImportOptions()
+    form, takes_options, options = table_form(name), options is not None, options or ImportOptions()
     if isinstance(source, str | os.PathLike):
-        path, title = Path(source), Path(source).name
-        layout = lay_out(path, form, _BOUNDS.catalog, options)
-        if len(layout.table.rows) > MAX_ROWS:
-            raise FieldtoolError(f"{title} is over the limit of {MAX_ROWS:,} rows. Keep only this stock's.")
-        found = records_of(Setting(_BOUNDS), form, layout, title, options)
+        layout, title = lay_out(Path(source), form, _BOUNDS.catalog, options), Path(source).name
+    elif grid := _grid_of(source):
+        options = replace(options, decimal=options.decimal or "point")
+        layout, title = lay_out_grid(grid, form, _BOUNDS.catalog, options), f"the {name} table"
     else:
-        found, title = _from_rows(name, source), f"the {name} table"
+        return [], []
+    if {"age", "fish"} <= form.fields.keys() and "age" not in layout.columns.of_field:
+        ages = filter(None, map(_AGE_HEADER.fullmatch, layout.header))
+        options = replace(options, map={age[0]: f"fish,age={age[1] or age[2]}" for age in ages} | dict(options.map))
+        layout = lay_out_grid(layout.grid, form, _BOUNDS.catalog, options)
+    if not takes_options and (missing := missing_fields(form, layout)):
+        raise FieldtoolError(
+            f"{title} has no column for {', '.join(missing)}. Its columns are: {layout.table.column_names()}. "
+            "Rename one; fieldtool postseason tables lists the names."
+        )
+    if len(layout.table.rows) > MAX_ROWS:
+        raise FieldtoolError(f"{title} is over the limit of {MAX_ROWS:,} rows. Keep only this stock's.")
+    found = records_of(Setting(_BOUNDS), form, layout, title, options)
     _check_rows(form, found)
-    try:
-        found.refuse_if_bad(title)
-    except ImportRefusedError as error:
-        # Of the import's cures, only --where is also an option here.
-        cures = [cure for cure in error.cures if "--recode" not in cure]
-        summary = error.summary.removeprefix("Nothing was imported: ")
-        raise ImportRefusedError(summary, error.problems[: len(error.problems) - len(error.cures)], cures) from None
+    # Of the import's cures, only those that are also options here.
+    found.hints = [hint for hint in found.hints if "--recode" not in hint]
+    if name in ("ages", "catch_ages"):
+        found.hints.append("This table takes the numbers of fish that were aged, not their shares.")
+    found.refuse_if_bad(title, outcome="")
     blank = dict.fromkeys(own for own in form.fields if own in found.supplied or not AGE_COUNT.fullmatch(own))
     return [blank | record.entered for record in found.records], [f"{title}: {note}" for note in found.notes]
 
 
-def _from_rows(name: str, source: Any) -> FileRecords:
-    reader = table_reader(name)
-    rows = (
-        source.astype(object).where(source.notna(), None).to_dict("records")
-        if hasattr(source, "notna")
-        else list(source)
-    )
-    found = FileRecords([own for own in reader.form.fields if any(own in row for row in rows)])
-    for line, row in enumerate(rows, start=1):
-        reading = reader.read({own: value for own, value in row.items() if own in reader.form.fields})
-        found.problems += [(line, f"{own}: {problem}") for own, problem in reading.problems.items()]
-        found.records += [] if reading.problems else [FileRecord(line, reading.entered, None)]
-    return found
+def _grid_of(source: Any) -> Grid | None:
+    """Rows in memory, as a file would hold them. The first is line 1."""
+    is_frame = hasattr(source, "notna")
+    source = source.reset_index() if is_frame and any(source.index.names) else source
+    rows = source.astype(object).where(source.notna(), None).to_dict("records") if is_frame else list(source)
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    cells = [[as_text(row.get(name)) for name in header] for row in rows]
+    return Grid(list(enumerate([list(map(str, header)), *cells]))) if rows else None
 
 
 def _check_rows(form: Form, found: FileRecords) -> None:

@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from fieldtool.forms.spec import Values
-from fieldtool.postseason.ages import is_whole, is_young
+from fieldtool.postseason.ages import FEWEST_AGED, is_whole, is_young
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Cell, Result, grouped
 from fieldtool.stats.gear_weights import catchabilities, corrected_classes, mean_weights
 from fieldtool.stats.quantity import Quantity, product, ratio, sample_shares, total
 
 Group = tuple[str, str]  # sex and age
-FEWEST_AGED = 20
 
 
 class AgeSamples:

@@ -8,6 +8,11 @@ from fieldtool.postseason.results import Result, grouped
 from fieldtool.wording import whole
 
 
+def escapement_target(stock: Stock, goal: Result) -> float | None:
+    given: float | None = stock.settings["escapement_target"]
+    return goal.figures["s_msy"] if given is None else given
+
+
 def allowable_catch(stock: Stock, run: float, target: float) -> Result:
     """Run - escapement target - base catch, and not below zero (McPherson et al. 2010, Appendix G)."""
     if not (0 <= run < 1e9 and 0 <= target < 1e9):

@@ -42,9 +42,9 @@ def model_rows(stock: Stock, escapement: Escapement, harvest: Harvest) -> list[V
     for year, parents in escapement.spawners.items():
         inriver = [escapement.inriver.get((year, age)) for age in ages]
         caught = [harvest.at(year, age) for age in ages]
-        upriver = sum(row["removed"] or 0 for row in stock.tables["totals"] if row["year"] == year)
+        upriver = escapement.removed.get(year, 0)
         taken = total([*(cell.value for cell in caught if cell), Quantity(upriver)]) if all(caught) else None
-        direct = None if parents.basis.startswith("expanded") or not parents.value.estimate else parents.value
+        direct = None if year in escapement.from_surveys or not parents.value.estimate else parents.value
         row = {
             "year": year,
             "aerial_count": indexes.get(year) or None,
@@ -64,6 +64,14 @@ def model_rows(stock: Stock, escapement: Escapement, harvest: Harvest) -> list[V
 def _with_cv(name: str, value: Quantity | None) -> Values:
     cv = value and math.sqrt(value.in_full().squared_cv)
     return {name: value and value.estimate, f"{name}_cv": _UNKNOWN_CV if cv and math.isnan(cv) else cv}
+
+
+def fit_if_possible(rows: Sequence[Values], samples: int) -> Result:
+    try:
+        _arrays(rows)
+    except FieldtoolError as too_thin:
+        return Posterior("state-space", warnings=[str(too_thin)])
+    return fit_state_space(rows, samples=samples)
 
 
 def fit_state_space(rows: Sequence[Values], *, samples: int = SAMPLES, seed: int = 1) -> Posterior:

@@ -15,6 +15,8 @@ from fieldtool.postseason.steps.juveniles import JuvenileProduction
 from fieldtool.stats.quantity import Quantity, ratio, share, total
 from fieldtool.stats.row_column import row_column_fill
 
+_NEGLIGIBLE = 0.005
+
 
 @dataclass
 class Brood:
@@ -68,6 +70,7 @@ def brood_table(stock: Stock, escapement: Escapement, juveniles: JuvenileProduct
         "returns_by_age": [_age_row(brood, ages) for brood in broods if brood.inriver],
     }
     _describe(broods, escapement, result)
+    _warn_of_other_ages(harvest, escapement, result)
     return BroodTable(result, broods)
 
 
@@ -213,3 +216,14 @@ def _describe(broods: Sequence[Brood], escapement: Escapement, result: Result) -
     result.method.insert(
         0, f"Recruits = fish past the counting site + harvest, at ages {names}. Exploitation = harvest / recruits."
     )
+
+
+def _warn_of_other_ages(harvest: Harvest, escapement: Escapement, result: Result) -> None:
+    others = [catch for catch in harvest.catches if catch.age not in escapement.ages.harvested]
+    left_out, caught = (sum(catch.cell.value.estimate for catch in own) for own in (others, harvest.catches))
+    if escapement.ages.counted and left_out > _NEGLIGIBLE * caught:
+        ages = ", ".join(map(str, sorted({catch.age for catch in others if catch.cell.value.estimate})))
+        result.warnings.append(
+            f"{left_out / caught:.1%} of the harvest is left out, as the returns do not count total age {ages}. "
+            "To count it, add that to harvest_ages."
+        )

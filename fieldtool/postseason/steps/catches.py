@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fieldtool.forms.names import fold_name
 from fieldtool.postseason.ages import is_whole, total_age
 from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.inputs.tables import ALL_FISHERIES
 from fieldtool.postseason.results import Cell, Result, grouped
 from fieldtool.postseason.steps.escapement import Escapement
 from fieldtool.stats.quantity import Quantity, measured, product, sample_shares
@@ -15,6 +16,7 @@ from fieldtool.stats.regression import fit_line
 
 Shares = dict[int, Quantity]  # by total age
 _FEWEST_SAMPLED_YEARS = 4
+_ROUNDING = 0.05
 _BORROWED_SAMPLE = 20  # what another group of fish's ages are taken to be worth, as a sample of these
 
 
@@ -29,12 +31,12 @@ class Catch(NamedTuple):
 def reported_catches(stock: Stock, escapement: Escapement, result: Result) -> tuple[list[Catch], set[int]]:
     """By age; and the years that have a catch whose ages could not be had."""
     samples = _samples(stock)
-    given = {(row["year"], fold_name(row["fishery"])) for row in stock.tables["harvest_by_age"]}
+    given = _given_by_age(stock, result)
     spawners = _spawner_ages(escapement)
     catches, unaged = [], set()
     for row in stock.tables["catches"]:
         year, fishery = key = row["year"], fold_name(row["fishery"])
-        if key in given:
+        if key in given or (year, ALL_FISHERIES) in given:
             continue
         sampled = {own: fish for (own, name), fish in samples.items() if name == fishery}
         paired = [(spawners[own], fish) for own, fish in sampled.items() if own in spawners]
@@ -62,6 +64,23 @@ def reported_catches(stock: Stock, escapement: Escapement, result: Result) -> tu
     unmatched = samples.keys() - given - {(row["year"], fold_name(row["fishery"])) for row in stock.tables["catches"]}
     result.warn("Catch ages fit no catch", (year for year, _ in unmatched), "Check the fisheries' names.")
     return catches, unaged
+
+
+def _given_by_age(stock: Stock, result: Result) -> set[tuple[int, str]]:
+    """The years and fisheries whose catches are replaced by figures already worked out."""
+    given, reported = Counter[tuple[int, str]](), Counter[tuple[int, str]]()
+    for row in stock.tables["harvest_by_age"]:
+        if not row["from_tags"]:
+            given[row["year"], fold_name(row["fishery"])] += row["fish"]
+    for row in stock.tables["catches"]:
+        key = row["year"], fold_name(row["fishery"])
+        reported[key if key in given else (row["year"], ALL_FISHERIES)] += row["fish"]
+    result.warn(
+        "harvest_by_age replaces a catch, but does not add up to it",
+        (key[0] for key, fish in reported.items() if key in given and abs(given[key] - fish) > _ROUNDING * fish),
+        "Give it every age.",
+    )
+    return set(given)
 
 
 def regressed_shares(
@@ -104,9 +123,8 @@ def _samples(stock: Stock) -> dict[tuple[int, str], Counter[int]]:
     samples: dict[tuple[int, str], Counter[int]] = {}
     for row in stock.tables["catch_ages"]:
         if is_whole(row["age"]) and row["fish"]:
-            samples.setdefault((row["year"], fold_name(row["fishery"])), Counter())[total_age(row["age"])] += row[
-                "fish"
-            ]
+            sample = samples.setdefault((row["year"], fold_name(row["fishery"])), Counter())
+            sample[total_age(row["age"])] += row["fish"]
     return samples
 
 

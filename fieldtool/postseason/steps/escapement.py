@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
-from fieldtool.postseason.ages import BroodAges, is_young, total_age
+from fieldtool.forms.spec import Values
+from fieldtool.postseason.ages import FEWEST_AGED, BroodAges, is_young, total_age
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Cell, Result, figures, grouped, with_se, year_spans
-from fieldtool.postseason.steps.age_samples import FEWEST_AGED, AgeSamples
+from fieldtool.postseason.steps.age_samples import AgeSamples
+from fieldtool.postseason.steps.escapement_doubts import add_doubts
 from fieldtool.postseason.steps.surveys import expanded_surveys
 from fieldtool.stats.quantity import Quantity, measured, total
 from fieldtool.stats.regression import fit_line
@@ -22,6 +24,8 @@ class Escapement:
     ages: BroodAges
     spawners: dict[int, Cell]
     inriver: dict[tuple[int, int], Cell]  # by year and total age; absent where it is not known
+    removed: dict[int, float]  # would-be spawners taken upriver, by year
+    from_surveys: set[int]  # the years that have no total of their own
 
 
 def escapement(stock: Stock) -> Escapement:
@@ -29,7 +33,8 @@ def escapement(stock: Stock) -> Escapement:
     totals = _direct_totals(stock)
     direct = {year: cell for year, classes in totals.items() if (cell := _of_class(classes, wanted))}
     not_calibrating = {row["year"] for row in stock.tables["totals"] if not row["calibrate"]}
-    for year, cell in expanded_surveys(stock, direct, not_calibrating, result).items():
+    surveyed = expanded_surveys(stock, direct, not_calibrating, result)
+    for year, cell in surveyed.items():
         totals[year][wanted] = cell
     by_age, whole_years, large_only = _by_age(stock, totals, result)
     fish = Counter[str]()
@@ -38,7 +43,10 @@ def escapement(stock: Stock) -> Escapement:
     ages = BroodAges.of(stock.settings, fish)
     inriver = _by_total_age(by_age, whole_years, large_only, ages)
     _regress_young(stock, inriver, ages, by_age, result)
-    spawners = _spawners(stock, totals, by_age, result)
+    spawners, removed = _spawners(stock, totals, by_age, result), _removed(stock)
+    for year in removed.keys() & spawners.keys():
+        spawners[year] = _less(spawners[year], removed[year])
+    add_doubts(stock, spawners.keys(), ages, result)
     result.tables = {
         "spawners": [
             {"year": year, **figures("spawners", cell.value, full=True), **_marks(cell)}
@@ -64,7 +72,7 @@ def escapement(stock: Stock) -> Escapement:
     else:
         result.warnings.insert(0, "There is no escapement. Give the stock a store, or a totals table.")
     result.method.append("Fish at age = total x share, with Goodman's variance of a product; size classes are added.")
-    return Escapement(result, ages, spawners, inriver)
+    return Escapement(result, ages, spawners, inriver, removed, set(surveyed))
 
 
 def _marks(cell: Cell) -> dict[str, object]:
@@ -114,11 +122,18 @@ def _by_age(stock: Stock, totals: Totals, result: Result) -> tuple[dict[tuple[in
                 if year not in large_only or not is_young(age, stock.settings)
             }
     for year, rows in given.items():
+        cells = {key: cell for key, cell in cells.items() if not any(_replaces(row, *key) for row in rows)}
         cells |= {(year, row["age"]): Cell(measured(row["fish"], row["se"]), row.get("basis", "given")) for row in rows}
     result.warn("No ages, so these years add nothing to the broods", totals.keys() - {year for year, _ in cells})
     result.warn(f"Under {FEWEST_AGED} fish aged in a size class", samples.thin_years - given.keys())
     result.warn("Ages come from selective gear, uncorrected", samples.uncorrected_years, "Add the gear_weights table.")
     return cells, whole_years, large_only
+
+
+def _replaces(given: Values, year: int, age: str) -> bool:
+    """Age 4 and age 1.2 are the same fish, but 1.2 and 2.1 are not."""
+    by_brood_year = "." not in age or "." not in given["age"]
+    return given["year"] == year and by_brood_year and total_age(given["age"]) == total_age(age)
 
 
 def _by_total_age(
@@ -188,11 +203,21 @@ def _spawners(stock: Stock, totals: Totals, by_age: dict[tuple[int, str], Cell],
     result.warn(
         f"There is a total, but not of {wanted} fish", totals.keys() - spawners.keys(), "Check size_class and spawners."
     )
-    for row in stock.tables["totals"]:
-        if row["removed"] and row["year"] in spawners and (wanted == "all" or row["size_class"] in (wanted, "all")):
-            cell = spawners[row["year"]]
-            left = replace(cell.value, estimate=max(0, cell.value.estimate - row["removed"]))
-            spawners[row["year"]] = cell._replace(
-                value=left, basis=f"{cell.basis}, less {row['removed']:,.0f} taken upriver"
-            )
     return spawners
+
+
+def _removed(stock: Stock) -> dict[int, float]:
+    """A row for all sizes holds the other rows' fish, so they are never added."""
+    wanted, removed = stock.settings["spawners"], {}
+    given = (row for row in stock.tables["totals"] if row["removed"] is not None)
+    for year, rows in grouped(given, lambda row: row["year"]).items():
+        by_class = {row["size_class"]: row["removed"] for row in rows}
+        otherwise = sum(by_class.values()) if wanted == "all" else by_class.get("all", 0)
+        if fish := by_class.get(wanted, otherwise):
+            removed[year] = fish
+    return removed
+
+
+def _less(cell: Cell, removed: float) -> Cell:
+    left = replace(cell.value, estimate=max(0, cell.value.estimate - removed))
+    return cell._replace(value=left, basis=f"{cell.basis}, less {removed:,.0f} taken upriver")

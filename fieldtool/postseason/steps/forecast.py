@@ -1,12 +1,13 @@
 """Next season's run, from siblings: past the counting site for the camps, and the terminal run for the fisheries."""
 
 import math
+from dataclasses import replace
 from statistics import fmean
 
 from fieldtool.forms.names import fold_name, split_names
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Result
-from fieldtool.postseason.steps.allowable import allowable_catch
+from fieldtool.postseason.steps.allowable import allowable_catch, escapement_target
 from fieldtool.postseason.steps.escapement import Escapement
 from fieldtool.postseason.steps.harvest import Harvest
 from fieldtool.stats import siblings
@@ -15,7 +16,10 @@ from fieldtool.wording import whole
 
 def forecast(stock: Stock, escapement: Escapement, harvest: Harvest, goal: Result) -> Result:
     result = Result("forecast", tables={"forecast": [], "forecast_by_age": [], "backtest": []})
-    year = result.figures["year"] = max((own for own, _ in escapement.inriver), default=0) + 1
+    counted = {year for year, _ in escapement.inriver} | escapement.spawners.keys()
+    if not counted:
+        return replace(result, figures={"year": None}, warnings=["No forecast: there is no escapement."])
+    year = result.figures["year"] = max(counted) + 1
     inriver = {key: cell.value.estimate for key, cell in escapement.inriver.items()}
     outside = {fold_name(name) for name in split_names(stock.settings["outside_fisheries"])}
     for name in outside - {fold_name(catch.fishery) for catch in harvest.catches}:
@@ -24,8 +28,8 @@ def forecast(stock: Stock, escapement: Escapement, harvest: Harvest, goal: Resul
     for measure, runs in (("inriver run", inriver), ("terminal run" if outside else "total run", terminal)):
         _forecast_one(measure, runs, year, escapement, result)
     run = next((row["fish"] for row in result.tables["forecast"] if row["measure"] != "inriver run"), None)
-    target = stock.settings["escapement_target"] or goal.figures["s_msy"]
-    if run is not None and target:
+    target = escapement_target(stock, goal)
+    if run is not None and target is not None:
         allowed = allowable_catch(stock, run, target)
         result.headline += allowed.headline
         result.warnings += allowed.warnings

@@ -1,7 +1,7 @@
 """The escapement goal, from the brood table."""
 
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Result
@@ -25,7 +25,7 @@ def goal(stock: Stock, escapement: Escapement, table: BroodTable) -> Result:
         for brood in table.broods
         if brood.spawners and (not chosen or brood.year in chosen)
     ]
-    options = FitOptions(**{own.name: stock.settings[own.name] for own in fields(FitOptions)})
+    options = FitOptions.of(stock.settings)
     if stock.settings["young_per_spawner"] is None:
         options = replace(options, young_per_spawner=_young_per_spawner(escapement, table))
     result = fit_goal(pairs, options, "goal")

@@ -7,13 +7,14 @@ from functools import cached_property
 from fieldtool.forms.names import fold_name
 from fieldtool.postseason.ages import total_age
 from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.inputs.tables import ALL_FISHERIES
 from fieldtool.postseason.results import Cell, Result, figures, grouped, year_spans
 from fieldtool.postseason.steps.catches import Catch, reported_catches
 from fieldtool.postseason.steps.escapement import Escapement
 from fieldtool.postseason.steps.juveniles import JuvenileProduction
 from fieldtool.postseason.steps.tag_expansion import expanded_catches
 from fieldtool.postseason.steps.tag_ratios import RatioEstimates, ratio_estimates
-from fieldtool.stats.quantity import measured, total
+from fieldtool.stats.quantity import Quantity, measured, total
 
 
 @dataclass
@@ -61,8 +62,13 @@ def harvest(stock: Stock, escapement: Escapement, juveniles: JuvenileProduction)
     reported, unaged = reported_catches(stock, escapement, result)
     ratios = ratio_estimates(stock, escapement, result) if by_ratio else RatioEstimates()
     expanded = ratios.catches if by_ratio else expanded_catches(stock, juveniles.theta, result)
-    overridden = {(catch.year, catch.age) for catch in given if catch.from_tags}
-    catches = [*given, *reported, *(catch for catch in expanded if (catch.year, catch.age) not in overridden)]
+    by_hand = grouped((catch for catch in given if catch.from_tags), lambda catch: (catch.year, catch.age))
+
+    def is_overridden(catch: Catch) -> bool:
+        names = {own.fishery for own in by_hand.get((catch.year, catch.age), ())}
+        return any(name == catch.fishery or ALL_FISHERIES in (name.lower(), catch.fishery) for name in names)
+
+    catches = [*given, *reported, *(catch for catch in expanded if not is_overridden(catch))]
     from_tags, others = ([catch for catch in catches if catch.from_tags == kind] for kind in (True, False))
     has_tags, has_reports = bool(from_tags or stock.tables["tag_strata"]), bool(others or unaged)
     found = Harvest(
@@ -90,7 +96,7 @@ def _add_tables(found: Harvest, escapement: Escapement) -> None:
     names = escapement.ages.harvested
     found.result.tables = {
         "harvest_by_year": [
-            {"year": year, **figures("harvest", total(catch.cell.value for catch in own), full=True)}
+            {"year": year, **figures("harvest", _years_total(own), full=True)}
             for year, own in sorted(grouped(found.catches, lambda catch: catch.year).items())
         ],
         **found.result.tables,
@@ -101,6 +107,12 @@ def _add_tables(found: Harvest, escapement: Escapement) -> None:
             for (year, age, fishery), own in sorted(grouped(found.catches, lambda catch: catch[:3]).items())
         ],
     }
+
+
+def _years_total(catches: list[Catch]) -> Quantity:
+    """The errors of one catch's ages cancel when they are added up again."""
+    fish = total(catch.cell.value for catch in catches)
+    return fish.in_full() if fish.full_variance < fish.variance else fish
 
 
 def _warn_of_gaps(reported: list[Catch], from_tags: list[Catch], result: Result) -> None:

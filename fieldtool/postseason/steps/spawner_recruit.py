@@ -41,6 +41,10 @@ class FitOptions:
     lognormal_correction: bool = True
     goal_range: str = "msy90"
 
+    @classmethod
+    def of(cls, settings: Values) -> "FitOptions":
+        return cls(**{name: settings[name] for name in vars(cls())})
+
 
 def fit_goal(pairs: Sequence[Pair], options: FitOptions, name: str) -> Result:
     result = Result(name, figures=dict.fromkeys(_NEEDED))
