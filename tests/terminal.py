@@ -68,12 +68,12 @@ class Terminal:
         self.wait_for(*awaited)
 
     def choose(self, words, *awaited):
-        """Move down a list to the row that starts with these words, and press Enter."""
-        self.wait_for(" Name  ", words)
-        rows = [line[1:] for line in self._screen.display]
-        header = next(at for at, row in enumerate(rows) if row.startswith("Name  "))
-        place = next(at for at, row in enumerate(rows[header + 1 :]) if row.startswith(words))
-        self.type("<home>" + "<down>" * place + "<enter>", *awaited)
+        """Move along a list to the row that starts with these words, and press Enter."""
+        self.wait_for("\n>", words)
+        rows = self._screen.display
+        current = next(at for at, row in enumerate(rows) if row.startswith(">"))
+        wanted = next(at for at, row in enumerate(rows) if at and row[1:].startswith(words))
+        self.type("<down>" * (wanted - current) + "<up>" * (current - wanted) + "<enter>", *awaited)
 
     def wait_for(self, *words, seconds=60):
         """When the output that put all these words on screen arrived."""

@@ -35,7 +35,7 @@ class _Count(NamedTuple):
 
 def _history(season: Season, form: str, species: str | None, site: str | None) -> list[_Count]:
     """A row that names this log comes last, and so replaces one for the same day that names none."""
-    logs = [form] if _adults_logged_too(season, form, species, site) else [form, None]
+    logs = logs_continued(season, form, species, site)
     rows = season.select("history", "date", "site", "count", "status", "log", species=species, site=site)
     return [
         _Count(day_of(date), row_site, count, status == "partial")
@@ -122,9 +122,10 @@ def quartile_date(run: dict[dt.date, int], share: float) -> str:
     return dt.date.fromordinal(day).isoformat()
 
 
-def _adults_logged_too(season: Season, form: str, species: str | None, site: str | None) -> bool:
-    """History that names no log is taken for adults where the site counts both adults and fry."""
-    return form == "fyke" and bool(logged(season, ["weir", "fish_wheel"], "site", None, species=species, site=site))
+def logs_continued(season: Season, form: str, species: str | None, site: str | None) -> list[str | None]:
+    """History that names no log is the weir's where the site has one, and is adults' where it also counts fry."""
+    ahead = {"weir": [], "fyke": ["weir", "fish_wheel"]}.get(form, ["weir"])
+    return [form] if logged(season, ahead, "site", None, species=species, site=site) else [form, None]
 
 
 def _years_back(day: dt.date, first: dt.date, last: dt.date) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fieldtool.inseason.catalog import answer
 from fieldtool.inseason.defined import defined_for
+from fieldtool.inseason.earlier_years import logs_continued
 from fieldtool.inseason.estimators import ESTIMATORS
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.scope import logged
@@ -60,7 +61,9 @@ def _ways(season: Season, asked: Question, every_way: bool) -> list[Question]:
         case "projection" | "backtest":
             aimed = any(defined_for(season, kind, asked.species, asked.site) for kind in ("goal", "forecast"))
             adults = asked.form == "weir" or (asked.form == "marking" and has("recovery", species=asked.species))
-            return [asked] * (has("history", **here) or (aimed and adults))
+            continued = logs_continued(season, asked.form or "weir", asked.species, asked.site)
+            has_history = any(log in continued for (log,) in season.select("history", "log", distinct=True, **here))
+            return [asked] * (has_history or (aimed and adults))
         case "outmigration":
             return [asked] * has("efficiency", **here)
         case "peak" | "foot_to_weir":
