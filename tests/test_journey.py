@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -116,8 +117,8 @@ def leader_plans_and_trades_with_a_second_camp():
         tent.idle(0.3)
         tent.type("<escape>", HOME, "to check: press K")
         tent.type("k", "two laptops")
-        tent.type("<enter>", "used for now", "\n>", "520")
-        tent.type("<down>" * ("520" not in tent.text.partition("\n>")[2].splitlines()[0]) + "<enter>", "Y yes")
+        tent.type("<enter>", "used for now", "count 520 (", "count 250 (")
+        tent.type(re.search(r"^.(\d) .*count 520", tent.text, re.MULTILINE)[1], "Y yes")
         tent.type("y", "still pending")
         tent.type("<escape>", HOME)
         tent.type("e", "1,270 through 3 Jul", "goal 12,000 to 25,000", "Chances")

@@ -1,9 +1,10 @@
 """A day's count against the days around it."""
 
 import datetime as dt
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from fieldtool.checks.flag import Flag, Records, flag
 from fieldtool.forms.names import fold_name
@@ -14,6 +15,8 @@ NEIGHBOURS_A_SIDE, REACH_DAYS = 2, 7
 # Smaller differences are ordinary at the ends of a run, and matter little to any total.
 LEAST_DIFFERENCE = 50
 SHORTEST_NIGHT_HOURS = 3
+# Small counts often agree by chance; the odds against that grow with their product.
+LEAST_COINCIDENCE = 200
 
 
 def far_from_neighbours(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
@@ -92,3 +95,18 @@ def whole_day_and_shifts(records: Records, form: Form, rows: Sequence[Values]) -
                 f"There is a whole-day count as well as shifts ({counts}). They are added, so fish may count twice."
             )
             yield flag("day_and_shifts", form, same_day, problem, sorted(other["count"] for other in same_day))
+
+
+def same_at_two_sites(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    """A sheet saved under the wrong site, and then typed again under the right one."""
+    for date in dict.fromkeys(row["date"] for row in rows):
+        sheets = defaultdict(list)
+        for row in records.having(form.name, "date", date):
+            if row["count"]:
+                sheets[row["site"]].append(row)
+        for one, other in combinations(sheets.values(), 2):
+            counts, theirs = (sorted((row["species"], row["count"]) for row in sheet) for sheet in (one, other))
+            if counts == theirs and math.prod(abs(count) for _, count in counts) >= LEAST_COINCIDENCE:
+                sites = f"{one[0]['site']} and {other[0]['site']}"
+                problem = f"The counts at {sites} are the same. If one site is wrong, delete its records."
+                yield flag("same_at_two_sites", form, [*one, *other], problem, counts)

@@ -14,13 +14,14 @@ from fieldtool.wording import quoted
 Check = Callable[[Records, Form, Sequence[Values]], Iterator[Flag]]
 
 _ONE_FISH = (sizes.unusual_size, labels.scales_shared, labels.unlisted_species)
+_DAILY_COUNT = (daily_logs.far_from_neighbours, daily_logs.same_at_two_sites)
 _BY_FORM: dict[str, tuple[Check, ...]] = {
     "marking": (tags.applied_twice, *_ONE_FISH),
-    "recovery": (tags.against_marking, *_ONE_FISH),
+    "recovery": (tags.against_marking, tags.entered_twice, *_ONE_FISH),
     "sample": _ONE_FISH,
-    "weir": (daily_logs.far_from_neighbours, daily_logs.whole_day_and_shifts),
-    "fish_wheel": (daily_logs.far_from_neighbours,),
-    "fyke": (daily_logs.far_from_neighbours, daily_logs.short_whole_night),
+    "weir": (*_DAILY_COUNT, daily_logs.whole_day_and_shifts),
+    "fish_wheel": _DAILY_COUNT,
+    "fyke": (*_DAILY_COUNT, daily_logs.short_whole_night),
     "tagging": (wire_tags.counters, wire_tags.codes, wire_tags.unfinished),
     "creel_count": (creel.more_interviews_than_boats,),
     "creel_interview": (creel.more_interviews_than_boats, creel.hours_disagree),

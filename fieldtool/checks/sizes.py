@@ -14,7 +14,7 @@ def outside_usual_range(_records: Records, form: Form, rows: Sequence[Values]) -
     for name, spec in form.fields.items():
         for row in rows if spec.usual else ():
             if spec.usual and row[name] is not None and not spec.usual[0] <= row[name] <= spec.usual[1]:
-                problem = f"{name} {as_display(row[name])} is unusual; usual is {range_words(*spec.usual)}."
+                problem = f"{spec.label} {as_display(row[name])} is unusual; usual is {range_words(*spec.usual)}."
                 yield flag("unusual_value", form, [row], problem, name, float(row[name]))
 
 
@@ -44,7 +44,8 @@ def unusual_size(records: Records, form: Form, rows: Sequence[Values]) -> Iterat
             limits, by_age = usual(measure, row["species"], stage, age[2:])
             if limits and (size := row.get(measure)) is not None and not limits[0] <= size <= limits[1]:
                 whom = f"{row['species']} of age {age}" if by_age else f"{row['species']} {stage}"
-                problem = f"{measure} {as_display(size)} is unusual for a {whom}; usual is {range_words(*limits)}."
+                value = f"{form.fields[measure].label} {as_display(size)}"
+                problem = f"{value} is unusual for a {whom}; usual is {range_words(*limits)}."
                 flags.append(flag("unusual_size", form, [row], problem, measure, float(size), whom))
         yield from flags or _odd_weight_for_length(form, row)
 
@@ -53,5 +54,5 @@ def _odd_weight_for_length(form: Form, row: Values) -> Iterator[Flag]:
     length, weight = row["length_mm"], row.get("weight_g")
     low, high = read_schema("shared/sizes.toml")["condition"]
     if length and weight and not low <= 1e5 * weight / length**3 <= high:
-        problem = f"weight_g {as_display(weight)} is unusual for a length of {as_display(length)} mm. Check both."
+        problem = f"Weight g {as_display(weight)} is unusual for a length of {as_display(length)} mm. Check both."
         yield flag("unusual_size", form, [row], problem, float(length), float(weight))

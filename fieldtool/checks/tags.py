@@ -47,6 +47,15 @@ def against_marking(records: Records, form: Form, rows: Sequence[Values]) -> Ite
             yield flag("tag_disagrees", form, [found], problem, problem)
 
 
+def entered_twice(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    for tag, date, site in dict.fromkeys((row["tag"], row["date"], row["site"]) for row in rows if row["tag"]):
+        found = records.having(form.name, "tag", tag)
+        same = [row for row in found if (row["date"], row["site"]) == (date, site) and not row["seen_before"]]
+        if len(same) > 1:
+            problem = f"Tag {tag} is entered twice here on one day. It counts once; delete one, or mark it Seen before."
+            yield flag("tag_entered_twice", form, same[::-1], problem, tag)
+
+
 def marking_records(records: Records, *tags: str) -> list[Values]:
     return [row for row in records.having("marking", "tag", *tags) if row["fate"] == "marked"]
 

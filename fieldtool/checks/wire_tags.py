@@ -15,18 +15,18 @@ from fieldtool.wording import short_date
 def counters(records: Records, form: Form, _rows: Sequence[Values]) -> Iterator[Flag]:
     machines = defaultdict(list)
     for row in records.all(form.name):
-        if row["machine_begin"] is not None and row["machine_end"] is not None:
+        if row["machine_end"] is not None:
             # A machine with no serial number of its own is only known to be the same one within a site.
             unnamed = row["injector"] == form.defaults["injector"]
             machines[fold_name(row["injector"]), row["site"] if unnamed else None].append(row)
     for uses in machines.values():
-        for earlier, later in pairwise(sorted(uses, key=lambda row: (row["date"], row["machine_begin"]))):
+        for earlier, later in pairwise(sorted(uses, key=lambda row: (row["date"], row["machine_end"]))):
             begin, last_end = later["machine_begin"], earlier["machine_end"]
-            if begin == last_end:
+            if begin in (None, last_end):
                 continue
             if begin > last_end:
                 check, what = "counter_skips", f"skips {begin - last_end}"
-            elif later["machine_end"] <= earlier["machine_begin"]:
+            elif later["machine_end"] <= (earlier["machine_begin"] or 0):
                 check, what = "counter_runs_backwards", "runs backwards"
             else:
                 check, what = "counter_overlaps", f"overlaps by {last_end - begin}"

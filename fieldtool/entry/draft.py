@@ -195,9 +195,20 @@ class Draft:
             found += ["it was deleted"] if state.deleted else news
         return found
 
-    def save(self) -> None:
+    def left_behind(self) -> list[Values]:
+        """The other species of a sheet, when a correction takes one of them to another day or site."""
+        stored = self.lines[0].stored
+        if not (self.editing and stored and self.form.line and self._moved()):
+            return []
+        sheet = [name for name in self.form.key if name not in self.form.line]
+        rows = self.season.rows(self.form.name, date=stored["date"])
+        return [row for row in rows if row["id"] != self.editing and all(row[n] == stored.get(n) for n in sheet)]
+
+    def save(self, *, whole_sheet: bool = False) -> None:
         """Write every line in one transaction."""
         with self.season.action():
+            for row in self.left_behind() if whole_sheet else ():
+                self.season.edit(self.form.name, row["id"], self._moved())
             for index in self.to_save():
                 line, entered = self.lines[index], self.readings()[index].entered
                 if line.record_id is None:
@@ -223,6 +234,10 @@ class Draft:
             if spec.enterable and (usual or (spec.required and not self.text(spot))):
                 stops.append(spot)
         return stops
+
+    def _moved(self) -> Values:
+        stored, now = self.lines[0].stored or {}, self.readings()[0].values
+        return {name: now.get(name) for name in ("date", "site") if name in stored and now.get(name) != stored[name]}
 
     def _reader(self) -> RecordReader:
         return self.season.reader(self.form, Dialect(today=self.today))

@@ -10,6 +10,7 @@ from fieldtool.entry.day_status import unfinished_batch
 from fieldtool.entry.desk import Desk
 from fieldtool.entry.draft import Draft, Spot, frozen, reopened
 from fieldtool.entry.field_day import FieldDay
+from fieldtool.entry.initials import name_typist
 from fieldtool.errors import DuplicateRecordError, FieldtoolError, SeasonFileError
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_text
@@ -49,7 +50,7 @@ class Typist:
         self._progress: list[str] = []
         self._saved_subject: Subject | None = None
         self._checked: set[Spot] = set()  # whose problems may be shown
-        self._confirming = False
+        self._confirming = self._offered_sheet = False
         self._warned_of: list[str] = []
         self._position = season.log.last_position()
         self._set_aside: Draft | None = None  # a new entry, while a stored record is being corrected
@@ -102,7 +103,7 @@ class Typist:
     def type(self, spot: Spot, text: str) -> None:
         self.draft.type(spot, text)
         self._checked.discard(spot)
-        self._confirming = False
+        self._confirming = self._offered_sheet = False
         # A flag on the record just saved stays in sight while the next is begun.
         if not self._flags:
             self.say("")
@@ -124,7 +125,7 @@ class Typist:
 
     def enter(self, spot: Spot) -> None:
         if self._confirming:
-            self.save()
+            self.save(whole_sheet=self._offered_sheet)
         elif self.draft.text(spot).strip() and self.draft.value(spot) is None:
             self.jump = spot
         elif stop := self.next_stop(spot):
@@ -146,7 +147,7 @@ class Typist:
         self.say(f"Read tag {tag}.", "good")
         return True
 
-    def save(self) -> None:
+    def save(self, *, whole_sheet: bool = False) -> None:
         draft = self.draft
         if problems := draft.problems():
             self._checked |= problems.keys()
@@ -161,8 +162,12 @@ class Typist:
         elif (replaced := draft.replacements()) and not self._confirming:
             self._confirming = True
             self.say(f"Already saved for this day. Enter again replaces {listed(replaced, 3)}.", "warn")
+        elif (others := draft.left_behind()) and not (self._confirming and self._offered_sheet):
+            self._confirming = self._offered_sheet = True
+            species = listed((row["species"] for row in others), 3)
+            self.say(f"That sheet also has {species}. Enter moves the whole sheet; Ctrl+S moves only this.", "warn")
         else:
-            self._write()
+            self._write(whole_sheet)
 
     def void_tag(self) -> None:
         """Record the tag on the form as one that went on no fish, and keep the rest for the next tag."""
@@ -282,14 +287,14 @@ class Typist:
     def _go_to_start(self) -> None:
         self.jump = next(iter(self.draft.stops() or self.draft.spots))
 
-    def _write(self) -> None:
+    def _write(self, whole_sheet: bool) -> None:
         draft = self.draft
         records = [draft.readings()[index].values for index in draft.to_save()]
         typed = [draft.readings()[index].values for index in draft.to_save() if draft.lines[index].typed]
         flags, is_new = coaching.flags(draft), not draft.shows_stored
-        self._confirming = False
+        self._confirming = self._offered_sheet = False
         try:
-            draft.save()
+            draft.save(whole_sheet=whole_sheet)
         except DuplicateRecordError as error:
             self.refresh()
             cure = (
@@ -297,7 +302,9 @@ class Typist:
                 if draft.editing
                 else "It came from elsewhere just now; check and save again."
             )
-            raise FieldtoolError(f"Not saved: that day and key already have a record. {cure}") from error
+            raise FieldtoolError(
+                f"Not saved: there is already a record for that day, site and species. {cure}"
+            ) from error
         except FieldtoolError as error:
             with suppress(FieldtoolError):
                 self.keep_draft()
@@ -309,7 +316,7 @@ class Typist:
         if not draft.editing:
             self.queue = self.queue[1:]
             if draft.was_typed(Spot("crew")) and first.get("crew"):
-                self.season.name_author(first["crew"])
+                name_typist(self.season, self.desk, first["crew"])
         self.next_step = step_after(self.season, self.form, records) if is_new else None
         # The record is safe by now, so trouble with the desk must not read as a failed save.
         with suppress(FieldtoolError):

@@ -49,12 +49,19 @@ def back_up(season: Season, *, after: dt.timedelta = dt.timedelta(0)) -> Path | 
 
 def backups(path: Path) -> list[Path]:
     """Oldest first."""
-    return [backup_folder(path) / name[0] for name in _backup_names(path)]
+    return [file for file, _, _ in described(path)]
 
 
-def time_of(backup: Path) -> str:
-    """When one of the rotating backups was made, by the laptop's clock."""
-    return f"{dt.datetime.strptime(_NAME.findall(backup.name)[0][1], _TIME):%Y-%m-%d %H:%M}"
+def described(path: Path) -> list[tuple[Path, str, int]]:
+    """Each backup, with its time by the laptop's clock and its number of changes. Oldest first."""
+    return [
+        (
+            backup_folder(path) / name[0],
+            f"{dt.datetime.strptime(name['time'], _TIME):%Y-%m-%d %H:%M}",
+            int(name["position"]),
+        )
+        for name in _backup_names(path)
+    ]
 
 
 @dataclass(frozen=True)

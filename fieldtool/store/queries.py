@@ -10,6 +10,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.reader import Dialect
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.store import tables
+from fieldtool.store.daily_counts import history_rows
 from fieldtool.store.file import explained
 from fieldtool.store.season import Season
 from fieldtool.store.versions import states
@@ -54,6 +55,11 @@ def last_date(season: Season, form: Form) -> str | None:
         return None
     last: str | None = _one(season, f'SELECT max(date) FROM "{form.name}" WHERE date NOT NULL', [])
     return last
+
+
+def as_history(season: Season) -> list[Values]:
+    """What this season gives to the history form of later ones."""
+    return history_rows(lambda form, *columns: season.select(form, "site", "species", "date", "count", *columns))
 
 
 def last_logged_day(season: Season) -> str:

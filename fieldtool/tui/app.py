@@ -11,6 +11,7 @@ from textual.theme import Theme
 from fieldtool import laptop
 from fieldtool.entry.desk import Desk
 from fieldtool.entry.field_day import FieldDay
+from fieldtool.entry.initials import recall_typist
 from fieldtool.entry.typist import Typist
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
@@ -64,6 +65,7 @@ class FieldApp(App[Opening | None]):
         if season:
             self.season, self.field_day = season, FieldDay(season)
             self.desk = Desk(desk_folder or laptop.state_folder(), season.path, f"{season.project} {season.year}")
+            recall_typist(season, self.desk)
         self._start_form, self._unopened, self._restored = start_form, unopened, restored
         self._backup_trouble = ""
         self.helper = Helper()
@@ -77,7 +79,7 @@ class FieldApp(App[Opening | None]):
         if not self.has_season:
             from fieldtool.tui.seasons import SeasonsScreen, SetupScreen
 
-            first = SeasonsScreen(*self._unopened) if self._unopened else SetupScreen({})
+            first = SeasonsScreen(*self._unopened) if self._unopened else SetupScreen(None)
             self.push_screen(first, lambda _: self.exit())
             return
         self.set_interval(BACKUP_CHECK_SECONDS, self.back_up)

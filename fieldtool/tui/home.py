@@ -13,6 +13,7 @@ from textual.widgets import DataTable
 from fieldtool import laptop
 from fieldtool.checks.review import count_open
 from fieldtool.entry.day_status import day_status
+from fieldtool.entry.initials import name_typist
 from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
 from fieldtool.errors import FieldtoolError
@@ -126,7 +127,7 @@ class HomeScreen(FieldScreen):
 
     def action_person(self) -> None:
         def name(initials: str) -> None:
-            self.season.name_author(printable(initials[:40]))
+            name_typist(self.season, self.field_app.desk, printable(initials[:40]))
             self._show_day()
 
         self.ask("Who is typing?", "Your initials go in the Crew field, and on each change you make:", name)

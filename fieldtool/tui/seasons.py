@@ -1,7 +1,6 @@
 """Going to another season, a new one, or a backup. None of it needs a season to be open."""
 
 import re
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -16,12 +15,14 @@ from fieldtool.store import backup
 from fieldtool.store.configure import start_season
 from fieldtool.store.file import project_and_year
 from fieldtool.store.places import removable_drives, typed_path
+from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen, Opening
 from fieldtool.tui.chrome import Keys
 from fieldtool.tui.files.picker import SEASON_FILES, FilePicker
 from fieldtool.tui.menu import Choice, Menu
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.settings import LISTS, chosen_logs, log_fields, settings_answers
+from fieldtool.wording import counted
 
 
 class SeasonsScreen(Menu):
@@ -44,8 +45,7 @@ class SeasonsScreen(Menu):
         return "Everything in the season that you leave is saved, and its half-typed forms are kept."
 
     def _start(self) -> None:
-        like = settings_answers(self.season) | {"project": self.season.project} if self.field_app.has_season else {}
-        self.app.push_screen(SetupScreen(like))
+        self.app.push_screen(SetupScreen(self.season if self.field_app.has_season else None))
 
     def _pick(self) -> None:
         self.app.push_screen(FilePicker("Open a season", partial(self.call_later, self._open), SEASON_FILES))
@@ -60,12 +60,17 @@ class SeasonsScreen(Menu):
 
     def _restore(self) -> None:
         choices: list[Choice] = [
-            (backup.time_of(file), "automatic backup", partial(self._offer, path, file))
+            (made, f"automatic backup, of {counted(changes, 'change')}", partial(self._offer, path, file))
             for path in filter(None, [self._path])
-            for file in reversed(backup.backups(path))
+            for file, made, changes in reversed(backup.described(path))
         ]
         choices.append(("A copy elsewhere", "such as one made with D, on a USB stick", self._pick_copy))
-        self.app.push_screen(Menu("Restore", "The file that is replaced is kept beside it.", choices))
+        now = (
+            f"This season has {counted(self.season.log.last_position(), 'change')}. "
+            if self.field_app.has_season
+            else ""
+        )
+        self.app.push_screen(Menu("Restore", f"{now}The file that is replaced is kept beside it.", choices))
 
     def _pick_copy(self) -> None:
         def picked(copy: Path) -> None:
@@ -81,8 +86,9 @@ class SetupScreen(Questionnaire):
     SUBMIT = "start"
     BINDINGS = [Binding("f2", "seasons", "Open or restore")]
 
-    def __init__(self, like: Mapping[str, object]) -> None:
-        """`like` has the answers of the season that this one follows, if any."""
+    def __init__(self, last: Season | None) -> None:
+        """`last` is the season that is open, whose answers are offered again."""
+        self._last, year = last, clock.now().year
         fields = [
             Field("project", "Project", "name", "Such as Fish Creek. Use the same name on every laptop.", span=2),
             Field("year", "Year", "integer", "The season's year."),
@@ -91,9 +97,16 @@ class SetupScreen(Questionnaire):
             Field("file", "Season file", "text", "Where it is kept. Name a file that exists to open it.", span=3),
         ]
         intro = "Start a season: name it, then type y beside each log that this camp keeps."
-        if not like:
+        if last:
+            intro += (
+                "\nA later year of this project gets its counts as earlier years, and its own fields, plans and "
+                "assumptions. Set the new goal under L."
+            )
+            answers = settings_answers(last) | {"project": last.project, "year": max(year, last.year + 1)}
+        else:
             intro += "\nIf you have a season already, or a copy on a USB stick, press F2."
-        super().__init__("fieldtool | New season", intro, fields, {**like, "year": clock.now().year})
+            answers = {"year": year}
+        super().__init__("fieldtool | New season", intro, fields, answers)
 
     def ghost(self, spec: Field) -> str:
         return str(self._suggested_path()) if spec.name == "file" else super().ghost(spec)
@@ -121,7 +134,17 @@ class SetupScreen(Questionnaire):
         if not re.fullmatch(r"\d{4}", year, re.ASCII):
             raise InvalidRecordError({"year": "Write the year with four digits."})
         lists = {"sites": self.answers["sites"], "species": self.answers["species"], "logs": chosen_logs(self.answers)}
-        start_season(path, self.answers["project"], int(year), lists).close()
+        with start_season(path, self.answers["project"], int(year), lists) as season:
+            if (
+                self._last
+                and fold_name(self._last.project) == fold_name(season.project)
+                and self._last.year < season.year
+            ):
+                from fieldtool.exchange.importing.history_rows import carry_over
+
+                carry_over(self._last, season)
+                if office := laptop.office_of(self._last.path):
+                    laptop.remember_office(path, office["address"], office["token"])
 
     def _suggested_path(self) -> Path:
         return _usual_path(f"{self.answers['project']} {self.answers['year']}")
@@ -131,7 +154,9 @@ def tell_of_restoring(screen: FieldScreen, restored: backup.Restored) -> None:
     app, said = screen.field_app, restored.summary(screen.season.path)
     if restored.changes_left_behind:
         merge = partial(app.run_job, "Restored", "fieldtool.tui.sync_jobs:merge_copy", restored.set_aside)
-        screen.confirm("Restored. Bring back the later changes too?", said, merge)
+        screen.confirm(
+            "Restored. Bring back the later changes too?", f"{said}\nRead bundles, under X, can do that later.", merge
+        )
     else:
         app.show_outcome("Restored", said, failed=False)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from textual.app import ComposeResult
 
@@ -15,6 +16,7 @@ from fieldtool.store.places import removable_drives, typed_path
 from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
+from fieldtool.tui.files.picker import SEASON_FILES, FilePicker
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.rows import Rows
 from fieldtool.wording import counted
@@ -25,13 +27,18 @@ from fieldtool_sync.season_replica import SeasonReplica
 
 
 def status_line(peer: Status) -> str:
-    unsent = (
-        f"{counted(peer.unsent, 'change')} unsent to {peer.peer}" if peer.unsent else f"Nothing unsent to {peer.peer}"
-    )
     in_transit = peer.unconfirmed - peer.unsent
-    unconfirmed = f", {in_transit:,} not yet confirmed" if in_transit else ""
-    last = f"last sync {local_time(peer.last_contact)}" if peer.last_contact else "never synced"
-    return f"{unsent}{unconfirmed}; {last}"
+    if peer.unsent:
+        state = f"{counted(peer.unsent, 'change')} unsent to {peer.peer}" + f", {in_transit:,} unconfirmed" * bool(
+            in_transit
+        )
+    elif in_transit:
+        state = f"{counted(in_transit, 'change')} in bundles that {peer.peer} has not confirmed"
+    else:
+        state = f"Nothing unsent to {peer.peer}"
+    if in_transit:
+        return state
+    return f"{state}; {f'last sync {local_time(peer.last_contact)}' if peer.last_contact else 'never synced'}"
 
 
 class SyncScreen(FieldScreen):
@@ -44,7 +51,7 @@ class SyncScreen(FieldScreen):
             ("Sync now", "both ways, in the background; also F5 on any screen", lambda: self.field_app.action_sync()),
             ("Write a bundle", "for a USB stick, satellite mail or a messenger", self._write),
             ("Read bundles", "from a file, or all that are on a stick", self._read),
-            ("Earlier years", "fetch their daily counts from the office", self._fetch),
+            ("Earlier years", "their daily counts, from the office or last year's season", self._fetch),
             ("Set up", "the office's address and token; this laptop's name", self._set_up),
         ]
 
@@ -76,15 +83,18 @@ class SyncScreen(FieldScreen):
 
     def _read(self) -> None:
         def read(place: str) -> None:
+            if typed_path(place).is_dir():
+                laptop.remember("copy_folder", str(typed_path(place).resolve()))
             self.field_app.run_job("Read bundles", "fieldtool.tui.sync_jobs:read_bundles", typed_path(place))
 
         self.ask("Read bundles", "A bundle, a folder of them, or another laptop's copy of the season:", read, _stick())
 
     def _fetch(self) -> None:
+        fetch = partial(self.field_app.run_job, "Earlier years", "fieldtool.tui.sync_jobs:fetch_history")
         if laptop.office_of(self.season.path):
-            self.field_app.run_job("Earlier years", "fieldtool.tui.sync_jobs:fetch_history")
+            fetch(None)
         else:
-            self._set_up()
+            self.app.push_screen(FilePicker("Pick last year's season", fetch, SEASON_FILES))
 
     def _set_up(self) -> None:
         self.app.push_screen(OfficeScreen(self.season))
@@ -132,7 +142,7 @@ class WriteBundleScreen(Questionnaire):
             "new": False,
             "all": False,
             "text": False,
-            "folder": _stick() or season.path.resolve().parent,
+            "folder": _stick(),
         }
         super().__init__("Write a bundle", "It holds what that peer is not known to have.", fields, values)
 
@@ -145,8 +155,9 @@ class WriteBundleScreen(Questionnaire):
                 raise InvalidRecordError({name: str(problem)}) from None
         if flags["new"] and flags["all"]:
             raise InvalidRecordError({"all": "This contradicts Only new. Say yes to one of them."})
-        if not folder.is_dir():
-            raise InvalidRecordError({"folder": "There is no such folder. Plug in the stick, or check the name."})
+        if not (self.answers["folder"].strip() and folder.is_dir()):
+            raise InvalidRecordError({"folder": "Name a folder that exists, such as the USB stick's."})
+        laptop.remember("copy_folder", str(folder.resolve()))
         peer = self.answers["peer"].strip() or OFFICE
         name = re.sub(r"\W+", "-", f"{self.season.laptop} to {peer} {clock.now():%Y-%m-%d %H%M%S}")
         file = folder / f"{name}.{'txt' if flags['text'] else 'ftb'}"

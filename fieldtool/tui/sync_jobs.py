@@ -34,8 +34,8 @@ def merge_copy(season: Season, copy: Path) -> str:
     return targets.summary(season, tally)
 
 
-def fetch_history(season: Season) -> str:
-    office = laptop.office_of(season.path)
+def fetch_history(season: Season, earlier_season: Path | None) -> str:
+    office = {"address": str(earlier_season), "token": ""} if earlier_season else laptop.office_of(season.path)
     with targets.open_target(office["address"], office["token"]) as target:
         return store_history(season, target.earlier_counts(season.project, season.year))
 

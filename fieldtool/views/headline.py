@@ -23,6 +23,7 @@ _LOG_TITLES = {
     **{"weir": "Weir count", "fish_wheel": "Fish wheel", "fyke": "Fyke catch", "marking": "Marking catch"},
     **{"gillnet": "Gillnet", "minnow_trap": "Minnow traps", "sample": "Fish sample"},
 }
+_PROJECTED_FROM = {"weir": "Weir", "marking": "Marks", "fish_wheel": "Wheel", "fyke": "Fyke"}
 _HEADLINES = ("projection", "abundance", "weir", "timing", "spawners", "fry", "outmigration", "retention", "creel")
 _EFFORT_UNITS = {"hours": "angler-hours", "salmon_hours": "salmon-hours"}
 
@@ -119,11 +120,20 @@ def season_headlines(season: Season) -> str:
         return "None yet. They appear as the logs are typed."
     names = [subject(result, with_site=False) for result in results]
     names = [subject(result) if names.count(name) > 1 else name for name, result in zip(names, results, strict=True)]
+    names = [_with_source(name, result, results) for name, result in zip(names, results, strict=True)]
     width = max(map(len, names))
     return "\n".join(
         f"{f'!{len(result.warnings)}' if result.warnings else '':>2} {name:<{width}} {brief(result)}"
         for name, result in zip(names, results, strict=True)
     )
+
+
+def _with_source(name: str, result: Estimate, shown: list[Estimate]) -> str:
+    """Where one species is projected from two logs, each line says which."""
+    projections = [own for own in shown if own.name == "projection" and own.species == result.species]
+    if result.name != "projection" or len({own.details["form"] for own in projections}) < 2:
+        return name
+    return name.replace(TITLES["projection"], f"{_PROJECTED_FROM[result.details['form']]} projection", 1)
 
 
 def brief(result: Estimate) -> str:

@@ -10,6 +10,7 @@ from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
 from fieldtool.store.file import APPLICATION_ID
+from fieldtool.store.queries import as_history
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed
 from fieldtool_sync import peers
@@ -32,7 +33,7 @@ class Target(Protocol):
 
 class _OtherSeason:
     def __init__(self, season: Season) -> None:
-        self.path, self.replica = season.path, SeasonReplica(season)
+        self._season, self.path, self.replica = season, season.path, SeasonReplica(season)
 
     def exchange(self, data: bytes) -> bytes:
         request = decode(data, REQUEST_LIMITS, "The request")
@@ -45,7 +46,12 @@ class _OtherSeason:
         return [{"project": self.replica.project, "year": self.replica.year, "laptops": []}]
 
     def earlier_counts(self, project: str, year: int) -> list[Values]:
-        raise SyncError("That is a season file. Earlier years come from a central store.")
+        if fold_name(self.replica.project) != fold_name(project) or self.replica.year >= year:
+            raise SyncError(
+                f"That file holds {self.replica.project} {self.replica.year}. Name an earlier season of {project}, or "
+                "a central store."
+            )
+        return as_history(self._season)
 
 
 def is_server(address: str) -> bool:

@@ -124,7 +124,7 @@ def test_a_leaders_ranges_replace_ours(season, log):
     log("weir", count=500)
     define(season, "range", {"species": "chum", "low": 400, "high": 1000})
     define(season, "field", {"form": "weir", "name": "count", "usual_high": 400})
-    assert [flag.problem for flag in check(season)] == ["count 500 is unusual; usual is up to 400."]
+    assert [flag.problem for flag in check(season)] == ["Count 500 is unusual; usual is up to 400."]
 
 
 def test_the_command_exits_1_while_any_flag_is_open(cli, season, log):
@@ -149,3 +149,25 @@ def test_a_fish_of_a_species_that_the_season_does_not_list(season, log):
     assert check(season) == []
     configure(season, {"species": "king"})
     assert [flag.check for flag in check(season)] == ["unlisted_species"]
+
+
+@pytest.mark.parametrize(("counts", "flagged"), [((120, 8), True), ((3, 2), False)])
+def test_a_sheet_typed_again_under_another_site_is_flagged(season, log, counts, flagged):
+    for site in ("Upper", "Lower"):
+        for species, count in zip(("chum", "pink"), counts, strict=True):
+            log("weir", site=site, species=species, count=count)
+    assert [flag.check for flag in check(season)] == ["same_at_two_sites"] * flagged
+
+
+@pytest.mark.parametrize("seen_before", [False, True])
+def test_a_recapture_entered_twice_is_flagged(season, log, seen_before):
+    log("marking", tag="104")
+    log("recovery", tag="104")
+    log("recovery", tag="104", seen_before=seen_before)
+    assert [flag.check for flag in check(season)] == ["tag_entered_twice"] * (not seen_before)
+
+
+def test_a_counter_reading_with_no_start_is_still_held_against_the_next(season, log):
+    log("tagging", "07-02", tag_code="041205", machine_end=21000, tagged=2600)
+    log("tagging", tag_code="041205", machine_begin=2100, machine_end=3000, retags=0)
+    assert "counter_overlaps" in [flag.check for flag in check(season)]

@@ -195,3 +195,10 @@ def test_it_beats_the_mean_share_method_on_chilkoot_and_situk(outside, tmp_path)
     assert scores["cases"] == 48
     assert scores["ratio"] <= 0.7
     assert scores["coverage"] >= 0.85
+
+
+def test_a_wheel_beside_a_weir_does_not_take_the_weirs_earlier_years(season, history, counts, log):
+    log("weir", "06-20", count=50)
+    log("fish_wheel", "06-20", count=5, hours=24)
+    assert estimate(season, "projection", form="weir").estimate
+    assert "another log's" in estimate(season, "projection", form="fish_wheel").warnings[0]

@@ -1,4 +1,6 @@
-from fieldtool import check, configure, define, undefine
+import pytest
+
+from fieldtool import Season, check, configure, define, undefine
 
 
 async def test_undo_shows_what_it_will_take_back(sit, camp, log):
@@ -81,3 +83,27 @@ async def test_a_retired_field_leaves_the_form_but_shows_on_records_that_have_it
         assert "Lice" not in " ".join(user.lines[:10])
         await user.press("f2", "enter")
         assert "Lice 12" in user.sees
+
+
+@pytest.mark.parametrize(("key", "moved"), [("enter", 2), ("ctrl+s", 1)])
+async def test_a_sheet_typed_under_the_wrong_day_moves_whole_or_by_species(sit, camp, log, key, moved):
+    record = log("weir", count=5)
+    log("weir", species="pink", count=6)
+    async with sit(camp) as user:
+        user.app.show_form("weir", editing=record)
+        await user.settle()
+        await user.type("<up><up><up>7/2<ctrl+s>")
+        assert "That sheet also has pink" in user.sees
+        await user.press(key)
+    assert len(camp.rows("weir", date="2025-07-02")) == moved
+
+
+@pytest.mark.parametrize(("restart", "kept"), [("2025-07-03 23:00", True), ("2025-07-04 08:00", False)])
+async def test_initials_outlast_a_restart_but_not_the_day(sit, camp, set_clock, restart, kept):
+    async with sit(camp) as user:
+        await user.press("p")
+        await user.type("AB<enter>")
+    set_clock(restart)
+    with Season.open(camp.path) as again:
+        async with sit(again) as user:
+            assert ("Typing as AB" in user.sees) == kept

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fieldtool import Season, laptop
+from fieldtool import Season, define, laptop
 from fieldtool.store import backup
 from fieldtool.tui.base import Opening
 
@@ -20,15 +20,32 @@ def counts(path):
         return [row["count"] for row in season.rows("weir")]
 
 
-async def test_next_years_season_starts_with_this_ones_sites_and_species(sit, camp):
+async def test_next_years_season_starts_with_this_ones_counts_and_fields_but_not_its_goal(sit, camp, log):
+    log("weir", count=40)
+    log("history", "2024-07-03", count=30)
+    define(camp, "goal", {"species": "chum", "lower": 10})
+    define(camp, "field", {"form": "weir", "name": "turbidity", "type": "number"})
     async with sit(camp) as user:
         await user.press("l")
         await user.choose("Seasons")
         await user.choose("Start a season")
-        await user.type("<enter>2026<ctrl+s>")
+        await user.type("<ctrl+s>")
     with Season.open(user.app.return_value.path) as season:
         assert (season.project, season.year) == ("Test Creek", 2026)
         assert (season.settings.sites, season.settings.species) == (["Creek"], ["chum"])
+        assert season.select("history", "date", "count") == [("2024-07-03", 30), ("2025-07-03", 40)]
+        assert "turbidity" in season.form("weir").fields
+        assert season.settings.defined("goal") == []
+
+
+async def test_a_camp_with_no_office_takes_earlier_years_from_last_years_file(sit, camp):
+    with Season.create("last.db", project=camp.project, year=2024) as last:
+        last.add("weir", {"date": "2024-07-03", "site": "Creek", "species": "chum", "count": 30})
+    async with sit(camp) as user:
+        await user.press("x")
+        await user.choose("Earlier years")
+        await user.choose("last.db")
+        assert "1 day added" in user.sees
 
 
 async def test_an_earlier_season_is_picked_from_a_list(sit, camp):

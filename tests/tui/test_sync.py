@@ -51,9 +51,7 @@ async def test_a_leader_trades_bundles_and_settles_a_conflict(sit, cli, camp, lo
         assert "from upper: 2 new changes" in user.sees
         await user.press("escape", "escape", "k", "enter")
         assert "entered on two laptops" in user.sees
-        if "> used for now count 222" not in user.sees.replace(">u", "> u"):
-            await user.press("down")
-        await user.press("enter", "y")
+        await user.press(next(line[1] for line in user.lines if line[1].isdigit() and "count 222" in line), "y")
         assert "0 open flags" in user.sees
         await user.press("escape", "x", "down", "enter")
         await user.type("upper<enter><enter><enter>y<enter>stick<enter>")

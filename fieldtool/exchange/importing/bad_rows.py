@@ -13,6 +13,7 @@ from fieldtool.exchange.reading.grid import Grid
 from fieldtool.exchange.reading.layout import Layout
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import parse_number
+from fieldtool.wording import counted
 
 PROBLEM_COLUMN = "import_problem"
 
@@ -29,12 +30,17 @@ def set_aside(form: Form, found: FileRecords, every_row: Sequence[FileRecord]) -
     for record in every_row if form.key else ():
         lines_of_key[form.key_of(record.entered)].append(record.line)
         keys_of_line[record.line].append(form.key_of(record.entered))
-    waiting = list(reasons)
+    bad_lines, waiting = {record.line for record in found.bad}, list(reasons)
     for line in waiting:
         for other in [other for key in keys_of_line[line] for other in lines_of_key.pop(key, ())]:
             if other not in reasons:
                 reasons[other] = [f"goes with line {line}."]
                 waiting.append(other)
+    if good := sum(record.line in bad_lines for record in found.records):
+        found.notes.append(
+            f"{counted(good, 'good value')} in other columns of the skipped lines went with them. Until those lines "
+            "are put right and imported, that leaves a gap in every column."
+        )
     found.records = [record for record in found.records if record.line not in reasons]
     found.problems, found.hints = [], []
     return reasons

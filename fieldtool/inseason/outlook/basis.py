@@ -123,4 +123,6 @@ def history_warnings(basis: Basis) -> list[str]:
 def no_history(season: Season, result: Estimate, site: str | None) -> str:
     elsewhere = logged(season, ["history"], "site", None, species=result.species)
     stored = f" They are stored only for {listed(elsewhere)}." if elsewhere and site not in elsewhere else ""
-    return f"there are no usable earlier years for {site}.{stored} Import their daily counts into the history log."
+    if site in elsewhere:
+        stored = " Those stored are another log's, or miss too much of the run."
+    return f"there are no usable earlier years for {site}.{stored} Import daily counts into Earlier years (history)."

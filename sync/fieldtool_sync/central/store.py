@@ -1,7 +1,6 @@
 """The central store as the office sees it."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -10,7 +9,7 @@ import sqlalchemy as sa
 from fieldtool.forms.catalog import shipped_forms
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
-from fieldtool.store.daily_counts import COUNT_COLUMNS, daily_counts
+from fieldtool.store.daily_counts import history_rows
 from fieldtool.store.projection import rebuild
 from fieldtool_sync.bundle import REQUEST_LIMITS, decode
 from fieldtool_sync.bundle_files import gaps
@@ -80,7 +79,6 @@ class CentralStore:
 
     def earlier_counts(self, project: str, year: int) -> list[Values]:
         """Rows for the history form: earlier seasons' daily counts, and the history that those seasons held."""
-        days: dict[tuple[Any, ...], Values] = {}
         with self.database.transaction() as connection:
             named = sa.select(schema.seasons.c.project).filter_by(folded_project=fold_name(project))
 
@@ -91,27 +89,7 @@ class CentralStore:
                     query.where(table.c.project.in_(named), table.c.year < year).order_by(table.c.year)
                 )
 
-            def note(site: str, species: str, date: str, count: int | None, status: str, log: str | None) -> None:
-                row = {"date": date, "site": site, "species": species, "count": count, "status": status, "log": log}
-                days[date, fold_name(site), species, log] = row
-
-            for site, species, date, *rest in earlier("history", "status", "log"):
-                note(site, species, date.isoformat(), *rest)
-            for form, columns in COUNT_COLUMNS.items():
-                runs = defaultdict(list)
-                for site, species, date, *rest in earlier(form, *columns):
-                    runs[site, species].append((date.isoformat(), *rest))
-                for (site, species), rows in runs.items():
-                    for date, (fish, partial) in daily_counts(form, rows).items():
-                        note(
-                            site,
-                            species,
-                            date,
-                            fish,
-                            "out" if fish is None else "partial" if partial else "complete",
-                            form,
-                        )
-        return sorted(days.values(), key=lambda row: row["date"])
+            return history_rows(earlier)
 
 
 def _update_plain_tables(connection: sa.Connection) -> None:
