@@ -12,6 +12,7 @@ from fieldtool.inseason.disputes import conflict_warnings
 from fieldtool.inseason.estimators import ESTIMATORS
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.spawners import METHODS
+from fieldtool.memory import no_garbage_collection
 from fieldtool.store.season import Season
 from fieldtool.wording import quoted, suggestion
 
@@ -44,7 +45,7 @@ def estimate(
 
 
 def answer(season: Season, asked: Question) -> Estimate:
-    with season.snapshot():
+    with season.snapshot(), no_garbage_collection():
         estimator = ESTIMATORS[asked.name]
         result = estimator.compute(season, asked)
         forms = [result.details["form"]] if result.details.get("form") else estimator.forms

@@ -1,6 +1,7 @@
 """What each interviewed boat adds to a creel estimate."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from statistics import fmean
 
 from fieldtool.forms.names import fold_name
@@ -38,7 +39,7 @@ def boat_answers(season: Season, question: Question, result: Estimate) -> dict[P
 
     None if a subset cannot be told, and the result then says why.
     """
-    boats = _by_boat(season, "creel_interview", question)
+    boats = _by_boat(season, "creel_interview", question, _interview_columns(question))
     values: dict[BoatKey, float] = {}
     notes: Counter[str] = Counter()
     blank = []
@@ -61,19 +62,28 @@ def boat_answers(season: Season, question: Question, result: Estimate) -> dict[P
     return answers
 
 
-def _by_boat(season: Season, form: str, question: Question, **equal_to: str | None) -> dict[BoatKey, list[Values]]:
-    boats = defaultdict(list)
-    for row in season.rows(form, site=question.site, **equal_to):
-        if row["boat"] and row["period"] and row["date"] <= (question.as_of or row["date"]):
+def _by_boat(
+    season: Season, form: str, question: Question, wanted: Sequence[str], species: str | None = None
+) -> dict[BoatKey, list[Values]]:
+    columns, boats = ("date", "site", "period", "boat", *wanted), defaultdict(list)
+    for values in season.select(form, *columns, site=question.site, species=species, through=question.as_of):
+        row = dict(zip(columns, values, strict=True))
+        if row["boat"] and row["period"]:
             boats[period_key(row), fold_name(row["boat"])].append(row)
     return boats
+
+
+def _interview_columns(question: Question) -> list[str]:
+    fish = ["kept", "released"] if question.quantity == "caught" else [question.quantity]
+    small = [f"{column}_small" for column in fish if set(question.subset) & set(BY_SIZE)]
+    return ["species", "charter", *fish, *small]
 
 
 def _sampled_part(
     season: Season, question: Question, kept: dict[BoatKey, float], result: Estimate
 ) -> dict[BoatKey, float] | None:
     """A fish not sampled counts as its stratum's sampled fish do. Dropping its boat would favour empty boats."""
-    sampled = _by_boat(season, "sample", question, species=result.species)
+    sampled = _by_boat(season, "sample", question, ("adipose_clipped", "maturity"), species=result.species)
     stratum_of = {period_key(row): fold_name(row["stratum"]) for row in season.rows("creel_count")}
     verdicts: dict[BoatKey, list[bool]] = {}
     by_stratum: dict[str | None, list[bool]] = defaultdict(list)

@@ -1,9 +1,6 @@
 """Importing a file: all of it or none, and never the same row twice."""
 
-import gc
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
@@ -14,6 +11,7 @@ from fieldtool.exchange.options import ImportOptions, Progress, silent
 from fieldtool.exchange.reading.file_records import ROWS_BETWEEN_REPORTS, FileRecords, Setting, records_of
 from fieldtool.exchange.reading.layout import lay_out
 from fieldtool.forms.spec import Form
+from fieldtool.memory import no_garbage_collection
 from fieldtool.store.log import Edit
 from fieldtool.store.season import Season
 from fieldtool.wording import counted
@@ -33,7 +31,7 @@ def import_file(
 
     `progress` is called now and then with a few words on how far a long import has got.
     """
-    with _no_garbage_collection():
+    with no_garbage_collection():
         return import_into(season, season.form(form), Path(path), options or ImportOptions(), progress)
 
 
@@ -95,15 +93,3 @@ def _store(season: Season, form: Form, plan: Plan, progress: Progress) -> None:
         season.write(form, plan.edits[start : start + ROWS_BETWEEN_REPORTS], plan.selection)
     carried = [(season.state(form, record), record, values) for record, values in plan.carried.items()]
     season.write(form, [(Edit(record, own, state.heads), state.entered | own) for state, record, own in carried])
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """An import makes millions of objects and no cycles, and looking for them would take a fifth of its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

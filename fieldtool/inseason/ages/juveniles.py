@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
-from statistics import fmean, stdev
+from statistics import fmean
 from typing import Any
+
+import numpy as np
 
 from fieldtool import stats
 from fieldtool.inseason.ages.fish_samples import keep_one_length_type, random_fish
@@ -67,7 +69,7 @@ def _mean(values: list[float]) -> dict[str, Any]:
     found = {"sampled": len(values), "mean": fmean(values) if values else None}
     if len(values) < 2:
         return found | dict.fromkeys(("sd", "se", "lower", "upper"))
-    mean, sd = fmean(values), stdev(values)
+    mean, sd = fmean(values), float(np.std(values, ddof=1))
     se = sd / math.sqrt(len(values))
     reach = t_quantile(len(values) - 1) * se
     return found | {"sd": sd, "se": se, "lower": max(0, mean - reach), "upper": mean + reach}
