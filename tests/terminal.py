@@ -12,6 +12,7 @@ import time
 
 import pyte
 
+PATIENCE_SECONDS = 60
 KEYS = {"enter": "\r", "tab": "\t", "escape": "\x1b", "delete": "\x1b[3~", "ctrl+s": "\x13", "ctrl+z": "\x1a"}
 KEYS |= {
     "up": "\x1b[A",
@@ -70,18 +71,27 @@ class Terminal:
     def choose(self, words, *awaited):
         """Move along a list to the row that starts with these words, and press Enter."""
         self.wait_for("\n>", words)
+        self.idle(0.2)  # A large frame arrives in pieces.
         rows = self._screen.display
         current = next(at for at, row in enumerate(rows) if row.startswith(">"))
         wanted = next(at for at, row in enumerate(rows) if at and row[1:].startswith(words))
         self.type("<down>" * (wanted - current) + "<up>" * (current - wanted) + "<enter>", *awaited)
 
-    def wait_for(self, *words, seconds=60):
+    def close_window(self):
+        """It must be gone before the next key, which would otherwise be read as part of an escape sequence."""
+        self.type("<escape>")
+        self._wait_until(lambda: "Esc close" not in self.text, "the window to close")
+
+    def wait_for(self, *words):
         """When the output that put all these words on screen arrived."""
+        return self._wait_until(lambda: all(word in self.text or word in self.prose for word in words), words)
+
+    def _wait_until(self, is_so, awaited):
         arrived = time.perf_counter()
-        deadline = arrived + seconds
-        while not all(word in self.text or word in self.prose for word in words):
+        deadline = arrived + PATIENCE_SECONDS
+        while not is_so():
             if not select.select([self._ours], [], [], max(0, deadline - time.perf_counter()))[0]:
-                raise TimeoutError(f"{words} never appeared on:\n{self.text}")
+                raise TimeoutError(f"Waited in vain for {awaited} on:\n{self.text}")
             arrived = self._read()
         return arrived
 
