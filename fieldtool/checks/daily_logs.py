@@ -104,8 +104,8 @@ def same_at_two_sites(records: Records, form: Form, rows: Sequence[Values]) -> I
         for row in records.having(form.name, "date", date):
             if row["count"]:
                 sheets[row["site"]].append(row)
-        for one, other in combinations(sheets.values(), 2):
-            counts, theirs = (sorted((row["species"], row["count"]) for row in sheet) for sheet in (one, other))
+        tallied = [(sheet, sorted((row["species"], row["count"]) for row in sheet)) for sheet in sheets.values()]
+        for (one, counts), (other, theirs) in combinations(tallied, 2):
             if counts == theirs and math.prod(abs(count) for _, count in counts) >= LEAST_COINCIDENCE:
                 sites = f"{one[0]['site']} and {other[0]['site']}"
                 problem = f"The counts at {sites} are the same. If one site is wrong, delete its records."

@@ -7,11 +7,11 @@ import click
 
 from fieldtool.checks import review
 from fieldtool.checks.merges import CONFLICT
-from fieldtool.cli.common import changing, json_option, opened, print_json, season_argument
+from fieldtool.cli.common import changing, json_option, opened, print_json, say, season_argument
 from fieldtool.errors import FieldtoolError
 from fieldtool.store import conflicts
 from fieldtool.store.proofing import proof_day, proof_status
-from fieldtool.wording import counted, printable
+from fieldtool.wording import counted
 
 
 @click.command()
@@ -29,7 +29,7 @@ def check(path: Path, include_accepted: bool, as_json: bool) -> None:
         for flag in flags:
             accepted = f" [accepted by {flag.accepted_by}: {flag.reason}]" if flag.reason else ""
             record = f" (record {flag.records[0]})" if flag.records and flag.check != "missed_day" else ""
-            click.echo(printable(f"{flag.id}  {flag.message}{record}{accepted}"))
+            say(f"{flag.id}  {flag.message}{record}{accepted}")
         cure = " Fix the records, or: fieldtool accept SEASON FLAG --reason TEXT" if open_flags else ""
         if any(flag.check == CONFLICT for flag in flags):
             cure += "\nFor a conflict: fieldtool settle SEASON CONFLICT NUMBER"
@@ -55,7 +55,7 @@ def accept(path: Path, flags: tuple[str, ...], reason: str) -> None:
 def settle(path: Path, conflict: str, choice: int) -> None:
     """Settle a conflict between laptops, by the id and the choice that check lists."""
     with changing(path) as season:
-        click.echo(printable(f"Settled: {conflicts.settle(season, conflict, choice)}."))
+        say(f"Settled: {conflicts.settle(season, conflict, choice)}.")
 
 
 @click.command()

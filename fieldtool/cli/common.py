@@ -97,6 +97,6 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[str]], indent: s
         click.echo(indent + line)
 
 
-def say(*lines: str) -> None:
+def say(*lines: str, err: bool = False) -> None:
     for line in lines:
-        click.echo(printable(line))
+        click.echo(printable(line), err=err)

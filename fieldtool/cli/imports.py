@@ -16,6 +16,7 @@ from fieldtool.cli.common import (
     print_records,
     print_table,
     progress_line,
+    say,
     season_argument,
 )
 from fieldtool.errors import FieldtoolError
@@ -24,7 +25,6 @@ from fieldtool.exchange.importing.lab import attach_lab_file
 from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions, Progress, read_filters, read_pairs, read_recodings
 from fieldtool.store.season import Season
-from fieldtool.wording import printable
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 _RECORDS_SHOWN = 5
@@ -102,7 +102,7 @@ def import_(
             _show_reading(result)
         click.echo(f"{name}: {result.summary(dry_run=options.dry_run)}.")
         for note in result.notes:
-            click.echo(printable(note))
+            say(note)
     if options.dry_run or not results:
         click.echo("This was a dry run: nothing was stored." if options.dry_run else "It holds no records.")
 

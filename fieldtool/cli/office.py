@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from fieldtool.cli.common import PATH, json_option, print_json, print_records, print_table
+from fieldtool.cli.common import PATH, json_option, print_json, print_records, print_table, say
 from fieldtool.errors import SyncError
 from fieldtool.store.history import local_time
-from fieldtool.wording import counted, printable
+from fieldtool.wording import counted
 from fieldtool_sync import targets
 from fieldtool_sync.central import tokens
 from fieldtool_sync.central.store import CentralStore
@@ -36,7 +36,7 @@ def seasons(address: str, as_json: bool) -> None:
     print_table(["Project", "Year", "Changes", "In conflict", "Laptop", "Last report"], rows)
     for season in found:
         for gap in season.get("waiting", ()):
-            click.echo(printable(f"{season['project']} {season['year']}: {gap}"))
+            say(f"{season['project']} {season['year']}: {gap}")
 
 
 @click.group()

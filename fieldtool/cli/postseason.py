@@ -145,7 +145,7 @@ def send(folder: Path, settings: tuple[str, ...], goal: tuple[int, int] | None, 
 def allowable(folder: Path, settings: tuple[str, ...], fish: float, as_json: bool) -> None:
     """The catch that a run allows, and each party's share."""
     stock = _stock(folder, settings)
-    if (target := escapement_target(stock, api.reconstruct(stock)["goal"])) is None:
+    if (target := escapement_target(stock, lambda: api.reconstruct(stock)["goal"])) is None:
         raise FieldtoolError("This stock has no S_MSY. Give its target with --set escapement_target=FISH.")
     result = api.allowable_catch(stock, fish, target)
     result.warnings += stock.warnings

@@ -13,6 +13,7 @@ from fieldtool.cli.common import (
     print_json,
     print_records,
     print_table,
+    say,
     season_argument,
 )
 from fieldtool.exchange.options import read_pairs
@@ -21,7 +22,6 @@ from fieldtool.forms.reference import form_section, reference
 from fieldtool.store import history as versions
 from fieldtool.store import queries
 from fieldtool.store.season import Season
-from fieldtool.wording import printable
 
 _form_argument = click.argument("form")
 _id_argument = click.argument("record_id", metavar="ID")
@@ -123,12 +123,12 @@ def revert(path: Path, form: str, record_id: str, version: int | None) -> None:
 def undo(path: Path) -> None:
     """Take back the last save, edit, delete, import or change of settings. Repeat to go further back."""
     with changing(path) as season:
-        click.echo(printable(f"Undid {versions.undo(season)}."))
+        say(f"Undid {versions.undo(season)}.")
 
 
 def _warn_of_flags(season: Season, form: str, record_id: str) -> None:
     for flag in check_typed(season, season.form(form), season.rows(form, id=record_id)):
-        click.echo(printable(f"Flagged: {flag.problem}"), err=True)
+        say(f"Flagged: {flag.problem}", err=True)
 
 
 COMMANDS = (forms, rows, add, edit, delete, history, revert, undo)

@@ -14,7 +14,6 @@ from fieldtool.errors import SyncError
 from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.forms.names import fold_name
 from fieldtool.store.season import Season
-from fieldtool.wording import printable
 from fieldtool_sync import bundle_files, peers, targets
 from fieldtool_sync.bundle import OFFICE
 from fieldtool_sync.central.database import application_id, is_postgres
@@ -38,7 +37,7 @@ def sync(path: Path, target: str, as_json: bool) -> None:
         with targets.open_target(target, create=True) as other_end:
             _sync(season, other_end, None if store.in_doubt else target, as_json=as_json)
         if store.notice:
-            click.echo(printable(store.notice), err=True)
+            say(store.notice, err=True)
 
 
 @click.command()

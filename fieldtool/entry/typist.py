@@ -162,7 +162,7 @@ class Typist:
         elif (replaced := draft.replacements()) and not self._confirming:
             self._confirming = True
             self.say(f"Already saved for this day. Enter again replaces {listed(replaced, 3)}.", "warn")
-        elif (others := draft.left_behind()) and not (self._confirming and self._offered_sheet):
+        elif (others := draft.left_behind()) and not self._offered_sheet:
             self._confirming = self._offered_sheet = True
             species = listed((row["species"] for row in others), 3)
             self.say(f"That sheet also has {species}. Enter moves the whole sheet; Ctrl+S moves only this.", "warn")
@@ -280,7 +280,8 @@ class Typist:
                 self.say(f"The batch of {short_date(batch[0])} {to_do}. PgUp goes back a day.", "warn")
 
     def _show(self, draft: Draft) -> None:
-        self.draft, self._checked, self._confirming, self._flags = draft, set(), False, []
+        self.draft, self._checked, self._flags = draft, set(), []
+        self._confirming = self._offered_sheet = False
         self._advance()
         self._go_to_start()
 

@@ -19,8 +19,9 @@ class CodeList:
     def find(self, text: str) -> str | None:
         """A plural such as reds or humpies is read too."""
         word = fold_code(text)
-        singular = re.sub(r"(?<=[a-z]{3})s$", "", re.sub(r"ies$", "y", word))
-        return self._by_spelling.get(word) or self._by_spelling.get(singular)
+        if word not in self._by_spelling:
+            word = re.sub(r"(?<=[a-z]{3})s$", "", re.sub(r"ies$", "y", word))
+        return self._by_spelling.get(word)
 
 
 def expand_abbreviation(text: str, *choice_lists: Sequence[str]) -> str | None:

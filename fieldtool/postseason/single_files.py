@@ -28,7 +28,7 @@ def contribution(table: Source, theta: float, theta_se: float = 0, *, options: I
     if others := [row for row in rows if row["sample_type"].lower() not in _RANDOM]:
         kinds = listed(sorted({row["sample_type"] for row in others}))
         result.warnings.append(f"Left out, as not a random sample: {counted(len(others), 'row')} of type {kinds}.")
-        rows = [row for row in rows if row not in others]
+        rows = [row for row in rows if row["sample_type"].lower() in _RANDOM]
     parts = [contributions.contribution(tag_sample(row), row["tags"], measured(theta, theta_se)) for row in rows]
     result.figures = _total(parts)
     result.tables["strata"] = [

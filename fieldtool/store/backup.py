@@ -49,7 +49,7 @@ def back_up(season: Season, *, after: dt.timedelta = dt.timedelta(0)) -> Path | 
 
 def backups(path: Path) -> list[Path]:
     """Oldest first."""
-    return [file for file, _, _ in described(path)]
+    return [backup_folder(path) / name[0] for name in _backup_names(path)]
 
 
 def described(path: Path) -> list[tuple[Path, str, int]]:

@@ -96,7 +96,11 @@ def open_unchanged(path: Path) -> sqlite3.Connection:
 
 def project_and_year(path: Path) -> tuple[str, int]:
     with closing(open_unchanged(path)) as connection, explained(path):
-        identity = dict(connection.execute("SELECT name, value FROM _season"))
+        return identity_in(connection)
+
+
+def identity_in(connection: sqlite3.Connection) -> tuple[str, int]:
+    identity = dict(connection.execute("SELECT name, value FROM _season"))
     return identity["project"], int(identity["year"])
 
 

@@ -17,7 +17,7 @@ from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import parse_name
 from fieldtool.store import projection, tables
 from fieldtool.store.admission import Admitter
-from fieldtool.store.file import FrozenConnection, create_file, explained, open_file, transaction
+from fieldtool.store.file import FrozenConnection, create_file, explained, identity_in, open_file, transaction
 from fieldtool.store.log import ChangeLog, Edit, short_id
 from fieldtool.store.settings import SETTINGS, Settings
 from fieldtool.store.shelf import SeasonShelf
@@ -44,9 +44,7 @@ class Season:
         self._in_action = False
         try:
             with explained(path):
-                identity = dict(connection.execute("SELECT name, value FROM _season"))
-                self.project: str = identity["project"]
-                self.year = int(identity["year"])
+                self.project, self.year = identity_in(connection)
                 self._use(connection)
                 self._update_tables()
         except BaseException:

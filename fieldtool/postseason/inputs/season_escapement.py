@@ -133,13 +133,13 @@ def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -
 
 
 def _by_age(stock: Stock, season: Season, question: Question) -> list[Values]:
-    classes = answer(season, question).details["by_age"]
-    if 0 < (aged := sum(found["sampled"] for found in classes.values())) < FEWEST_AGED:
+    details = answer(season, question).details
+    if 0 < (aged := details["aged"]) < FEWEST_AGED:
         stock.warnings.append(f"{season.year}: only {aged} aged, so its ages are far less certain than their SEs say.")
     return [
         {"year": season.year, "age": age, "fish": found["abundance"], "se": found["abundance_se"]}
         | {"basis": "season", "whole_year": True}
-        for age, found in classes.items()
+        for age, found in details["by_age"].items()
         if found["abundance"] is not None
     ]
 

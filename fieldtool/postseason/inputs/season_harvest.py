@@ -45,6 +45,7 @@ def rows(stock: Stock, season: Season) -> Rows:
             yield "catches", {"year": year, "fishery": CREEL, "fish": creel.estimate, "se": creel.se}
     fished = fished_sites(stock, season)
     sampled = season.select("sample", "site", "age", species=species, stage="adult", selection="random")
+    landed = [(site, age) for site, age in sampled if site in fished and is_whole(age)]
     for fishery, own_sites in sites.items():
-        for age, fish in Counter(age for site, age in sampled if site in own_sites & fished and is_whole(age)).items():
+        for age, fish in Counter(age for site, age in landed if site in own_sites).items():
             yield "catch_ages", {"year": year, "fishery": fishery, "age": age, "fish": fish}

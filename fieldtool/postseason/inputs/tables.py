@@ -63,8 +63,9 @@ def read_table(name: str, source: Source, options: ImportOptions | None = None) 
         return [], []
     if {"age", "fish"} <= form.fields.keys() and "age" not in layout.columns.of_field:
         ages = filter(None, map(_AGE_HEADER.fullmatch, layout.header))
-        options = replace(options, map={age[0]: f"fish,age={age[1] or age[2]}" for age in ages} | dict(options.map))
-        layout = lay_out_grid(layout.grid, form, _BOUNDS.catalog, options)
+        if by_age := {age[0]: f"fish,age={age[1] or age[2]}" for age in ages}:
+            options = replace(options, map=by_age | dict(options.map))
+            layout = lay_out_grid(layout.grid, form, _BOUNDS.catalog, options)
     if not takes_options and (missing := missing_fields(form, layout)):
         raise FieldtoolError(
             f"{title} has no column for {', '.join(missing)}. Its columns are: {layout.table.column_names()}. "

@@ -1,5 +1,7 @@
 """The catch that a run allows above its escapement target, and each party's share of it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fieldtool.errors import FieldtoolError
@@ -8,9 +10,10 @@ from fieldtool.postseason.results import Result, grouped
 from fieldtool.wording import whole
 
 
-def escapement_target(stock: Stock, goal: Result) -> float | None:
+def escapement_target(stock: Stock, fit_goal: Callable[[], Result]) -> float | None:
+    """The goal is fitted only if the stock gives no target."""
     given: float | None = stock.settings["escapement_target"]
-    return goal.figures["s_msy"] if given is None else given
+    return fit_goal().figures["s_msy"] if given is None else given
 
 
 def allowable_catch(stock: Stock, run: float, target: float) -> Result:

@@ -28,7 +28,7 @@ def forecast(stock: Stock, escapement: Escapement, harvest: Harvest, goal: Resul
     for measure, runs in (("inriver run", inriver), ("terminal run" if outside else "total run", terminal)):
         _forecast_one(measure, runs, year, escapement, result)
     run = next((row["fish"] for row in result.tables["forecast"] if row["measure"] != "inriver run"), None)
-    target = escapement_target(stock, goal)
+    target = escapement_target(stock, lambda: goal)
     if run is not None and target is not None:
         allowed = allowable_catch(stock, run, target)
         result.headline += allowed.headline
