@@ -20,7 +20,7 @@ def counters(records: Records, form: Form, _rows: Sequence[Values]) -> Iterator[
             unnamed = row["injector"] == form.defaults["injector"]
             machines[fold_name(row["injector"]), row["site"] if unnamed else None].append(row)
     for uses in machines.values():
-        for earlier, later in pairwise(sorted(uses, key=lambda row: (row["date"], row["machine_end"]))):
+        for earlier, later in pairwise(sorted(uses, key=_order_of_use)):
             begin, last_end = later["machine_begin"], earlier["machine_end"]
             if begin in (None, last_end):
                 continue
@@ -33,6 +33,10 @@ def counters(records: Records, form: Form, _rows: Sequence[Values]) -> Iterator[
             ended = f"{last_end} on {short_date(earlier['date'])}"
             problem = f"The injector counter {what}: it starts at {begin}, but ended at {ended}."
             yield flag(check, form, [later, earlier], problem, begin, last_end)
+
+
+def _order_of_use(row: Values) -> tuple[str, int]:
+    return row["date"], row["machine_end"] if row["machine_begin"] is None else row["machine_begin"]
 
 
 def codes(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:

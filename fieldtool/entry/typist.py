@@ -164,7 +164,7 @@ class Typist:
             self.say(f"Already saved for this day. Enter again replaces {listed(replaced, 3)}.", "warn")
         elif (others := draft.left_behind()) and not self._offered_sheet:
             self._confirming = self._offered_sheet = True
-            species = listed((row["species"] for row in others), 3)
+            species = listed((row["species"] or "a line with no species" for row in others), 3)
             self.say(f"That sheet also has {species}. Enter moves the whole sheet; Ctrl+S moves only this.", "warn")
         else:
             self._write(whole_sheet)

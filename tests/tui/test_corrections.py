@@ -107,3 +107,16 @@ async def test_initials_outlast_a_restart_but_not_the_day(sit, camp, set_clock, 
     with Season.open(camp.path) as again:
         async with sit(again) as user:
             assert ("Typing as AB" in user.sees) == kept
+
+
+async def test_moving_an_interview_names_a_line_that_has_no_species(sit, camp, log):
+    record = log("creel_interview", period="am", boat="1", hours=2, kept=1, released=0)
+    log("creel_interview", period="am", boat="1", hours=2, species=None)
+    async with sit(camp) as user:
+        user.app.show_form("creel_interview", editing=record)
+        await user.settle()
+        for _ in range(12):
+            if "Date>" not in user.sees:
+                await user.press("shift+tab")
+        await user.type("7/2<ctrl+s>")
+        assert "also has a line with no species" in user.sees
