@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fieldtool.answers.asking import estimate
     from fieldtool.checks.flag import Flag
     from fieldtool.checks.review import accept, check
     from fieldtool.errors import (
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
     from fieldtool.exchange.writing.rmis import export_rmis
     from fieldtool.exchange.writing.tag_summary import export_tag_summary
     from fieldtool.exchange.writing.workbook import export_xlsx
-    from fieldtool.inseason.catalog import estimate
     from fieldtool.inseason.result import Estimate
     from fieldtool.store.configure import configure
     from fieldtool.store.conflicts import settle
@@ -81,7 +81,7 @@ _HOMES = (
     "checks.flag",
     "checks.review",
     "exchange.importing.importer",
-    "inseason.catalog",
+    "answers.asking",
     "inseason.result",
     "store.configure",
     "store.conflicts",

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from fieldtool.notices import Notice, Remedy, serious
 from fieldtool.wording import listed
 
 PROBLEMS_LISTED_SINGLY, PROBLEMS_SHOWN = 30, 200
@@ -11,6 +12,19 @@ NOTHING_IMPORTED = "Nothing was imported: "
 
 class FieldtoolError(Exception):
     """Something a user can put right. The message is written to be shown as it is."""
+
+    code = "refused"
+
+    def __init__(self, *args: object, remedy: Remedy | None = None) -> None:
+        super().__init__(*args)
+        self.remedy = remedy
+
+    @property
+    def notice(self) -> Notice:
+        return serious(self.code, super().__str__(), self.remedy)
+
+    def __str__(self) -> str:
+        return str(self.notice)
 
     def __rich__(self) -> object:
         """Textual prints this in place of a traceback, should one of these ever stop the screens."""

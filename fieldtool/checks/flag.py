@@ -1,6 +1,5 @@
 """What a check finds, and how it looks at the other records."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +7,9 @@ from typing import Any
 
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store import queries
+from fieldtool.store.acceptance import flag_id
 from fieldtool.store.season import Season
+from fieldtool.store.supposing import Amendment
 
 
 @dataclass
@@ -24,15 +25,25 @@ class Flag:
     message: str
     accepted_by: str | None = None
     reason: str | None = None
+    # The likeliest correction, by which an estimate works out how far the flag could move it.
+    if_wrong: Sequence[Amendment] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "if_wrong"}
 
 
-def flag(check: str, form: Form, rows: Sequence[Values], problem: str, *evidence: Any) -> Flag:
+def flag(
+    check: str, form: Form, rows: Sequence[Values], problem: str, *evidence: Any, if_wrong: Sequence[Amendment] = ()
+) -> Flag:
     """Its id rests on the records and the evidence, so an acceptance lapses if either changes."""
     ids = [row["id"] for row in rows]
-    name = "f" + hashlib.sha256(repr((check, form.name, sorted(ids), evidence)).encode()).hexdigest()[:9]
-    return Flag(
-        name, check, form.name, rows[0].get("date"), ids, problem, f"{form.name} {form.describe(rows[0])}: {problem}"
-    )
+    message = f"{form.name} {form.describe(rows[0])}: {problem}"
+    name = flag_id(check, form.name, ids, evidence)
+    return Flag(name, check, form.name, rows[0].get("date"), ids, problem, message, if_wrong=if_wrong)
+
+
+def without(form: Form, rows: Sequence[Values]) -> list[Amendment]:
+    return [Amendment(form.name, row["id"], None) for row in rows]
 
 
 class Records:

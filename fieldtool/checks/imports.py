@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 
-from fieldtool.checks.flag import Flag, Records, flag
+from fieldtool.checks.flag import Flag, Records, flag, without
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.log import Change
@@ -14,7 +14,7 @@ ActionId = tuple[str, int]
 
 
 def doubled_imports(records: Records, form: Form) -> Iterator[Flag]:
-    if form.key or not records.all(form.name) or records.season.log.import_count(form.name) < 2:
+    if form.key or records.season.log.import_count(form.name) < 2:
         return
     live = {row["id"]: row for row in records.all(form.name)}
     changes = records.season.log.imported(form.name)
@@ -35,7 +35,8 @@ def _under_two_names(form: Form, changes: list[Change], live: dict[str, Values])
                 f"All {counted(len(files[smaller]), 'row')} of {smaller} came in {larger} too, and count twice. "
                 "If they are one file, undo one import or delete its rows."
             )
-            yield flag("imported_twice", form, [live[record] for record in apart], problem)
+            doubled = [live[record] for record in apart]
+            yield flag("imported_twice", form, doubled, problem, if_wrong=without(form, doubled))
 
 
 def _updated_apart(form: Form, changes: list[Change], live: dict[str, Values]) -> Iterator[Flag]:
@@ -52,6 +53,8 @@ def _updated_apart(form: Form, changes: list[Change], live: dict[str, Values]) -
         if added[one] - added[other] and added[other] - added[one]:
             problem = (
                 f"{source} was updated on two laptops, differently, and both versions of a row now count. "
-                "Import the right file again with --update."
+                "Import the right file again, as an update."
             )
-            yield flag("updated_twice", form, [live[record] for record in sorted(added[one] ^ added[other])], problem)
+            versions = [live[record] for record in sorted(added[one] ^ added[other])]
+            later = [live[record] for record in added[other] - added[one]]
+            yield flag("updated_twice", form, versions, problem, if_wrong=without(form, later))

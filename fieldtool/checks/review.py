@@ -26,6 +26,13 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
     "creel_count": (creel.more_interviews_than_boats,),
     "creel_interview": (creel.more_interviews_than_boats, creel.hours_disagree),
 }
+# Those whose flags say what the record would be if it is wrong. They run with every estimate, so they must be quick.
+_MOVING_NUMBERS: set[Check] = {
+    daily_logs.far_from_neighbours,
+    daily_logs.same_at_two_sites,
+    daily_logs.whole_day_and_shifts,
+    wire_tags.counters,
+}
 
 
 def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
@@ -42,6 +49,16 @@ def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
 
 def count_open(season: Season) -> int:
     return len(check(season))
+
+
+def flags_that_move_numbers(season: Season, form: Form) -> list[Flag]:
+    """A form's open flags that could change an estimate."""
+    records = Records(season)
+    found = list(imports.doubled_imports(records, form))
+    for run in _checks_of(form):
+        if run in _MOVING_NUMBERS:
+            found += run(records, form, records.all(form.name))
+    return [flag for flag in _with_acceptance(season, found) if flag.reason is None and flag.if_wrong]
 
 
 def check_typed(season: Season, form: Form, typed: Sequence[Values]) -> list[Flag]:
@@ -72,14 +89,15 @@ def record_acceptance(season: Season, flag_ids: Iterable[str], reason: str | Non
     season.write_settings({f"accepted/{flag_id}": acceptance for flag_id in flag_ids})
 
 
+def _checks_of(form: Form) -> list[Check]:
+    checks = [*_BY_FORM.get(form.name, ()), sizes.outside_usual_range, merges.outside_season]
+    if form.daily:
+        checks.append(daily_logs.missed_days)
+    return checks
+
+
 def _run(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    checks = (
-        *_BY_FORM.get(form.name, ()),
-        sizes.outside_usual_range,
-        merges.outside_season,
-        *[daily_logs.missed_days] * form.daily,
-    )
-    for run in checks:
+    for run in _checks_of(form):
         yield from run(records, form, rows)
 
 

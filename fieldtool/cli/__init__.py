@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from fieldtool.cli import screens
+from fieldtool.cli.remedies import in_words
 from fieldtool.errors import FieldtoolError
 
 _MODULES = ("seasons", "records", "imports", "exports", "estimates", "checks", "safety", "sync", "office", "postseason")
@@ -35,7 +36,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except FieldtoolError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(in_words(error.notice)) from error
 
 
 @click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})

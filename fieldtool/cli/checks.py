@@ -1,6 +1,5 @@
 """Commands that find problems, and that vouch for records."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -24,7 +23,7 @@ def check(path: Path, include_accepted: bool, as_json: bool) -> None:
         flags = review.check(season, include_accepted=include_accepted)
     open_flags = sum(flag.reason is None for flag in flags)
     if as_json:
-        print_json([asdict(flag) for flag in flags])
+        print_json([flag.to_json() for flag in flags])
     else:
         for flag in flags:
             accepted = f" [accepted by {flag.accepted_by}: {flag.reason}]" if flag.reason else ""

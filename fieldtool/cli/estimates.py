@@ -7,17 +7,17 @@ from typing import Any
 
 import click
 
+from fieldtool.answers import asking, radio
+from fieldtool.answers.headline import explanation, headline, view
+from fieldtool.answers.options import read_option
+from fieldtool.answers.questions import all_questions
 from fieldtool.cli.common import PATH, json_option, opened, print_json, print_table, season_argument
+from fieldtool.cli.remedies import marked
 from fieldtool.errors import FieldtoolError
-from fieldtool.inseason import catalog
-from fieldtool.inseason.estimators import ESTIMATORS
-from fieldtool.inseason.questions import all_questions
+from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import Estimate
 from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
-from fieldtool.views import radio
-from fieldtool.views.estimates import explanation, view
-from fieldtool.views.headline import headline
 
 _WIDTH = 79
 
@@ -52,7 +52,7 @@ def estimate(path: Path, name: str | None, as_json: bool, explain: bool, **optio
         if name is None:
             print_all(season, as_json=as_json, explain=explain, **options)
             return
-        result = catalog.estimate(season, name, **options)
+        result = asking.estimate(season, name, **options)
         if as_json:
             print_json(result.to_json())
         else:
@@ -100,7 +100,7 @@ def summary(path: Path | None, as_of: str | None, line: str | None, as_json: boo
     if path is None:
         raise click.UsageError("Give the SEASON, or a line to --check.")
     with opened(path) as season:
-        lines = radio.summary(season, catalog.read_option(season, "as_of", as_of) if as_of else last_logged_day(season))
+        lines = radio.summary(season, read_option(season, "as_of", as_of) if as_of else last_logged_day(season))
     if as_json:
         print_json(lines)
     else:
@@ -108,12 +108,12 @@ def summary(path: Path | None, as_of: str | None, line: str | None, as_json: boo
 
 
 def print_all(season: Season, *, as_json: bool = False, explain: bool = False, **options: Any) -> None:
-    given = {name: catalog.read_option(season, name, value) for name, value in options.items() if value is not None}
+    given = {name: read_option(season, name, value) for name, value in options.items() if value is not None}
     species, site, as_of = (given.pop(name, None) for name in ("species", "site", "as_of"))
     for name in given:
         raise FieldtoolError(f"--{name.replace('_', '-')} belongs to one estimate. Give that estimate's NAME too.")
     results = [
-        catalog.answer(season, replace(asked, site=site or asked.site))
+        asking.answer(season, replace(asked, site=site or asked.site))
         for asked in all_questions(season, as_of)
         if species in (None, asked.species) and (site is None or asked.site in (None, site))
     ]
@@ -136,7 +136,11 @@ def _print_estimate(result: Estimate, *, with_tables: bool, explain: bool) -> No
     shown = view(result)
     click.secho(f"\n{headline(result)}", bold=True)
     method = [f"Method: {result.method}."] * (with_tables or explain)
-    for line in [*shown.facts, *method, *(f"! {warning}" for warning in result.warnings)]:
+    for line in [
+        *shown.facts,
+        *method,
+        *(map(marked, result.notices) if len(result.notices) == len(result.warnings) else result.warnings),
+    ]:
         click.echo(textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    "))
     for heading, lines in explanation(result).items() if explain else ():
         click.echo(f"\n  {heading}")

@@ -1,14 +1,17 @@
 """What is asked of an estimator, and what it answers."""
 
 import datetime as dt
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, Protocol, Self
 
+from fieldtool.notices import Notice, note
 from fieldtool.stats import Figure
 from fieldtool.wording import listed
 
 LIMITS = ("estimate", "se", "lower", "upper")
+# The `metadata` of a result's field that serves other estimators or the views, and is no key of its JSON.
+INTERNAL = {"internal": True}
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,27 @@ class Question:
     headline_only: bool = False  # skip the day-by-day intervals, which cost most of the time
 
 
+class HasLimits(Protocol):
+    @property
+    def estimate(self) -> float | None: ...
+    @property
+    def se(self) -> float | None: ...
+    @property
+    def lower(self) -> float | None: ...
+    @property
+    def upper(self) -> float | None: ...
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A figure of which any part may be unknown."""
+
+    estimate: float | None = None
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
 @dataclass
 class Explanation:
     """`formula` has a line for each step, with this season's numbers in it."""
@@ -43,9 +67,10 @@ class Explanation:
 
 @dataclass
 class Estimate:
-    """`estimate` is None when it cannot be had, and the first warning then says why.
+    """`estimate` is None when it cannot be had, and the first notice then says why. Limits are 95%.
 
-    `lower` and `upper` are 95% limits. `details` holds the keys particular to this estimate.
+    Each estimator has a subclass, whose fields are its further JSON keys. For scripts, `warnings` holds the notices'
+    texts, and `fieldtool.estimate` puts those further keys in `details`. Fieldtool's own code reads neither.
     """
 
     name: str
@@ -60,22 +85,47 @@ class Estimate:
     warnings: list[str] = field(default_factory=list)
     goal: dict[str, Any] | None = None  # only one for the same species, size class and measure
     simulated: bool = False
-    details: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict, metadata=INTERNAL)
     explanation: Explanation = field(default_factory=Explanation)
+    notices: list[Notice] = field(default_factory=list)  # the refusal, then the serious ones, then the notes
+    refusal: Notice | None = field(default=None, metadata=INTERNAL)
+
+    @classmethod
+    def begun(cls, question: Question, method: str) -> Self:
+        return cls(question.name, method, question.species, question.site, question.as_of)
+
+    @property
+    def serious_notices(self) -> list[Notice]:
+        return [notice for notice in self.notices if notice.is_serious]
 
     def to_json(self) -> dict[str, Any]:
         """The object that `fieldtool estimate --json` prints."""
-        plain = {name: value for name, value in vars(self).items() if name != "details"}
-        return plain | self.details | {"explanation": asdict(self.explanation)}
+        return _plain_fields(self) | self.details
 
-    def refuse(self, reason: str) -> "Estimate":
-        self.warnings.insert(0, reason)
+    def further_keys(self) -> dict[str, Any]:
+        """The part of the JSON that is particular to this estimator."""
+        common = {spec.name for spec in fields(Estimate)}
+        return {name: value for name, value in _plain_fields(self).items() if name not in common}
+
+    def add(self, *notices: Notice) -> None:
+        for notice in notices:
+            if notice in self.notices:
+                continue
+            place = len(self.notices)
+            if notice.is_serious:
+                place = sum(other.is_serious or other == self.refusal for other in self.notices)
+            self._insert(place, notice)
+
+    def refuse(self, reason: Notice | str) -> Self:
+        """Say why there is no estimate."""
+        self.refusal = note("no_estimate", reason) if isinstance(reason, str) else reason
+        self._insert(0, self.refusal)
         return self
 
     def warn_first(self, *warnings: str) -> None:
-        """Ahead of the others, except for the reason that there is no estimate."""
-        at = int(self.estimate is None)
-        self.warnings[at:at] = warnings
+        """For scripts: notes that go ahead of the others, except for the reason that there is no estimate."""
+        for warning in reversed(warnings):
+            self._insert(int(self.estimate is None), note("added_by_script", warning))
 
     def take(self, figure: Figure, at_least: float = 0) -> None:
         """`at_least` is the fish actually seen, which no limit may fall below."""
@@ -88,9 +138,43 @@ class Estimate:
         if names := list(dict.fromkeys(records)):
             self.explanation.left_out.append(f"{reason}: {listed(names, 30)}")
 
+    def _insert(self, place: int, notice: Notice) -> None:
+        self.notices.insert(place, notice)
+        self.warnings.insert(place, notice.text)
+
+
+@dataclass
+class ChosenLogEstimate(Estimate):
+    """An estimate that can be had from any of several logs."""
+
+    form: str | None = None
+
+
+def plain(value: Any) -> Any:
+    """As JSON holds it. Dataclasses and named tuples become objects, and dates become text."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Notice):
+        return value.to_json()
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    if is_dataclass(value):
+        return _plain_fields(value)
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
+    if isinstance(value, Mapping):
+        return {name: plain(item) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(plain, value))
+    return [plain(item) for item in value]
+
+
+def _plain_fields(value: Any) -> dict[str, Any]:
+    return {spec.name: plain(getattr(value, spec.name)) for spec in fields(value) if spec.metadata != INTERNAL}
+
 
 def begun(question: Question, method: str) -> Estimate:
-    return Estimate(question.name, method, question.species, question.site, question.as_of)
+    return Estimate.begun(question, method)
 
 
 def floored(figure: Figure, at_least: float) -> Figure:
@@ -102,10 +186,14 @@ def as_limits(figure: Figure | None) -> dict[str, float | None]:
     return figure._asdict() if figure else dict.fromkeys(LIMITS)
 
 
-def figure_of(result: Estimate) -> Figure | None:
-    if result.estimate is None or result.se is None or result.lower is None or result.upper is None:
+def limits_of(found: HasLimits | None) -> Limits:
+    return Limits(found.estimate, found.se, found.lower, found.upper) if found else Limits()
+
+
+def figure_of(found: HasLimits) -> Figure | None:
+    if found.estimate is None or found.se is None or found.lower is None or found.upper is None:
         return None
-    return Figure(result.estimate, result.se, result.lower, result.upper)
+    return Figure(found.estimate, found.se, found.lower, found.upper)
 
 
 def day_of(date: str) -> dt.date:

@@ -188,10 +188,12 @@ class Season:
         self, form: str, *columns: str, through: str | None = None, distinct: bool = False, **equal_to: Any
     ) -> list[Any]:
         """A few columns as tuples, which is far quicker than `rows`."""
+        schema = self.form(form)
+        for name in {*columns, *equal_to} - {"id"}:
+            schema.field(name)  # SQLite would take an unknown name for a piece of text.
         with explained(self.path):
-            return tables.select(
-                self.connection, self.form(form), columns, equal_to, through=through, distinct=distinct
-            ).fetchall()
+            found = tables.select(self.connection, schema, columns, equal_to, through=through, distinct=distinct)
+            return found.fetchall()
 
     def state(self, form: Form, record_id: str) -> State:
         changes = self.log.of_record(form.name, record_id)

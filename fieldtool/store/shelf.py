@@ -2,7 +2,8 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,13 @@ class SeasonShelf:
         self._connection, self._log, self._path, self._year = connection, log, path, year
         self._settings: Settings | None = None
         self._version: int | None = None
+        self._supposed: Settings | None = None
 
     @property
     def settings(self) -> Settings:
         """If the file can no longer be read, the last that were read: a form must stay on screen with its typing."""
+        if self._supposed:
+            return self._supposed
         try:
             with explained(self._path):
                 version = self._connection.execute("PRAGMA data_version").fetchone()[0]
@@ -37,6 +41,17 @@ class SeasonShelf:
             if self._settings is None or self._connection.in_transaction:
                 raise
         return self._settings
+
+    @contextmanager
+    def supposing_settings(self, changes: Mapping[str, Any]) -> Iterator[None]:
+        """Meanwhile the settings read as if these had been stored. None removes one."""
+        if changes:
+            items = {name: value for name, value in {**self.settings.items, **changes}.items() if value is not None}
+            self._supposed = Settings(self._year, items, self.settings.own)
+        try:
+            yield
+        finally:
+            self._supposed = None
 
     def forget_settings(self) -> None:
         self._version = None

@@ -20,7 +20,7 @@ from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen, Opening
 from fieldtool.tui.dialogs import Confirm, Message
 from fieldtool.tui.entry import EntryScreen
-from fieldtool.tui.helper import Helper, call_by_name
+from fieldtool.tui.helper import Helper, Job
 
 USUAL_THEME = "textual-dark"
 _INKS = {"primary": "#00307a", "success": "#004d00", "warning": "#6b2e00", "error": "#a00000", "accent": "#00307a"}
@@ -108,7 +108,7 @@ class FieldApp(App[Opening | None]):
 
     def show_estimates(self, form: str | None = None, species: str | None = None, site: str | None = None) -> None:
         """Starts at the estimate that the form feeds, if one is given."""
-        from fieldtool.inseason.questions import fed_by
+        from fieldtool.answers.questions import fed_by
         from fieldtool.tui.estimates import EstimatesScreen
 
         self.push_screen(EstimatesScreen(fed_by(self.season, form, species, site) if form else None))
@@ -148,14 +148,16 @@ class FieldApp(App[Opening | None]):
             )
 
         if not self.syncing:
+            from fieldtool.tui import sync_jobs
+
             self.syncing = True
             self.notify("Syncing. You can go on typing.", timeout=2)
-            self.start_job("fieldtool.tui.sync_jobs:sync_now", (first,), done)
+            self.start_job(Job(sync_jobs.sync_now, first), done)
 
-    def run_job(self, heading: str, job: str, *arguments: object) -> None:
-        """Something slow that the user asked for, named as module:function. It is given the season first."""
+    def run_job(self, heading: str, job: Job[str]) -> None:
+        """Something slow that the user asked for."""
         self.notify("Working. You can go on meanwhile.", title=heading, timeout=1.5)
-        self.start_job(job, arguments, partial(self.show_outcome, heading))
+        self.start_job(job, partial(self.show_outcome, heading))
 
     def show_outcome(self, heading: str, outcome: str, failed: bool) -> None:
         text = f"Not done. {outcome}" if failed else outcome
@@ -166,8 +168,7 @@ class FieldApp(App[Opening | None]):
 
     def start_job(
         self,
-        job: str,
-        arguments: tuple[object, ...],
+        job: Job[str],
         done: Callable[[str, bool], None],
         progress: Callable[[str], object] = str,
     ) -> None:
@@ -178,8 +179,7 @@ class FieldApp(App[Opening | None]):
 
         def run() -> None:
             try:
-                work = partial(call_by_name, job, arguments)
-                outcome = self._job_helper.call(self.season, work, progress=partial(self.call_later, progress))
+                outcome = self._job_helper.call(self.season, job, progress=partial(self.call_later, progress))
                 failed = False
             except (FieldtoolError, OSError) as error:
                 outcome, failed = str(error), True

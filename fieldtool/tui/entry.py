@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from textual import events
 from textual.app import ComposeResult
@@ -17,10 +16,10 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
 from fieldtool.store import queries
-from fieldtool.tui import field_help
+from fieldtool.tui import field_help, jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
-from fieldtool.tui.helper import call_by_name
+from fieldtool.tui.helper import Job
 from fieldtool.tui.record_list import RecordList
 from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
@@ -304,5 +303,5 @@ class EntryScreen(FieldScreen):
     def _refresh_estimate(self) -> None:
         species, site = self.typist.subject()
         code = self.typist.draft.readings()[0].values.get("tag_code")
-        work = partial(call_by_name, "fieldtool.views.headline:entry_line", (self.form.name, species, site, code))
+        work = Job(jobs.foot_of_form, self.form.name, species, site, code)
         self.in_background("estimate", work, self.estimate.show)

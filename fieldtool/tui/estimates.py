@@ -10,8 +10,11 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widgets import Static
 
+from fieldtool.answers.headline import explanation, figure, question_label, view
+from fieldtool.answers.questions import nearest_answer
+from fieldtool.answers.radio import summary
+from fieldtool.estimates.registry import ESTIMATORS, TABS
 from fieldtool.inseason.defined import defined_for
-from fieldtool.inseason.questions import nearest_answer
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
@@ -20,22 +23,8 @@ from fieldtool.tui.dialogs import Message
 from fieldtool.tui.plot import Plot
 from fieldtool.tui.rows import Rows
 from fieldtool.tui.settings import FryEndsScreen
-from fieldtool.views.estimates import explanation, view
-from fieldtool.views.headline import TITLES, figure, question_label
 from fieldtool.views.parts import View
-from fieldtool.views.radio import summary
 
-TABS = {
-    "Goal": ("projection", "backtest"),
-    "Marks": ("abundance", "petersen", "selectivity", "stratified", "darroch"),
-    "Weir": ("weir",),
-    "Timing": ("timing", "cpue"),
-    "Fry": ("fry", "outmigration"),
-    "CWT": ("retention",),
-    "Surveys": ("spawners", "peak", "foot_to_weir"),
-    "Creel": ("creel", "schedule"),
-    "Ages": ("composition", "juveniles"),
-}
 NAMES = [name for names in TABS.values() for name in names]
 _FIRST_SHOWN = ("projection", "abundance", "weir", "fry", "retention")
 ROOMY_HEIGHT = 38  # from here up, the plot and the table are shown together
@@ -119,7 +108,7 @@ class EstimatesScreen(FieldScreen):
                 for heading, lines in explanation(self.result).items()
             ]
             self.app.push_screen(
-                Message(f"{TITLES[self.result.name]}, explained", "\n\n".join([self.help_text(), *parts]))
+                Message(f"{ESTIMATORS[self.result.name].title}, explained", "\n\n".join([self.help_text(), *parts]))
             )
 
     def action_radio(self) -> None:
@@ -174,7 +163,7 @@ class EstimatesScreen(FieldScreen):
         name = self.result.name
         tabs = [(f" {n} {tab} ", "bold reverse" * (name in TABS[tab])) for n, tab in enumerate(TABS, start=1)]
         group = next(names for names in TABS.values() if name in names)
-        members = [(f" {TITLES[other]} ", "bold reverse" * (other == name)) for other in group]
+        members = [(f" {ESTIMATORS[other].title} ", "bold reverse" * (other == name)) for other in group]
         self._tabs.update(Text.assemble(*tabs, "\n", *members, no_wrap=True))
         if self._choices:
             place = f"{self._choices.index(self._asked) + 1} of {len(self._choices)}"

@@ -7,18 +7,36 @@ transaction, so it can be killed at any moment.
 
 import os
 import pickle
-import pkgutil
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.store.season import Season
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from fieldtool.tui.helper import serve; serve()"
+
+Result = TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+
+
+class Job(Generic[Result]):
+    """A module's function with its arguments, which a helper calls with its own open season ahead of them."""
+
+    def __init__(
+        self,
+        function: Callable[Concatenate[Season, Arguments], Result],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> None:
+        self._function: Callable[..., Result] = function
+        self._arguments, self._keywords = arguments, keywords
+
+    def __call__(self, season: Season) -> Result:
+        return self._function(season, *self._arguments, **self._keywords)
 
 
 class Helper:
@@ -99,11 +117,6 @@ def report(words: str) -> None:
 def _send(answer: object) -> None:
     pickle.dump(answer, sys.stdout.buffer)
     sys.stdout.buffer.flush()
-
-
-def call_by_name(name: str, arguments: tuple[Any, ...], season: Season) -> Any:
-    """For work whose modules only the helper need load."""
-    return pkgutil.resolve_name(name)(season, *arguments)
 
 
 def _explanation(error: Exception) -> str:

@@ -11,6 +11,7 @@ from textual.containers import VerticalScroll
 from textual.widgets import DataTable
 
 from fieldtool import laptop
+from fieldtool.answers.headline import season_headlines
 from fieldtool.checks.review import count_open
 from fieldtool.entry.day_status import day_status
 from fieldtool.entry.initials import name_typist
@@ -19,14 +20,15 @@ from fieldtool.entry.typist import draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
 from fieldtool.store.places import cloud_warning, removable_drives, typed_path
+from fieldtool.tui import jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.browse import BrowseScreen
 from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.helper import Job
 from fieldtool.tui.leader import LeaderScreen
 from fieldtool.tui.review import ReviewScreen
 from fieldtool.tui.sync import SyncScreen, status_line
 from fieldtool.tui.tally import StartShiftScreen, TallyScreen
-from fieldtool.views.headline import season_headlines
 from fieldtool.wording import counted, printable
 from fieldtool_sync.peers import status
 from fieldtool_sync.season_replica import SeasonReplica
@@ -156,7 +158,7 @@ class HomeScreen(FieldScreen):
 
     def _copy(self, folder: Path) -> None:
         laptop.remember("copy_folder", str(folder))
-        self.field_app.run_job("Copy the season", "fieldtool.tui.jobs:copy", folder)
+        self.field_app.run_job("Copy the season", Job(jobs.copy, folder))
 
     def _open(self, form: Form) -> None:
         app = self.field_app

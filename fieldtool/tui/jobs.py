@@ -1,13 +1,11 @@
-"""The leader's slow work, each giving the words to show. These run in a helper process."""
+"""The screens' slow work, each giving the words to show. These run in a helper process.
+
+Each imports what it needs when it runs, so that the window does not load it too.
+"""
 
 from pathlib import Path
 
-from fieldtool.exchange.importing.importer import import_file
-from fieldtool.exchange.importing.lab import attach_lab_file
-from fieldtool.exchange.importing.preview import remember
 from fieldtool.exchange.options import ImportOptions
-from fieldtool.exchange.writing import formats
-from fieldtool.store import backup, verify
 from fieldtool.store.season import Season
 from fieldtool.tui.helper import report
 
@@ -15,10 +13,15 @@ _UNDO = "Ctrl+Z on Home takes it back."
 
 
 def attach_results(season: Season, file: Path) -> str:
+    from fieldtool.exchange.importing.lab import attach_lab_file
+
     return attach_lab_file(season, file).summary()
 
 
 def import_rows(season: Season, form: str, file: Path, options: ImportOptions) -> str:
+    from fieldtool.exchange.importing.importer import import_file
+    from fieldtool.exchange.importing.preview import remember
+
     result = import_file(season, form, file, options, progress=report)
     remember(season, form, file, options)
     return "\n".join(
@@ -37,12 +40,24 @@ def import_whole_export(season: Season, place: Path) -> str:
 
 
 def export(season: Season, format_name: str, place: Path) -> str:
+    from fieldtool.exchange.writing import formats
+
     return formats.export([season], format_name, formats.Request(place))
 
 
 def verify_season(season: Season) -> str:
+    from fieldtool.store import verify
+
     return verify.verify(season).summary()
 
 
 def copy(season: Season, folder: Path) -> str:
+    from fieldtool.store import backup
+
     return f"Copied and checked: {backup.copy_to(season, folder)}"
+
+
+def foot_of_form(season: Season, form: str, species: str | None, site: str | None, tag_code: str | None) -> str:
+    from fieldtool.answers.headline import entry_line
+
+    return entry_line(season, form, species, site, tag_code)

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from fieldtool.forms.catalog import DEFINITION_KINDS
 from fieldtool.store.definitions import kind_form
+from fieldtool.tui import jobs
 from fieldtool.tui.definitions import DefinitionsScreen
 from fieldtool.tui.files.picker import FilePicker
+from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Choice, Menu
 from fieldtool.tui.settings import SettingsScreen
 
@@ -61,7 +63,7 @@ class LeaderScreen(Menu):
 
     def _attach_results(self) -> None:
         def attach(file: Path) -> None:
-            self.field_app.run_job("Lab results", "fieldtool.tui.jobs:attach_results", file)
+            self.field_app.run_job("Lab results", Job(jobs.attach_results, file))
 
         self.app.push_screen(FilePicker("Lab results", attach))
 
@@ -71,4 +73,4 @@ class LeaderScreen(Menu):
         self.app.push_screen(SeasonsScreen(self.season.path))
 
     def _verify(self) -> None:
-        self.field_app.run_job("Verify", "fieldtool.tui.jobs:verify_season")
+        self.field_app.run_job("Verify", Job(jobs.verify_season))

@@ -16,9 +16,11 @@ from fieldtool.store.configure import start_season
 from fieldtool.store.file import project_and_year
 from fieldtool.store.places import removable_drives, typed_path
 from fieldtool.store.season import Season
+from fieldtool.tui import sync_jobs
 from fieldtool.tui.base import FieldScreen, Opening
 from fieldtool.tui.chrome import Keys
 from fieldtool.tui.files.picker import SEASON_FILES, FilePicker
+from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Choice, Menu
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.settings import LISTS, chosen_logs, log_fields, settings_answers
@@ -152,8 +154,8 @@ class SetupScreen(Questionnaire):
 
 def tell_of_restoring(screen: FieldScreen, restored: backup.Restored) -> None:
     app, said = screen.field_app, restored.summary(screen.season.path)
-    if restored.changes_left_behind:
-        merge = partial(app.run_job, "Restored", "fieldtool.tui.sync_jobs:merge_copy", restored.set_aside)
+    if restored.set_aside and restored.changes_left_behind:
+        merge = partial(app.run_job, "Restored", Job(sync_jobs.merge_copy, restored.set_aside))
         screen.confirm(
             "Restored. Bring back the later changes too?", f"{said}\nRead bundles, under X, can do that later.", merge
         )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
+from pathlib import Path
 
 from textual.app import ComposeResult
 
@@ -14,9 +14,11 @@ from fieldtool.store.configure import configure
 from fieldtool.store.history import local_time
 from fieldtool.store.places import removable_drives, typed_path
 from fieldtool.store.season import Season
+from fieldtool.tui import sync_jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
 from fieldtool.tui.files.picker import SEASON_FILES, FilePicker
+from fieldtool.tui.helper import Job
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.rows import Rows
 from fieldtool.wording import counted
@@ -85,12 +87,14 @@ class SyncScreen(FieldScreen):
         def read(place: str) -> None:
             if typed_path(place).is_dir():
                 laptop.remember("copy_folder", str(typed_path(place).resolve()))
-            self.field_app.run_job("Read bundles", "fieldtool.tui.sync_jobs:read_bundles", typed_path(place))
+            self.field_app.run_job("Read bundles", Job(sync_jobs.read_bundles, typed_path(place)))
 
         self.ask("Read bundles", "A bundle, a folder of them, or another laptop's copy of the season:", read, _stick())
 
     def _fetch(self) -> None:
-        fetch = partial(self.field_app.run_job, "Earlier years", "fieldtool.tui.sync_jobs:fetch_history")
+        def fetch(earlier_season: Path | None) -> None:
+            self.field_app.run_job("Earlier years", Job(sync_jobs.fetch_history, earlier_season))
+
         if laptop.office_of(self.season.path):
             fetch(None)
         else:
@@ -161,7 +165,9 @@ class WriteBundleScreen(Questionnaire):
         peer = self.answers["peer"].strip() or OFFICE
         name = re.sub(r"\W+", "-", f"{self.season.laptop} to {peer} {clock.now():%Y-%m-%d %H%M%S}")
         file = folder / f"{name}.{'txt' if flags['text'] else 'ftb'}"
-        self.field_app.run_job("Write a bundle", "fieldtool.tui.sync_jobs:write_bundle", file, peer, *flags.values())
+        self.field_app.run_job(
+            "Write a bundle", Job(sync_jobs.write_bundle, file, peer, flags["new"], flags["all"], flags["text"])
+        )
         self.leave()
 
 

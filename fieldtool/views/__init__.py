@@ -1,1 +1,1 @@
-"""Estimates as headlines, tables and charts, in terms that any screen or page can draw."""
+"""Tables, charts and figures in words, for the screen and the report alike."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from fieldtool.inseason.result import HasLimits
 from fieldtool.wording import is_figure, short_date, whole
 
 # Each role has its own mark as well as its own colour.
@@ -75,6 +76,29 @@ def date(text: str | None) -> str:
 
 def points(rows: Iterable[Mapping[str, Any]], key: str, scale: float = 1) -> list[tuple[dt.date, float]]:
     return [(dt.date.fromisoformat(row["date"]), row[key] * scale) for row in rows if row[key] is not None]
+
+
+def dated(values: Iterable[tuple[str | dt.date, float | None]], scale: float = 1) -> list[tuple[dt.date, float]]:
+    """The points of a trace by date. A day with no value has none."""
+    return [(dt.date.fromisoformat(str(day)), value * scale) for day, value in values if value is not None]
+
+
+def limit_words(found: HasLimits, write: Callable[[float | None], str] = whole) -> str:
+    return "-" if found.lower is None else f"{write(found.lower)} to {write(found.upper)}"
+
+
+def side_by_side(title: str, figures: Mapping[str, HasLimits], band: str = "95% limits", scale: float = 1) -> Chart:
+    """Several figures, each with its limits."""
+
+    def column(part: Callable[[HasLimits], float | None]) -> list[Point]:
+        return [(at, value * scale) for at, value in enumerate(map(part, figures.values())) if value is not None]
+
+    return Chart(
+        title,
+        [Trace("estimate", "points", column(lambda found: found.estimate))],
+        Band(band, column(lambda found: found.lower), column(lambda found: found.upper)),
+        categories=list(figures),
+    )
 
 
 def decimal(number: float | None, places: int = 1) -> str:

@@ -8,11 +8,11 @@ from pathlib import Path
 from statistics import median
 
 from fieldtool import Season
-from fieldtool.inseason.catalog import answer
-from fieldtool.inseason.estimators import ESTIMATORS
-from fieldtool.inseason.questions import questions
+from fieldtool.answers.asking import answer
+from fieldtool.answers.headline import view
+from fieldtool.answers.questions import questions
+from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.simulate.season import simulate, write_season
-from fieldtool.views.estimates import view
 
 SCALE, TRIES, LAST_DAY = 8.6, 7, dt.date(2025, 8, 31)
 GROW_WITH_THE_RUN = ("marking", "recovery", "creel_interview", "creel_count", "creel_stratum")

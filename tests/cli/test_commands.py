@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fieldtool.inseason.estimators import ESTIMATORS
+from fieldtool.estimates.registry import ESTIMATORS
 
 COMMON_KEYS = {"estimate", "se", "lower", "upper", "method", "warnings"}
 FURTHER_KEYS = {

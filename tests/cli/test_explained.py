@@ -3,8 +3,8 @@ import re
 import pytest
 
 from fieldtool import Season, estimate
-from fieldtool.inseason.estimators import ESTIMATORS
-from fieldtool.inseason.questions import questions
+from fieldtool.answers.questions import questions
+from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.wording import whole
 
 

@@ -3,7 +3,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 from fieldtool import accept, check, define, estimate, undefine, write_blank_sheets, write_report
-from fieldtool.inseason.questions import all_questions
+from fieldtool.answers.questions import all_questions
 
 MARKUP = "<b>$x_{$</b><script>"
 

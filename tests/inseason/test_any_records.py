@@ -7,13 +7,12 @@ from contextlib import suppress
 import pytest
 
 from fieldtool import FieldtoolError, define
-from fieldtool.inseason.catalog import answer
-from fieldtool.inseason.estimators import ESTIMATORS
-from fieldtool.inseason.questions import questions
+from fieldtool.answers.asking import answer
+from fieldtool.answers.headline import explanation, headline, question_label, view
+from fieldtool.answers.questions import questions
+from fieldtool.answers.radio import summary
+from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import Question
-from fieldtool.views.estimates import explanation, view
-from fieldtool.views.headline import headline, question_label
-from fieldtool.views.radio import summary
 
 COUNTS = [0, 0, 1, 2, 7, 40, 5000]
 FISH = {"length_mm": [None, 500, 700], "sex": [None, "M", "F"], "age": [None, "1.2", "1.3", "x.2"]}

@@ -48,5 +48,5 @@ def test_what_cannot_be_estimated_says_why(season, log):
     log("fyke", count=50, full_night=False)
     assert "No whole night" in estimate(season, "fry").warnings[0]
     log("fyke", count=50, site="Lower")
-    assert "--site" in estimate(season, "fry").warnings[0]
+    assert estimate(season, "fry").refusal.code == "choose_site"
     assert estimate(season, "fry", site="Lower", multiplier=2).estimate is None

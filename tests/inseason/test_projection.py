@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from fieldtool import define, estimate, stats, undefine
+from fieldtool.answers.radio import summary
 from fieldtool.simulate.season import simulate
 from fieldtool.stats.projection import forecast_alone
-from fieldtool.views.radio import summary
 from tests.benchmarks.rivers import backtest_of, pooled_scores
 
 FIRST_DAY = dt.date(2025, 6, 1)

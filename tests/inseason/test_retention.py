@@ -75,7 +75,7 @@ def test_sites_add_up_but_species_never_do(season, log):
     log("tagging", species="coho", tagged=100, shed_tags=50)
     undecided = estimate(season, "retention")
     assert undecided.estimate is None
-    assert "--species" in undecided.warnings[0]
+    assert undecided.refusal.code == "choose_species"
     assert estimate(season, "retention", species="dog", site="b").estimate == pytest.approx(0.97)
 
 

@@ -14,10 +14,10 @@ from fieldtool import (
     settle,
     undo,
 )
+from fieldtool.answers.headline import season_headlines
 from fieldtool.store.conflicts import conflicts
 from fieldtool.store.log import Edit
 from fieldtool.store.verify import verify
-from fieldtool.views.headline import season_headlines
 
 
 @pytest.fixture
@@ -57,7 +57,7 @@ def test_edits_to_one_field_are_a_conflict_that_warns_until_settled(cli, a, b, s
     a.sync(b)
     (flag,) = cli.json("check", b.path, status=1)
     assert all(words in flag["message"] for words in ("weir", "111", "222", "used for now"))
-    assert "1 conflict" in estimate(b.season, "timing", species="chum").warnings[0]
+    assert "222 would be 111" in estimate(b.season, "timing", species="chum").serious_notices[0].text
     assert "conflict" not in " ".join(estimate(b.season, "timing", species="pink").warnings)
     with pytest.raises(FieldtoolError, match="is a conflict"):
         accept(b.season, [flag["id"]], "fine")

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from fieldtool import Season, configure
-from fieldtool.inseason.estimators import ESTIMATORS
+from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.tui.estimates import NAMES
 
 

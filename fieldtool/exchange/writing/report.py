@@ -4,14 +4,14 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from fieldtool.answers.asking import answer
+from fieldtool.answers.goals import against_goals
+from fieldtool.answers.headline import explanation, figure, question_label, view
+from fieldtool.answers.questions import all_questions
+from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.exchange.writing.page import Section, write_sections
 from fieldtool.exchange.writing.season_tables import as_list, title_of
-from fieldtool.inseason.catalog import answer
-from fieldtool.inseason.questions import all_questions
 from fieldtool.store.season import Season
-from fieldtool.views.estimates import explanation, view
-from fieldtool.views.goals import against_goals
-from fieldtool.views.headline import TITLES, figure, question_label
 from fieldtool.views.quality import data_quality
 
 
@@ -33,7 +33,7 @@ def _sections(season: Season, prefix: str) -> list[Section]:
         for asked in all_questions(season):
             result = answer(season, asked)
             method = {"Method": [result.method], **explanation(result)}
-            title = f"{prefix}{TITLES[asked.name]}: {question_label(asked)}"
+            title = f"{prefix}{ESTIMATORS[asked.name].title}: {question_label(asked)}"
             sections.append(Section(title, view(result), figure(result), result.warnings, method))
         lead, quality = data_quality(season)
         return [*sections, Section(f"{prefix}Data quality", quality, lead)]

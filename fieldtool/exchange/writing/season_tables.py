@@ -8,18 +8,18 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from fieldtool.answers.asking import answer
+from fieldtool.answers.headline import figure, question_label
+from fieldtool.answers.questions import all_questions
 from fieldtool.checks.review import check
 from fieldtool.exchange.writing.dataset import Column, ColumnType, DataTable, dictionary, unused_name
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_text
-from fieldtool.inseason.catalog import answer
-from fieldtool.inseason.questions import all_questions
 from fieldtool.stats import statistical_week
 from fieldtool.store.log import Change
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.versions import by_record, in_order
-from fieldtool.views.headline import figure, question_label
 
 _TYPES: dict[str, ColumnType] = {"integer": "integer", "number": "number", "boolean": "boolean", "date": "date"}
 _SEASON = (Column("project", "string", "The project."), Column("year", "integer", "The season's year."))

@@ -8,12 +8,12 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from fieldtool.answers.asking import estimate
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.repairs import is_nine_digits
 from fieldtool.exchange.writing.safe_files import replace_csv
 from fieldtool.exchange.writing.season_tables import as_list, title_of
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.catalog import estimate
 from fieldtool.inseason.retention import batch_totals
 from fieldtool.store.season import Season
 

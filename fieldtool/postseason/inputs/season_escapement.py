@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from fieldtool import stats
+from fieldtool.answers.asking import answer
 from fieldtool.forms.spec import Values
 from fieldtool.inseason.ages.composition import large_share
-from fieldtool.inseason.catalog import answer
 from fieldtool.inseason.defined import assumptions, defined_for
 from fieldtool.inseason.result import Estimate, Question, day_of
 from fieldtool.inseason.scope import logged

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from fieldtool.exchange.writing.formats import FORMATS
 from fieldtool.store.places import removable_drives, typed_path
+from fieldtool.tui import jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.definitions import DefinitionScreen
+from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Menu
 
 
@@ -33,7 +35,7 @@ def _begin(screen: FieldScreen, name: str) -> None:
 
 def _ask_where(screen: FieldScreen, name: str) -> None:
     def write(place: str) -> None:
-        screen.field_app.run_job(FORMATS[name].title, "fieldtool.tui.jobs:export", name, folder / typed_path(place))
+        screen.field_app.run_job(FORMATS[name].title, Job(jobs.export, name, folder / typed_path(place)))
 
     season_file = screen.season.path.resolve()
     folder: Path = next(iter(removable_drives()), season_file.parent)

@@ -16,11 +16,13 @@ from fieldtool.exchange.reading.wide import header_spread
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
+from fieldtool.tui import jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note, fitted
 from fieldtool.tui.dialogs import Message
 from fieldtool.tui.files.import_options import ImportOptionsScreen, in_screen_words
 from fieldtool.tui.files.picker import FilePicker
+from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Choice, Menu
 from fieldtool.tui.rows import Rows
 
@@ -32,7 +34,7 @@ def start_import(screen: FieldScreen) -> None:
     app = screen.field_app
 
     def whole(file: Path) -> None:
-        app.run_job("Import", "fieldtool.tui.jobs:import_whole_export", file)
+        app.run_job("Import", Job(jobs.import_whole_export, file))
 
     def choose_form(file: Path) -> None:
         forms = [form for form in screen.season.settings.catalog.forms.values() if not form.retired]
@@ -131,8 +133,8 @@ class ImportScreen(FieldScreen):
             return
         self._busy = True
         self.outcome.show("Importing...")
-        arguments = (self._form.name, self._file, self._preview.options)
-        self.field_app.start_job("fieldtool.tui.jobs:import_rows", arguments, done, self.outcome.show)
+        job = Job(jobs.import_rows, self._form.name, self._file, self._preview.options)
+        self.field_app.start_job(job, done, self.outcome.show)
 
     def _fields(self) -> list[tuple[str, str, str]]:
         return [(name, spec.label, spec.help) for name, spec in self._form.fields.items() if spec.enterable]

@@ -1,18 +1,16 @@
-"""Asking for an estimate by name."""
+"""Reading an estimate's name and options, as a user gave them."""
 
-import datetime as dt
 from collections.abc import Collection
 from typing import Any
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.forms.names import fold_name, split_names
 from fieldtool.forms.values import as_text
 from fieldtool.inseason.creel_answers import QUANTITIES, SUBSETS, subset_problem
-from fieldtool.inseason.disputes import conflict_warnings
-from fieldtool.inseason.estimators import ESTIMATORS
-from fieldtool.inseason.result import Estimate, Question
+from fieldtool.inseason.result import Question
 from fieldtool.inseason.spawners import METHODS
-from fieldtool.memory import no_garbage_collection
+from fieldtool.notices import Option, Remedy
 from fieldtool.store.season import Season
 from fieldtool.wording import quoted, suggestion
 
@@ -31,32 +29,6 @@ _CHOICES: dict[str, Collection[str]] = {
 }
 
 
-def estimate(
-    season: Season,
-    name: str,
-    *,
-    species: str | None = None,
-    site: str | None = None,
-    as_of: dt.date | str | None = None,
-    **options: Any,
-) -> Estimate:
-    """One estimate, such as projection or petersen. The names and options are those of `fieldtool estimate`."""
-    return answer(season, question(season, name, species=species, site=site, as_of=as_of, **options))
-
-
-def answer(season: Season, asked: Question) -> Estimate:
-    with season.snapshot(), no_garbage_collection():
-        estimator = ESTIMATORS[asked.name]
-        result = estimator.compute(season, asked)
-        forms = [result.details["form"]] if result.details.get("form") else estimator.forms
-        result.warn_first(
-            *conflict_warnings(season, asked, result, [*forms, *estimator.also_reads], estimator.settings)
-        )
-        result.explanation.source = estimator.source
-        result.simulated = season.settings.get("simulated")
-    return result
-
-
 def question(season: Season, name: str, **given: Any) -> Question:
     """A question as a user put it, with its names and dates in their stored spelling."""
     name = name.replace("-", "_")
@@ -66,12 +38,17 @@ def question(season: Season, name: str, **given: Any) -> Question:
         )
     given = {option: value for option, value in given.items() if value is not None}
     for option in given.keys() - {"species", "site", "as_of", *ESTIMATORS[name].options}:
-        raise FieldtoolError(f"--{option.replace('_', '-')} does not apply to {name}. Leave it out.")
+        raise FieldtoolError(
+            f"The option {option} does not apply to {name}.", remedy=Remedy("Leave it out.", Option(option))
+        )
     asked = Question(name, **{option: read_option(season, option, value) for option, value in given.items()})
-    if asked.form and asked.form not in (forms := ESTIMATORS[name].forms):
-        raise FieldtoolError(f"--form: {name} cannot be had from {asked.form}. Choose from: {', '.join(forms)}.")
+    if asked.form and asked.form not in (forms := ESTIMATORS[name].logs_in(season)):
+        raise FieldtoolError(
+            f"{name} cannot be had from {asked.form}.",
+            remedy=Remedy(f"Choose from: {', '.join(forms)}.", Option("form")),
+        )
     if problem := subset_problem(asked):
-        raise FieldtoolError(f"--subset: {problem}")
+        raise FieldtoolError(problem, remedy=Remedy("Change the subset.", Option("subset")))
     return asked
 
 
@@ -94,5 +71,5 @@ def read_option(season: Season, option: str, value: Any) -> Any:
             case "form":
                 return season.form(value).name
     except ValueError as problem:
-        raise FieldtoolError(f"--{option.replace('_', '-')}: {problem}") from None
+        raise FieldtoolError(f"{option}: {problem}", remedy=Remedy("Correct that option.", Option(option))) from None
     return value

@@ -1,11 +1,16 @@
-"""The views of fry and juveniles."""
+"""Fry past a net, and all the fry that left."""
 
-from fieldtool.inseason.result import Estimate
-from fieldtool.views.parts import Chart, Table, Trace, View, date, decimal, percent, points
+from fieldtool.estimates.declaration import Estimator, Offer
+from fieldtool.estimates.sources import HEINL
+from fieldtool.inseason.fry import fry
+from fieldtool.inseason.outmigration import outmigration
+from fieldtool.inseason.result import Estimate, Question
+from fieldtool.views.parts import Chart, Table, Trace, View, date, percent, points
+from fieldtool.views.words import NO_ESTIMATE, bracketed_limits, fish_and_goal
 from fieldtool.wording import counted, date_span, whole
 
 
-def fry(result: Estimate) -> View:
+def _fry_view(result: Estimate) -> View:
     details, series = result.details, result.details["series"]
     if not series:
         return View()
@@ -39,7 +44,7 @@ def fry(result: Estimate) -> View:
     return View(facts, [nights, gaps] if gaps.rows else [nights], [chart])
 
 
-def outmigration(result: Estimate) -> View:
+def _outmigration_view(result: Estimate) -> View:
     details = result.details
     if not details["trials"]:
         return View()
@@ -71,21 +76,43 @@ def outmigration(result: Estimate) -> View:
     )
 
 
-def juveniles(result: Estimate) -> View:
-    details = result.details
-    if not details["length"]:
-        return View()
-    goal = f"; the plan's goal is {details['sample_goal']:,}" if details["sample_goal"] else ""
-    needed = f"; {details['needed']:,} give a mean within {details['within_mm']:g} mm" if details["needed"] else ""
-    rows = [
-        [label, whole(found["sampled"]), *(decimal(found[part], 2) for part in ("mean", "sd", "se"))]
-        for label, found in (
-            (f"{details['length_type'] or 'Length'} mm", details["length"]),
-            ("Weight g", details["weight"]),
-        )
-    ]
-    return View(
-        [f"{details['length']['sampled']:,} measured{needed}{goal}"],
-        [Table("Means", ["Measure", "Fish", "Mean", "SD", "SE"], rows)],
-        [Chart("Fish at each length, mm", [Trace("", "bars", details["lengths"])])],
-    )
+def _fry_headline(result: Estimate) -> str:
+    if result.estimate is None:
+        return NO_ESTIMATE
+    return f"{whole(result.estimate)} fry{bracketed_limits(result)}, {counted(result.details['nights_used'], 'night')}"
+
+
+def _where_tried(offer: Offer) -> list[Question]:
+    return [asked for asked in offer.usual if offer.has("efficiency", species=asked.species, site=asked.site)]
+
+
+ESTIMATORS = (
+    Estimator(
+        name="fry",
+        title="Fry (AUC)",
+        tab="Fry",
+        compute=fry,
+        source=HEINL,
+        view=_fry_view,
+        headline=_fry_headline,
+        brief=None,
+        logs=("fyke",),
+        options=("cutoff", "multiplier"),
+        settings=("fry_",),
+    ),
+    Estimator(
+        name="outmigration",
+        title="Outmigration",
+        tab="Fry",
+        compute=outmigration,
+        source=f"{HEINL}; Chapman 1951 for the trials",
+        view=_outmigration_view,
+        headline=fish_and_goal,
+        brief=None,
+        logs=("fyke",),
+        options=("cutoff", "multiplier"),
+        also_reads=("efficiency",),
+        settings=("fry_",),
+        offers=_where_tried,
+    ),
+)

@@ -1,15 +1,19 @@
-"""The view of a run's ages, sexes and lengths."""
+"""A run's ages, sexes and lengths."""
 
 from typing import Any
 
-from fieldtool.inseason.result import Estimate
+from fieldtool.estimates.declaration import Estimator, Offer
+from fieldtool.estimates.sources import CHAPELL, HEINL
+from fieldtool.inseason.ages.composition import SAMPLED_FORMS, composition
+from fieldtool.inseason.result import Estimate, Question
 from fieldtool.views.parts import Table, View, compared, decimal, percent
+from fieldtool.views.words import NO_ESTIMATE
 from fieldtool.wording import whole
 
 _GROUPINGS = {"by_age": "Age", "by_sex": "Sex", "by_sex_and_age": "Sex and age"}
 
 
-def composition(result: Estimate) -> View:
+def _composition_view(result: Estimate) -> View:
     details = result.details
     if not details["sampled"]:
         return View()
@@ -42,3 +46,37 @@ def _row(name: str, found: dict[str, Any]) -> list[str]:
             whole(found["abundance_se"]),
         ),
     ]
+
+
+def _headline(result: Estimate) -> str:
+    classes = result.details["by_age"] or result.details["by_sex"]
+    commonest = sorted(classes, key=lambda name: -classes[name]["proportion"])[:4]
+    return ", ".join(f"{name}: {percent(classes[name]['proportion'], 0)}" for name in sorted(commonest)) or NO_ESTIMATE
+
+
+def _where_described(offer: Offer) -> list[Question]:
+    def is_described(asked: Question) -> bool:
+        here = {"species": asked.species, "site": asked.site}
+        if asked.form == "sample":
+            return offer.has("sample", stage="adult", **here)
+        return offer.has("marking", "sex", **here) or offer.has("marking", "age", **here)
+
+    return list(filter(is_described, offer.usual))
+
+
+ESTIMATORS = (
+    Estimator(
+        name="composition",
+        title="Age and sex",
+        tab="Ages",
+        compute=composition,
+        source=f"{HEINL}; {CHAPELL}",
+        view=_composition_view,
+        headline=_headline,
+        brief=None,
+        logs=SAMPLED_FORMS,
+        options=("form", "stage"),
+        also_reads=("weir", "recovery"),
+        offers=_where_described,
+    ),
+)

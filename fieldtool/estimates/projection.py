@@ -1,18 +1,24 @@
-"""The views of the projection and its backtest."""
+"""The projection of a season's total, and its backtest."""
 
 import datetime as dt
 from typing import Any
 
-from fieldtool.inseason.result import Estimate
-from fieldtool.views.headline import chance
-from fieldtool.views.parts import Band, Chart, Table, Trace, View, compared, date, limits, percent, points
+from fieldtool.estimates.declaration import Estimator, Offer
+from fieldtool.inseason.defined import defined_for
+from fieldtool.inseason.earlier_years import logs_continued
+from fieldtool.inseason.outlook.backtest import backtest
+from fieldtool.inseason.outlook.basis import PROJECTED_FORMS
+from fieldtool.inseason.outlook.projection import projection
+from fieldtool.inseason.result import Estimate, Question
+from fieldtool.views.parts import Band, Chart, Table, Trace, View, compared, date, decimal, limits, percent, points
+from fieldtool.views.words import NO_ESTIMATE, bracketed_limits, chance, goal_suffix
 from fieldtool.wording import counted, whole
 
 # An early upper limit can be many times the projection, and would flatten the rest.
 CEILING = 2
 
 
-def projection(result: Estimate) -> View:
+def _projection_view(result: Estimate) -> View:
     details = result.details
     if result.estimate is None or result.lower is None or result.upper is None:
         return View()
@@ -70,7 +76,7 @@ def _chart(result: Estimate, *ends: float) -> Chart:
     return Chart("Fish", traces, Band("95% limits", low, high), y_range=(0, top))
 
 
-def backtest(result: Estimate) -> View:
+def _backtest_view(result: Estimate) -> View:
     details, cases = result.details, result.details["cases"]
     if not cases:
         return View()
@@ -103,3 +109,68 @@ def backtest(result: Estimate) -> View:
         [Table("By year", ["Year", "On", "Usual", "Total", "Projected", "95% limits", "Mean share", ""], rows)],
         charts,
     )
+
+
+def _headline(result: Estimate) -> str:
+    if result.estimate is None:
+        return NO_ESTIMATE
+    size = " large" if result.details["size_class"] == "large" else ""
+    kind = {"index": " caught", "inriver run": " inriver"}.get(result.details["measure"], "")
+    return f"{whole(result.estimate)}{size}{kind}{bracketed_limits(result)}{goal_suffix(result)}"
+
+
+def _backtest_headline(result: Estimate) -> str:
+    return (
+        f"{decimal(result.details['ratio'], 2)} of the mean-share method's error"
+        if result.details["cases"]
+        else NO_ESTIMATE
+    )
+
+
+def _where_projectable(offer: Offer) -> list[Question]:
+    """None where there are neither earlier years nor an aim: most such projects never mean to project."""
+    season = offer.season
+
+    def can_project(asked: Question) -> bool:
+        aimed = any(defined_for(season, kind, asked.species, asked.site) for kind in ("goal", "forecast"))
+        adults = asked.form == "weir" or (asked.form == "marking" and offer.has("recovery", species=asked.species))
+        continued = logs_continued(season, asked.form or "weir", asked.species, asked.site)
+        stored = season.select("history", "log", distinct=True, species=asked.species, site=asked.site)
+        return any(log in continued for (log,) in stored) or (aimed and adults)
+
+    return list(filter(can_project, offer.usual))
+
+
+_SOURCE = "fieldtool's own, after the regression of Staton and Catalano 2019 (Kuskokwim River)"
+ESTIMATORS = (
+    Estimator(
+        name="projection",
+        title="Projection",
+        tab="Goal",
+        compute=projection,
+        source=_SOURCE,
+        view=_projection_view,
+        headline=_headline,
+        brief=None,
+        logs=PROJECTED_FORMS,
+        options=("form", "lag_days"),
+        also_reads=("history", "harvest", "recovery"),
+        settings=("forecast/", "travel_", "petersen_", "goal/", "assumption/"),
+        offers=_where_projectable,
+    ),
+    Estimator(
+        name="backtest",
+        title="Backtest",
+        tab="Goal",
+        compute=backtest,
+        source=_SOURCE,
+        view=_backtest_view,
+        headline=_backtest_headline,
+        brief=None,
+        logs=PROJECTED_FORMS,
+        options=("form", "years"),
+        also_reads=("history",),
+        offers=_where_projectable,
+        on_request=True,
+    ),
+)

@@ -5,9 +5,9 @@ import textwrap
 import unicodedata
 import zlib
 
+from fieldtool.answers.headline import brief, headline_results, subject
 from fieldtool.inseason.result import Estimate, day_of
 from fieldtool.store.season import Season
-from fieldtool.views.headline import brief, headline_results, subject
 from fieldtool.wording import counted, short_date
 
 LINE_LENGTH, LONGEST_NAME = 130, 20

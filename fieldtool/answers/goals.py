@@ -2,11 +2,12 @@
 
 import math
 
+from fieldtool.answers.headline import figure, headline_results, subject
 from fieldtool.forms.spec import Values
 from fieldtool.inseason.result import Estimate
 from fieldtool.store.season import Season
-from fieldtool.views.headline import chance, figure, headline_results, subject
 from fieldtool.views.parts import Table, View
+from fieldtool.views.words import chance
 from fieldtool.wording import range_words, species_name, whole
 
 

@@ -3,13 +3,20 @@
 import datetime as dt
 from typing import Any
 
+from fieldtool.estimates.declaration import Estimator
+from fieldtool.estimates.sources import CHAPELL
+from fieldtool.inseason.effort import EFFORTS, cpue
 from fieldtool.inseason.result import Estimate
+from fieldtool.inseason.timing import timing
+from fieldtool.inseason.weir import weir
 from fieldtool.stats import statistical_week
+from fieldtool.store.daily_counts import TIMED_FORMS
 from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, decimal, percent, points
+from fieldtool.views.words import NO_ESTIMATE, goal_suffix, with_limits
 from fieldtool.wording import counted, date_span, whole
 
 
-def timing(result: Estimate) -> View:
+def _timing_view(result: Estimate) -> View:
     details, series, history = result.details, result.details["series"], result.details["history"]
     if not series:
         return View()
@@ -87,7 +94,7 @@ def _broken_line(series: list[dict[str, Any]], label: str = "this year") -> list
     return [Trace("" if n else label, "main", points(days, "count")) for n, days in enumerate(stretches)]
 
 
-def weir(result: Estimate) -> View:
+def _weir_view(result: Estimate) -> View:
     details, series = result.details, result.details["series"]
     if not series:
         return View()
@@ -120,7 +127,7 @@ def weir(result: Estimate) -> View:
     return View(facts, [table], [chart])
 
 
-def cpue(result: Estimate) -> View:
+def _cpue_view(result: Estimate) -> View:
     details, series = result.details, result.details["series"]
     if not series:
         return View()
@@ -133,3 +140,60 @@ def cpue(result: Estimate) -> View:
         [Table("By day", ["Date", "Catch", f"{unit.capitalize()}s", f"Fish per {unit}"], rows)],
         [Chart(f"Fish per {unit}", [Trace("", "main", points(series, "cpue"))])],
     )
+
+
+def _headline(result: Estimate) -> str:
+    if result.estimate is None:
+        seen = result.details.get("counted")
+        return NO_ESTIMATE if seen is None else f"{NO_ESTIMATE} ({whole(seen)} counted)"
+    return f"{with_limits(result)} through {date(result.details['through'])}{goal_suffix(result)}"
+
+
+def _cpue_headline(result: Estimate) -> str:
+    return (
+        NO_ESTIMATE if result.estimate is None else f"{decimal(result.estimate, 2)} fish per {result.details['unit']}"
+    )
+
+
+ESTIMATORS = (
+    Estimator(
+        name="weir",
+        title="Weir",
+        tab="Weir",
+        compute=weir,
+        source="Hansen and Blain 2013; the 40% limit of Hansen et al. 2016",
+        view=_weir_view,
+        headline=_headline,
+        brief=None,
+        logs=("weir",),
+        also_reads=("history",),
+        settings=("goal/", "assumption/"),
+    ),
+    Estimator(
+        name="timing",
+        title="Run timing",
+        tab="Timing",
+        compute=timing,
+        source=f"Mundy 1984, as in {CHAPELL}",
+        view=_timing_view,
+        headline=_headline,
+        brief=None,
+        logs=TIMED_FORMS,
+        options=("form",),
+        also_reads=("history",),
+        settings=("goal/",),
+    ),
+    Estimator(
+        name="cpue",
+        title="Catch rate",
+        tab="Timing",
+        compute=cpue,
+        source=CHAPELL,
+        view=_cpue_view,
+        headline=_cpue_headline,
+        brief=None,
+        logs=tuple(EFFORTS),
+        pools_sites=True,
+        options=("form",),
+    ),
+)

@@ -1,10 +1,14 @@
-"""The views of mark-recapture."""
+"""The mark-recapture estimates."""
 
+from dataclasses import replace
 from itertools import accumulate
+from typing import Any
 
+from fieldtool.estimates.declaration import BriefLine, Estimator, Offer, amount_of
+from fieldtool.estimates.sources import CHAPELL
+from fieldtool.inseason.marks import estimates
 from fieldtool.inseason.marks.darroch import week_span
-from fieldtool.inseason.result import Estimate
-from fieldtool.views.headline import mark_counts
+from fieldtool.inseason.result import Estimate, Question
 from fieldtool.views.parts import (
     Band,
     Chart,
@@ -20,6 +24,7 @@ from fieldtool.views.parts import (
     percent,
     points,
 )
+from fieldtool.views.words import NO_ESTIMATE, goal_suffix, with_limits
 from fieldtool.wording import counted, whole
 
 # Early limits of a running Petersen can be many times the estimate, and would flatten the rest.
@@ -33,7 +38,7 @@ _USE = {
 }
 
 
-def abundance(result: Estimate) -> View:
+def _abundance_view(result: Estimate) -> View:
     details = result.details
     if result.estimate is None:
         return View()
@@ -53,7 +58,7 @@ def abundance(result: Estimate) -> View:
     )
 
 
-def petersen(result: Estimate) -> View:
+def _petersen_view(result: Estimate) -> View:
     series = result.details["series"]
     if not series:
         return View()
@@ -80,7 +85,7 @@ def petersen(result: Estimate) -> View:
     return View(facts, [table], [chart])
 
 
-def selectivity(result: Estimate) -> View:
+def _selectivity_view(result: Estimate) -> View:
     details = result.details
     if not (details["marked"] or details["examined"]):
         return View()
@@ -97,7 +102,7 @@ def selectivity(result: Estimate) -> View:
     return View(details["advice"], [Table("Tests", ["Test", "Statistic", "df", "P", "At 0.10"], rows)], charts)
 
 
-def stratified(result: Estimate) -> View:
+def _stratified_view(result: Estimate) -> View:
     details, by_class = result.details, result.details["by_class"]
     if not by_class:
         return View()
@@ -116,7 +121,7 @@ def stratified(result: Estimate) -> View:
     return View([_counts(result) + large], [table], [compared("Fish in each class", by_class)])
 
 
-def darroch(result: Estimate) -> View:
+def _darroch_view(result: Estimate) -> View:
     details, strata = result.details, result.details["strata"]
     if not strata:
         return View()
@@ -174,3 +179,101 @@ def _through(result: Estimate) -> str:
         for event, sites in result.details["data_through"].items()
         if sites
     )
+
+
+def mark_counts(result: Estimate) -> str:
+    return ", ".join(f"{result.details[name]:,} {name}" for name in ("marked", "examined", "recaptured"))
+
+
+def _headline(result: Estimate) -> str:
+    details = result.details
+    if result.estimate is not None:
+        provisional = ", provisional" if details["provisional"] else ""
+        return f"{with_limits(result)}{provisional}{goal_suffix(result)}"
+    if details["marked"] or details["examined"]:
+        return f"{NO_ESTIMATE} ({mark_counts(result)})"
+    return NO_ESTIMATE
+
+
+def _selectivity_headline(result: Estimate) -> str:
+    if not result.details["recaptured"]:
+        return _headline(result)
+    return ", ".join(
+        f"{trait} Case {case}" if (case := result.details[f"{trait}_case"]) else f"{trait} not settled"
+        for trait in ("length", "sex")
+    )
+
+
+def _by_size_and_sex(offer: Offer) -> list[Question]:
+    traits = ("size", "sex") if offer.every_way else ("size",)
+    return [replace(asked, by=by) for asked in offer.usual for by in traits]
+
+
+_SHARED: dict[str, Any] = {
+    "tab": "Marks",
+    "logs": ("marking", "recovery"),
+    "pools_sites": True,
+    "also_reads": ("harvest",),
+    "settings": ("travel_", "petersen_", "goal/", "assumption/"),
+}
+ESTIMATORS = (
+    Estimator(
+        name="abundance",
+        title="Mark-recapture",
+        compute=estimates.abundance,
+        source=f"{CHAPELL}, Appendix A1; ADF&G's Taku River practice",
+        view=_abundance_view,
+        headline=_headline,
+        brief=BriefLine(lambda result: amount_of(result, "past the marking site", None), rank=30),
+        options=("lag_days",),
+        **_SHARED,
+    ),
+    Estimator(
+        name="petersen",
+        title="Petersen",
+        compute=estimates.petersen,
+        source=f"Chapman 1951, as in {CHAPELL}; lag and dropout as on the Taku River",
+        view=_petersen_view,
+        headline=_headline,
+        brief=None,
+        options=("lag_days",),
+        **_SHARED,
+    ),
+    Estimator(
+        name="selectivity",
+        title="Tests",
+        compute=estimates.selectivity,
+        source=f"{CHAPELL}, Appendix A1; Seber 1982",
+        view=_selectivity_view,
+        headline=_selectivity_headline,
+        brief=None,
+        options=("lag_days",),
+        **_SHARED,
+    ),
+    Estimator(
+        name="stratified",
+        title="Stratified",
+        compute=estimates.stratified,
+        source=f"Chapman 1951, as in {CHAPELL}",
+        view=_stratified_view,
+        headline=_headline,
+        brief=None,
+        options=("lag_days", "by"),
+        offers=_by_size_and_sex,
+        way=lambda asked: f"by {asked.by}",
+        on_request=True,
+        **_SHARED,
+    ),
+    Estimator(
+        name="darroch",
+        title="Darroch",
+        compute=estimates.darroch,
+        source="Darroch 1961; Seber 1982, chapter 11",
+        view=_darroch_view,
+        headline=_headline,
+        brief=None,
+        options=("lag_days",),
+        on_request=True,
+        **_SHARED,
+    ),
+)

@@ -1,13 +1,17 @@
-"""The view of tag retention."""
+"""Tag retention and valid releases."""
 
 import datetime as dt
 
+from fieldtool.estimates.declaration import Amount, BriefLine, Estimator
+from fieldtool.estimates.sources import JOHNSON
 from fieldtool.inseason.result import Estimate
+from fieldtool.inseason.retention import retention
 from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, limits, percent, points
+from fieldtool.views.words import NO_ESTIMATE
 from fieldtool.wording import whole
 
 
-def retention(result: Estimate) -> View:
+def _retention_view(result: Estimate) -> View:
     details, series = result.details, result.details["series"]
     if not series:
         return View()
@@ -63,3 +67,34 @@ def retention(result: Estimate) -> View:
         y_range=(None, 100),
     )
     return View(facts, [by_day, *groups], [chart])
+
+
+def _headline(result: Estimate) -> str:
+    details = result.details
+    if result.estimate is not None:
+        pending = f", {details['pending_batches']} pending" if details["pending_batches"] else ""
+        return f"{percent(result.estimate)}, {whole(details['valid_released'])} valid tags{pending}"
+    if details["pending_batches"]:
+        return f"{NO_ESTIMATE} ({whole(details['pending_tagged'])} tagged fish pending)"
+    return NO_ESTIMATE
+
+
+def _valid_tags(result: Estimate) -> Amount | None:
+    return None if result.estimate is None else Amount("valid tags", result.details["valid_released"])
+
+
+ESTIMATORS = (
+    Estimator(
+        name="retention",
+        title="Tag retention",
+        tab="CWT",
+        compute=retention,
+        source=JOHNSON,
+        view=_retention_view,
+        headline=_headline,
+        brief=BriefLine(_valid_tags, rank=None, stage=lambda _: "smolt"),
+        logs=("tagging",),
+        pools_sites=True,
+        settings=("retention_",),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Asking a season for its estimates, and the brief that picks one answer for each run."""

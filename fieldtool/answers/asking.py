@@ -1,0 +1,63 @@
+"""Asking for an estimate by name."""
+
+import datetime as dt
+from typing import Any
+
+from fieldtool.answers import weighing
+from fieldtool.answers.doubts import Doubt, doubts_about, unfinished_sync
+from fieldtool.answers.options import question
+from fieldtool.estimates.registry import ESTIMATORS
+from fieldtool.inseason.result import ChosenLogEstimate, Estimate, Question
+from fieldtool.memory import no_garbage_collection
+from fieldtool.store.season import Season
+from fieldtool.store.settings import SETTINGS
+
+
+def estimate(
+    season: Season,
+    name: str,
+    *,
+    species: str | None = None,
+    site: str | None = None,
+    as_of: dt.date | str | None = None,
+    **options: Any,
+) -> Estimate:
+    """One estimate, such as projection or petersen. The names and options are those of `fieldtool estimate`."""
+    result = answer(season, question(season, name, species=species, site=site, as_of=as_of, **options))
+    result.details |= result.further_keys()
+    return result
+
+
+def answer(season: Season, asked: Question) -> Estimate:
+    return Answers(season).to(asked)
+
+
+class Answers:
+    """Several estimates of a season that is not changing meanwhile. Its checks are run only once for them all."""
+
+    def __init__(self, season: Season) -> None:
+        self.season = season
+        self._doubts: dict[str, list[Doubt]] = {}
+        self._unfinished_sync = unfinished_sync(season)
+
+    def to(self, asked: Question) -> Estimate:
+        estimator = ESTIMATORS[asked.name]
+        with self.season.snapshot(), no_garbage_collection():
+            result: Estimate = estimator.compute(self.season, asked)
+            result.details |= result.further_keys()  # TRANSITION
+            result.add(*weighing.notices_of(self.season, asked, result, self._doubts_touching(asked, result)))
+            result.explanation.source = estimator.source
+            result.simulated = self.season.settings.get("simulated")
+        return result
+
+    def _doubts_touching(self, asked: Question, result: Estimate) -> list[Doubt]:
+        estimator = ESTIMATORS[asked.name]
+        logs = estimator.logs_in(self.season)
+        if isinstance(result, ChosenLogEstimate) and result.form:
+            logs = [result.form]
+        found = [self._unfinished_sync] if self._unfinished_sync else []
+        for form in dict.fromkeys([*logs, *estimator.also_reads, SETTINGS]):
+            if form not in self._doubts:
+                self._doubts[form] = doubts_about(self.season, form)
+            found += [doubt for doubt in self._doubts[form] if weighing.touches(doubt, asked, result)]
+        return found

@@ -1,0 +1,32 @@
+"""How a notice's remedy is followed on the screens."""
+
+from typing import assert_never
+
+from fieldtool.forms.catalog import shipped_forms
+from fieldtool.notices import Definition, Log, Means, Notice, Option, OtherEstimate, Setting, Task
+
+_TASKS = {Task.REVIEW_CHECKS: "K on Home", Task.SYNC: "X on Home"}
+_OPTIONS = {"species": "← →", "site": "← →", "form": "← →", "stage": "← →", "cutoff": "C", "stream_life": "A"}
+
+
+def in_words(notice: Notice) -> str:
+    if notice.remedy is None:
+        return notice.text
+    return f"{notice.text} {notice.remedy.with_directions(_directions(notice.remedy.means))}"
+
+
+def _directions(means: Means | None) -> str:
+    match means:
+        case None:
+            return ""
+        case Option(name):
+            return _OPTIONS.get(name, "")
+        case Definition() | Setting():
+            return "L on Home"
+        case Log(form):
+            return f"{shipped_forms()[form].hotkey.upper()} on Home" if form in shipped_forms() else ""
+        case OtherEstimate():
+            return "E on Home"
+        case Task():
+            return _TASKS[means]
+    assert_never(means)
