@@ -7,9 +7,9 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.forms.names import fold_name, split_names
 from fieldtool.forms.values import as_text
-from fieldtool.inseason.creel_answers import QUANTITIES, SUBSETS, subset_problem
+from fieldtool.inseason.creel.interviews import QUANTITIES, SUBSETS, subset_problem
 from fieldtool.inseason.result import Question
-from fieldtool.inseason.spawners import METHODS
+from fieldtool.inseason.surveys.spawners import METHODS
 from fieldtool.notices import Option, Remedy
 from fieldtool.store.season import Season
 from fieldtool.wording import quoted, suggestion

@@ -1,81 +1,84 @@
 """A creel survey's estimates, and its schedule."""
 
-import datetime as dt
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from fieldtool.estimates.declaration import BriefLine, Estimator, Offer, amount_of
+from fieldtool.estimates.declaration import Amount, BriefLine, Estimator, Offer, amount_of
 from fieldtool.estimates.sources import CHAPELL
-from fieldtool.inseason.creel import creel
-from fieldtool.inseason.result import Estimate, Question
-from fieldtool.inseason.schedule import schedule
-from fieldtool.views.parts import Table, View, compared, date
+from fieldtool.inseason.creel.harvest import creel
+from fieldtool.inseason.creel.results import CreelEstimate, StratumTotal
+from fieldtool.inseason.creel.schedule import Schedule, schedule
+from fieldtool.inseason.result import Limits, Question, day_of
+from fieldtool.views.parts import Table, View, date, side_by_side
 from fieldtool.views.words import NO_ESTIMATE, bracketed_limits
 from fieldtool.wording import counted, whole
-
-
-def _creel_view(result: Estimate) -> View:
-    details = result.details
-    if not details["by_stratum"]:
-        return View()
-    error = "" if result.se is None else f"; SE {whole(result.se)}"
-    facts = [f"{whole(details['observed'])} reported in {counted(details['boats_interviewed'], 'interview')}{error}"]
-    table = Table(
-        "By stratum",
-        ["Stratum", "Periods", "Sampled", "Estimate", "SE"],
-        [
-            [name, whole(row["periods"]), whole(row["sampled"]), whole(row["estimate"]), whole(row["se"])]
-            for name, row in details["by_stratum"].items()
-        ],
-    )
-    expanded = {
-        name: row
-        | {
-            "lower": None if row["se"] is None else max(0, row["estimate"] - row["se"]),
-            "upper": None if row["se"] is None else row["estimate"] + row["se"],
-        }
-        for name, row in details["by_stratum"].items()
-    }
-    return View(facts, [table], [compared("By stratum", expanded, "one SE each way")])
-
-
-def _schedule_view(result: Estimate) -> View:
-    periods = result.details["periods"]
-    if not periods:
-        return View()
-    rows = [
-        [
-            f"{dt.date.fromisoformat(one['date']):%a} {date(one['date'])}",
-            one["period"],
-            one["site"] or "-",
-            one["stratum"],
-            "done" * one["done"],
-        ]
-        for one in periods
-    ]
-    last_done = max((at for at, one in enumerate(periods) if one["done"]), default=0)
-    return View(tables=[Table("Periods to sample", ["Date", "Period", "Site", "Stratum", "Counted"], rows, last_done)])
-
 
 _EFFORT_UNITS = {"hours": "angler-hours", "salmon_hours": "salmon-hours"}
 
 
-def _unit(quantity: str, subset: Any) -> str:
+def _unit(quantity: str, subset: Sequence[str]) -> str:
     return " ".join([*subset, _EFFORT_UNITS.get(quantity, quantity)])
 
 
-def _creel_headline(result: Estimate) -> str:
-    details = result.details
-    unit = _unit(details["quantity"], details["subset"])
+def _creel_view(result: CreelEstimate) -> View:
+    if not result.by_stratum:
+        return View()
+    fact = f"{whole(result.observed)} reported in {counted(result.boats_interviewed, 'interview')}"
+    if result.se is not None:
+        fact += f"; SE {whole(result.se)}"
+    rows = [
+        [name, whole(total.periods), whole(total.sampled), whole(total.estimate), whole(total.se)]
+        for name, total in result.by_stratum.items()
+    ]
+    table = Table("By stratum", ["Stratum", "Periods", "Sampled", "Estimate", "SE"], rows)
+    plotted = _unit(result.quantity, result.subset)
+    if result.quantity not in _EFFORT_UNITS:
+        plotted = f"fish {plotted}"
+    bars = {name: _one_se_each_way(total) for name, total in result.by_stratum.items()}
+    return View([fact], [table], [side_by_side(f"{plotted.capitalize()} in each stratum", bars, "one SE each way")])
+
+
+def _one_se_each_way(total: StratumTotal) -> Limits:
+    if total.estimate is None or total.se is None:
+        return Limits(total.estimate)
+    return Limits(total.estimate, total.se, max(0, total.estimate - total.se), total.estimate + total.se)
+
+
+def _creel_headline(result: CreelEstimate) -> str:
+    unit = _unit(result.quantity, result.subset)
     if result.estimate is not None:
         return f"{whole(result.estimate)} {unit}{bracketed_limits(result)}"
-    if details["boats_interviewed"]:
-        return f"{NO_ESTIMATE} ({whole(details['observed'])} {unit} by {counted(details['boats_interviewed'], 'boat')})"
+    if result.boats_interviewed:
+        return f"{NO_ESTIMATE} ({whole(result.observed)} {unit} by {counted(result.boats_interviewed, 'boat')})"
     return NO_ESTIMATE
 
 
-def _schedule_headline(result: Estimate) -> str:
-    done = [period["done"] for period in result.details["periods"]]
+def _creel_amount(result: CreelEstimate) -> Amount | None:
+    counts = _unit(result.quantity, result.subset)
+    if result.quantity not in _EFFORT_UNITS:
+        counts += " by anglers"
+    return amount_of(result, counts, result.through)
+
+
+def _schedule_view(result: Schedule) -> View:
+    if not result.periods:
+        return View()
+    rows = [
+        [
+            f"{day_of(period.date):%a} {date(period.date)}",
+            period.period,
+            period.site or "-",
+            period.stratum,
+            "done" if period.done else "",
+        ]
+        for period in result.periods
+    ]
+    last_done = max((at for at, period in enumerate(result.periods) if period.done), default=0)
+    return View(tables=[Table("Periods to sample", ["Date", "Period", "Site", "Stratum", "Counted"], rows, last_done)])
+
+
+def _schedule_headline(result: Schedule) -> str:
+    done = [period.done for period in result.periods]
     return f"{sum(done)} of {counted(len(done), 'period')} counted" if done else NO_ESTIMATE
 
 
@@ -110,11 +113,11 @@ ESTIMATORS = (
         source=f"{CHAPELL}, after Cochran 1977",
         view=_creel_view,
         headline=_creel_headline,
-        brief=BriefLine(lambda result: amount_of(result, "kept by anglers", None), rank=None),
+        brief=BriefLine(_creel_amount, rank=None),
         logs=("creel_interview",),
         pools_sites=True,
         options=("quantity", "subset"),
-        also_reads=("creel_count", "creel_stratum"),
+        also_reads=("creel_count", "creel_stratum", "sample"),
         offers=_creel_questions,
         way=lambda asked: _unit(asked.quantity, asked.subset),
     ),
@@ -129,6 +132,7 @@ ESTIMATORS = (
         brief=None,
         logs=("creel_stratum",),
         pools_sites=True,
+        also_reads=("creel_count",),
         offers=_schedule_questions,
         on_request=True,
     ),

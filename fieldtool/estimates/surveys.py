@@ -7,77 +7,74 @@ from dataclasses import replace
 from fieldtool.estimates.declaration import Amount, BriefLine, Estimator, Offer, amount_of
 from fieldtool.estimates.sources import HEINL
 from fieldtool.inseason.defined import defined_for
-from fieldtool.inseason.result import Estimate, Question
-from fieldtool.inseason.spawners import spawners
-from fieldtool.inseason.survey_index import foot_to_weir, peak
-from fieldtool.views.parts import Chart, Point, Table, Trace, View, date, decimal, percent, points
+from fieldtool.inseason.result import Question, day_of
+from fieldtool.inseason.surveys.index import foot_to_weir, peak
+from fieldtool.inseason.surveys.results import IndexEstimate, SpawnersEstimate, SurveyEstimate
+from fieldtool.inseason.surveys.spawners import spawners
+from fieldtool.views.parts import Chart, Point, Table, Trace, View, date, dated, decimal, percent
 from fieldtool.views.words import fish_and_goal, goal_suffix, with_limits
 from fieldtool.wording import counted, whole
 
 
-def _spawners_view(result: Estimate) -> View:
-    details = result.details
-    if not details["series"]:
+def _spawners_view(result: SpawnersEstimate) -> View:
+    if not result.series:
         return View()
     facts = []
-    if details["stream_life"]:
+    if result.stream_life:
         facts = [
-            f"{whole(details['fish_days'])} fish-days; stream life {details['stream_life']:.1f} days "
-            f"({details['stream_life_from']}); observers see {percent(details['observer_efficiency'], 0)}",
-            f"Trapezoid {whole(details['by_curve']['trapezoid'])}; Gaussian {whole(details['by_curve']['gaussian'])}",
+            f"{whole(result.fish_days)} fish-days; stream life {result.stream_life:.1f} days "
+            f"({result.stream_life_from}); observers see {percent(result.observer_efficiency, 0)}",
+            f"Trapezoid {whole(result.by_curve.trapezoid)}; Gaussian {whole(result.by_curve.gaussian)}",
         ]
-    return View(facts, [_table(result)], [_chart(result, "Live fish")])
+    chart = Chart("Live fish seen on each survey", [*_bell(result), *_live_fish(result)])
+    return View(facts, [_table(result)], [chart])
 
 
-def _expanded_index_view(result: Estimate) -> View:
-    details = result.details
-    if not details["series"]:
+def _expanded_index_view(result: IndexEstimate) -> View:
+    if not result.series:
         return View()
-    factor, years = details["factor"], details["calibration"]
-    facts = (
-        [f"Index {whole(details['index'])} x {factor['estimate']:.2f}, from {counted(len(years), 'calibration year')}"]
-        if factor
-        else []
-    )
-    rows = [
-        [str(year["year"]), whole(year["index"]), whole(year["total"]), decimal(year["factor"], 2)] for year in years
-    ]
-    calibration = Table("Calibration", ["Year", "Index", "Total", "Factor"], rows)
-    in_index = Trace("in the index", "left_out", points(details["peaks"], "count"))
-    return View(facts, [_table(result), *[calibration] * bool(years)], [_chart(result, "Fish counted", in_index)])
+    facts = []
+    if result.factor:
+        years = counted(len(result.calibration), "calibration year")
+        facts.append(f"Index {whole(result.index)} x {result.factor.estimate:.2f}, from {years}")
+    tables = [_table(result)]
+    if result.calibration:
+        rows = [
+            [str(year.year), whole(year.index), whole(year.total), decimal(year.factor, 2)]
+            for year in result.calibration
+        ]
+        tables.append(Table("Calibration", ["Year", "Index", "Total", "Factor"], rows))
+    in_index = Trace("in the index", "left_out", dated((highest.date, highest.count) for highest in result.peaks))
+    return View(facts, tables, [Chart("Fish seen on each survey", [*_live_fish(result), in_index])])
 
 
-def _table(result: Estimate) -> Table:
+def _table(result: SurveyEstimate) -> Table:
     rows = [
-        [date(day["date"]), whole(day["live"]), whole(day["dead"]), "" if day["used"] else "lacks a reach"]
-        for day in result.details["series"]
+        [date(survey.date), whole(survey.live), whole(survey.dead), "" if survey.used else "lacks a reach"]
+        for survey in result.series
     ]
     return Table("Surveys", ["Date", "Live", "Dead", "Left out"], rows)
 
 
-def _chart(result: Estimate, title: str, *marked: Trace) -> Chart:
-    bell = _bell(result)
-    live = points((day for day in result.details["series"] if day["used"]), "live")
-    return Chart(title, [bell, Trace("", "main", live), Trace("live", "points", live), *marked])
+def _live_fish(result: SurveyEstimate) -> list[Trace]:
+    live = dated((survey.date, survey.live) for survey in result.series if survey.used)
+    return [Trace("", "main", live), Trace("live", "points", live)]
 
 
-def _bell(result: Estimate) -> Trace:
-    bell, dates = (
-        result.details.get("bell"),
-        [dt.date.fromisoformat(day["date"]) for day in result.details["series"] if day["used"]],
-    )
-    if not bell:
-        return Trace("", "reference", [])
-    height = bell["area"] / bell["spread"] / math.sqrt(2 * math.pi)
+def _bell(result: SpawnersEstimate) -> list[Trace]:
+    if not (bell := result.bell):
+        return []
+    days = [day_of(survey.date) for survey in result.series if survey.used]
+    height = bell.area / bell.spread / math.sqrt(2 * math.pi)
     curve: list[Point] = [
-        (dates[0] + dt.timedelta(days=day), height * math.exp(-0.5 * ((day - bell["peak_day"]) / bell["spread"]) ** 2))
-        for day in range((dates[-1] - dates[0]).days + 1)
+        (days[0] + dt.timedelta(days=day), height * math.exp(-0.5 * ((day - bell.peak_day) / bell.spread) ** 2))
+        for day in range((days[-1] - days[0]).days + 1)
     ]
-    return Trace("bell curve", "reference", curve)
+    return [Trace("bell curve", "reference", curve)]
 
 
-def _spawners_headline(result: Estimate) -> str:
-    if result.estimate is not None and result.details["to_date"] and result.details["curve"] == "trapezoid":
+def _spawners_headline(result: SpawnersEstimate) -> str:
+    if result.estimate is not None and result.unfinished:
         return f"{with_limits(result)} to date{goal_suffix(result)}"
     return fish_and_goal(result)
 
@@ -95,13 +92,13 @@ def _where_calibrated(offer: Offer) -> list[Question]:
     ]
 
 
-def _spawners_seen(result: Estimate) -> Amount | None:
-    return amount_of(result, "spawners", None)
+def _spawners_seen(result: SurveyEstimate) -> Amount | None:
+    return amount_of(result, "spawners so far" if result.unfinished else "spawners", result.through)
 
 
 _INDEX_SETTINGS = ("calibration/", "window/", "goal/")
 ESTIMATORS = (
-    Estimator(
+    Estimator[SpawnersEstimate](
         name="spawners",
         title="Spawners (AUC)",
         tab="Surveys",
@@ -112,11 +109,12 @@ ESTIMATORS = (
         brief=BriefLine(_spawners_seen, rank=40),
         logs=("survey",),
         options=("stream_life", "observer_pct", "method"),
+        also_reads=("marking", "recovery"),
         settings=("goal/", "assumption/"),
         offers=_each_curve,
         way=lambda asked: asked.method,
     ),
-    Estimator(
+    Estimator[IndexEstimate](
         name="peak",
         title="Peak count",
         tab="Surveys",
@@ -129,7 +127,7 @@ ESTIMATORS = (
         settings=_INDEX_SETTINGS,
         offers=_where_calibrated,
     ),
-    Estimator(
+    Estimator[IndexEstimate](
         name="foot_to_weir",
         title="Foot to weir",
         tab="Surveys",

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
 from fieldtool.inseason.ages.fish_samples import number_of, random_fish
-from fieldtool.inseason.creel import creel
+from fieldtool.inseason.creel.harvest import creel
+from fieldtool.inseason.creel.results import CreelEstimate
 from fieldtool.inseason.marks.estimates import best_abundance
 from fieldtool.inseason.marks.events import Fish, merged
 from fieldtool.inseason.marks.selectivity import week_of
@@ -102,12 +103,12 @@ def _weeks(passage: dict[str, float], fish: list[Values]) -> list[Part]:
     return [Part(str(week[1]), sizes[week], fish=sampled[week]) for week in sorted(sizes.keys() | sampled.keys())]
 
 
-def _creel_strata(season: Season, harvest: Estimate, fish: list[Values]) -> list[Part]:
+def _creel_strata(season: Season, harvest: CreelEstimate, fish: list[Values]) -> list[Part]:
     counts = season.select("creel_count", "date", "period", "stratum", site=harvest.site)
     stratum_of = {(date, fold_name(period)): fold_name(stratum) for date, period, stratum in counts}
     parts = {
-        fold_name(name): Part(name, found["estimate"] or 0, (found["se"] or 0) ** 2)
-        for name, found in harvest.details["by_stratum"].items()
+        fold_name(name): Part(name, found.estimate or 0, (found.se or 0) ** 2)
+        for name, found in harvest.by_stratum.items()
     }
     for one in fish:
         if not (part := parts.get(stratum_of.get((one["date"], fold_name(one["period"] or "")), ""))):

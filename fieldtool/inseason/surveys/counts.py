@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from statistics import fmean
-from typing import Any
 
 from fieldtool.forms.names import fold_name
 from fieldtool.inseason.defined import target
-from fieldtool.inseason.result import Estimate
 from fieldtool.inseason.scope import logged, settle
+from fieldtool.inseason.surveys.results import Survey, SurveyEstimate
+from fieldtool.notices import note
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
 
@@ -16,9 +16,8 @@ WHOLE_STREAM = "all"
 Seen = dict[str | None, list[tuple[int, int]]]  # each observer's live and dead fish, by size class
 
 
-def survey_counts(season: Season, result: Estimate) -> list[dict[str, Any]]:
+def survey_counts(season: Season, result: SurveyEstimate) -> list[Survey]:
     """Observers are averaged, and reaches and size classes added. A date that lacks a reach is left out."""
-    result.details["series"] = []
     if not settle(season, ["survey"], result, one_site=True):
         return []
     columns = ("date", "reach", "live", "dead", "method", "visibility", "size_class")
@@ -29,30 +28,28 @@ def survey_counts(season: Season, result: Estimate) -> list[dict[str, Any]]:
     for date, reach, live, dead, _, _, size_class in rows:
         days[date][fold_name(reach)][size_class].append((live, dead or 0))
     reaches = {reach for day in days.values() for reach in day} - {WHOLE_STREAM}
-    series = result.details["series"] = []
+    series = result.series
     for date, day in days.items():
         walked = [day[WHOLE_STREAM]] if WHOLE_STREAM in day else day.values()
         parts = [part for seen in walked for part in ([seen[None]] if None in seen else seen.values())]
         live, dead = (sum(fmean(seen[kind] for seen in part) for part in parts) for kind in (0, 1))
-        series.append({"date": date, "live": live, "dead": dead, "used": WHOLE_STREAM in day or day.keys() == reaches})
-    if partial := [short_date(day["date"]) for day in series if not day["used"]]:
-        result.warnings.append(
-            f"{counted(len(partial), 'survey')} left out, as not every reach was walked: {listed(partial)}."
-        )
+        series.append(Survey(date, live, dead, used=WHOLE_STREAM in day or day.keys() == reaches))
+    if partial := [short_date(day.date) for day in series if not day.used]:
+        text = f"{counted(len(partial), 'survey')} left out, as not every reach was walked: {listed(partial)}."
+        result.add(note("reach_missing", text))
         result.leave_out("Surveys that lack a reach", partial)
     if len(methods := sorted({row[4] for row in rows} - {None})) > 1:
-        result.warnings.append(
-            f"These surveys mix methods ({listed(methods)}), which see different shares of the fish."
-        )
+        text = f"These surveys mix methods ({listed(methods)}), which see different shares of the fish."
+        result.add(note("methods_mixed", text))
     if poor := dict.fromkeys(short_date(row[0]) for row in rows if row[5] == "poor"):
-        result.warnings.append(f"Visibility was poor on {listed(poor)}; those counts may be low.")
-    used = [day for day in series if day["used"]]
+        result.add(note("poor_visibility", f"Visibility was poor on {listed(poor)}; those counts may be low."))
+    used = [day for day in series if day.used]
     if not used:
-        result.refuse("No estimate: no survey has covered every reach.")
+        result.refuse(note("reach_missing", "No estimate: no survey has covered every reach."))
     return used
 
 
-def _set_goal(season: Season, result: Estimate, size_class: str) -> None:
+def _set_goal(season: Season, result: SurveyEstimate, size_class: str) -> None:
     """A surveyed stream may be only part of a river, so a goal with no site applies only if nothing else counts it."""
     goal = target(season, "goal", result.species, result.site, "escapement", size_class)
     counted_at = logged(season, ["survey", "weir", "marking"], "site", None, species=result.species)

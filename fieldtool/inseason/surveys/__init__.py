@@ -1,0 +1,1 @@
+"""Spawners from counts made on foot or from the air."""
