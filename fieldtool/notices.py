@@ -46,6 +46,8 @@ class OtherEstimate:
 class Task(Enum):
     REVIEW_CHECKS = auto()
     SYNC = auto()
+    START_STOCK = auto()
+    LIST_STOCK_TABLES = auto()
 
 
 Means = Option | Definition | Setting | Log | OtherEstimate | Task

@@ -4,7 +4,12 @@ from typing import assert_never
 
 from fieldtool.notices import Definition, Log, Means, Notice, Option, OtherEstimate, Setting, Task
 
-_TASKS = {Task.REVIEW_CHECKS: "fieldtool check SEASON", Task.SYNC: "fieldtool sync, or fieldtool bundle read"}
+_TASKS = {
+    Task.REVIEW_CHECKS: "fieldtool check SEASON",
+    Task.SYNC: "fieldtool sync, or fieldtool bundle read",
+    Task.START_STOCK: "fieldtool postseason new",
+    Task.LIST_STOCK_TABLES: "fieldtool postseason tables",
+}
 
 
 def in_words(notice: Notice) -> str:

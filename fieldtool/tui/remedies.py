@@ -28,5 +28,5 @@ def _directions(means: Means | None) -> str:
         case OtherEstimate():
             return "E on Home"
         case Task():
-            return _TASKS[means]
+            return _TASKS.get(means, "")
     assert_never(means)
