@@ -30,6 +30,7 @@ def test_chilkat_2010_fall_tagging_chapell_2013_table_14(cli):
     result = cli.json("estimate", "s.db", "retention")
     assert (result["live_tagged"], result["valid_released"]) == (38815, 38790)
     assert {code: row["valid_released"] for code, row in result["by_code"].items()} == {"041991": 33733, "042088": 5057}
+    assert not any(notice["severity"] == "serious" for notice in result["notices"])
 
 
 @pytest.mark.parametrize(
@@ -46,7 +47,8 @@ def test_unuk_valid_tags_hendrich_2008_tables_d1_to_d3(cli, name, published):
     result = cli.json("estimate", "s.db", "retention")
     # The report rounds each day before adding; we round only for display.
     assert result["valid_released"] == pytest.approx(published, abs=0.5 if name == "1997-fall" else 1)
-    assert any("no tag code" in warning for warning in result["warnings"])
+    assert "no_tag_code" in [notice["code"] for notice in result["notices"]]
+    assert not any(notice["severity"] == "serious" for notice in result["notices"])
 
 
 @pytest.mark.parametrize(("year", "retention"), [(1988, 95.5), (1989, 91.9), (1990, 94.6), (1991, 94.5)])
@@ -62,6 +64,7 @@ def test_fish_creek_codes_heinl_2000_appendix_3(cli, year, retention):
     # The report's season total adds the rounded codes; ours adds them unrounded.
     assert result["valid_released"] == pytest.approx(sum(row["valid_released"] for row in result["by_code"].values()))
     assert round(100 * result["estimate"], 1) == retention
+    assert not any(notice["severity"] == "serious" for notice in result["notices"])
 
 
 def test_chilkoot_1976_weir_total(cli, outside):

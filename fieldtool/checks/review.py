@@ -22,7 +22,7 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
     "weir": (*_DAILY_COUNT, daily_logs.whole_day_and_shifts),
     "fish_wheel": _DAILY_COUNT,
     "fyke": (*_DAILY_COUNT, daily_logs.short_whole_night),
-    "tagging": (wire_tags.counters, wire_tags.codes, wire_tags.unfinished),
+    "tagging": (*wire_tags.OF_NUMBERS_TAGGED, wire_tags.codes, wire_tags.unfinished),
     "creel_count": (creel.more_interviews_than_boats,),
     "creel_interview": (creel.more_interviews_than_boats, creel.hours_disagree),
 }
@@ -31,7 +31,7 @@ _MOVING_NUMBERS: set[Check] = {
     daily_logs.far_from_neighbours,
     daily_logs.same_at_two_sites,
     daily_logs.whole_day_and_shifts,
-    wire_tags.counters,
+    *wire_tags.OF_NUMBERS_TAGGED,
 }
 
 

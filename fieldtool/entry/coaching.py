@@ -9,7 +9,7 @@ from fieldtool.entry.draft import Draft, Spot
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_display
-from fieldtool.inseason.retention import advice
+from fieldtool.inseason.retention import first_test_pct, needs_recheck
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
 
@@ -45,6 +45,17 @@ def at_each_record(draft: Draft) -> list[str]:
         return []
     other_shifts = _other_shifts(draft.season, records[0]) if draft.form.name == "weir" else []
     return other_shifts + sampling.prompts(draft.season, draft.form, records)
+
+
+def advice(batch: Values, threshold_pct: float) -> str | None:
+    if needs_recheck(batch, threshold_pct):
+        return (
+            f"RECHECK: {first_test_pct(batch):.1f}% is under {threshold_pct:g}%. Pass the whole batch through the "
+            "detector, retag the negatives, and fill in the Recheck row."
+        )
+    if batch.get("tagged") and batch.get("valid_released") is None:
+        return "Pending until next morning: then reopen this record and add lines f, k and l."
+    return None
 
 
 def _other_shifts(season: Season, values: Values) -> list[str]:

@@ -1,86 +1,88 @@
 """Tag retention and valid releases."""
 
-import datetime as dt
-
 from fieldtool.estimates.declaration import Amount, BriefLine, Estimator
 from fieldtool.estimates.sources import JOHNSON
-from fieldtool.inseason.result import Estimate
-from fieldtool.inseason.retention import retention
-from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, limits, percent, points
+from fieldtool.inseason.result import Limits
+from fieldtool.inseason.retention import BatchRow, BatchStatus, BatchTotals, RetentionEstimate, retention
+from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, dated, limit_words, percent
 from fieldtool.views.words import NO_ESTIMATE
 from fieldtool.wording import whole
 
 
-def _retention_view(result: Estimate) -> View:
-    details, series = result.details, result.details["series"]
-    if not series:
+def _retention_view(result: RetentionEstimate) -> View:
+    if not result.series:
         return View()
-    facts = [
-        f"{whole(details['live_tagged'])} live tagged fish; 95% limits {limits(vars(result), percent)}; "
-        f"recheck under {100 * details['threshold']:g}%"
-    ]
-    by_day = Table(
-        "By day",
-        ["Date", "Code", "Live", "Retention", "95% limits", "Valid", "Code total", "Status"],
-        [
-            [
-                date(row["date"]),
-                row["tag_code"] or "-",
-                whole(row["live_tagged"]),
-                percent(row["retention"]),
-                limits(row, percent).replace("% to ", "-"),
-                whole(row["valid_released"]),
-                whole(row["code_total"]),
-                row["status"].upper() if row["status"] == "recheck" else row["status"],
-            ]
-            for row in series
-        ],
+    fact = (
+        f"{whole(result.live_tagged)} live tagged fish; 95% limits {limit_words(result, percent)}; "
+        f"recheck under {100 * result.threshold:g}%"
     )
-    groups = [
-        Table(
-            f"By {label.lower()}",
-            [label, "Live", "Retention", "95% limits", "Valid", "Pending fish"],
-            [
-                [
-                    name,
-                    whole(row["live_tagged"]),
-                    percent(row["retention"]),
-                    limits(row, percent),
-                    whole(row["valid_released"]),
-                    whole(row["pending_tagged"]),
-                ]
-                for name, row in details[key].items()
-            ],
-        )
-        for label, key in (("Code", "by_code"), ("Brood", "by_brood"), ("Stage", "by_stage"))
+    tables = [
+        _batch_table(result.series),
+        _group_table("Code", result.by_code),
+        _group_table("Brood", result.by_brood),
+        _group_table("Stage", result.by_stage),
     ]
-    threshold = [(dt.date.fromisoformat(row["date"]), 100 * details["threshold"]) for row in (series[0], series[-1])]
-    failed = [row for row in series if row["status"] in ("recheck", "rechecked")]
-    chart = Chart(
-        "Retention by day, %",
-        [
-            Trace("threshold", "reference", threshold),
-            Trace("released", "points", points(series, "retention", 100)),
-            Trace("failed test", "left_out", points(failed, "first_test", 100)),
-        ],
-        Band("95% limits", points(series, "lower", 100), points(series, "upper", 100)),
-        y_range=(None, 100),
-    )
-    return View(facts, [by_day, *groups], [chart])
+    return View([fact], tables, [_chart(result.series, result.threshold)])
 
 
-def _headline(result: Estimate) -> str:
-    details = result.details
+def _batch_table(series: list[BatchRow]) -> Table:
+    rows = [
+        [
+            date(batch.date),
+            batch.tag_code or "-",
+            whole(batch.live_tagged),
+            percent(batch.retention),
+            "-" if batch.lower is None else f"{percent(batch.lower).removesuffix('%')}-{percent(batch.upper)}",
+            whole(batch.valid_released),
+            whole(batch.code_total),
+            batch.status.upper() if batch.status == BatchStatus.RECHECK else batch.status,
+        ]
+        for batch in series
+    ]
+    return Table("By day", ["Date", "Code", "Live", "Retention", "95% limits", "Valid", "Code total", "Status"], rows)
+
+
+def _group_table(label: str, groups: dict[str, BatchTotals]) -> Table:
+    rows = [
+        [
+            name,
+            whole(totals.live_tagged),
+            percent(totals.retention),
+            limit_words(Limits(lower=totals.lower, upper=totals.upper), percent),
+            whole(totals.valid_released),
+            whole(totals.pending_tagged),
+        ]
+        for name, totals in groups.items()
+    ]
+    return Table(f"By {label.lower()}", [label, "Live", "Retention", "95% limits", "Valid", "Pending fish"], rows)
+
+
+def _chart(series: list[BatchRow], threshold: float) -> Chart:
+    failed = [batch for batch in series if batch.status in (BatchStatus.RECHECK, BatchStatus.RECHECKED)]
+    traces = [
+        Trace("threshold", "reference", dated([(series[0].date, threshold), (series[-1].date, threshold)], 100)),
+        Trace("released", "points", dated(((batch.date, batch.retention) for batch in series), 100)),
+        Trace("failed test", "left_out", dated(((batch.date, batch.first_test) for batch in failed), 100)),
+    ]
+    lower = dated(((batch.date, batch.lower) for batch in series), 100)
+    upper = dated(((batch.date, batch.upper) for batch in series), 100)
+    return Chart("Tag retention by day, % of fish", traces, Band("95% limits", lower, upper), y_range=(None, 100))
+
+
+def _headline(result: RetentionEstimate) -> str:
     if result.estimate is not None:
-        pending = f", {details['pending_batches']} pending" if details["pending_batches"] else ""
-        return f"{percent(result.estimate)}, {whole(details['valid_released'])} valid tags{pending}"
-    if details["pending_batches"]:
-        return f"{NO_ESTIMATE} ({whole(details['pending_tagged'])} tagged fish pending)"
+        pending = f", {result.pending_batches} pending" if result.pending_batches else ""
+        return f"{percent(result.estimate)}, {whole(result.valid_released)} valid tags{pending}"
+    if result.pending_batches:
+        return f"{NO_ESTIMATE} ({whole(result.pending_tagged)} tagged fish pending)"
     return NO_ESTIMATE
 
 
-def _valid_tags(result: Estimate) -> Amount | None:
-    return None if result.estimate is None else Amount("valid tags", result.details["valid_released"])
+def _valid_tags(result: RetentionEstimate) -> Amount | None:
+    tags = result.valid_tags
+    if tags.estimate is None:
+        return None
+    return Amount("valid tags", tags.estimate, tags.se, tags.lower, tags.upper, result.through)
 
 
 ESTIMATORS = (
@@ -92,7 +94,7 @@ ESTIMATORS = (
         source=JOHNSON,
         view=_retention_view,
         headline=_headline,
-        brief=BriefLine(_valid_tags, rank=None, stage=lambda _: "smolt"),
+        brief=BriefLine(_valid_tags, rank=None, stage=lambda result: result.stage),
         logs=("tagging",),
         pools_sites=True,
         settings=("retention_",),

@@ -61,10 +61,10 @@ def _tag_summary(seasons: Sequence[Season], request: Request) -> str:
 
 
 def _said_of_codes(codes: int, seasons: Sequence[Season], request: Request) -> str:
-    from fieldtool.exchange.writing.tag_summary import retention_warnings
+    from fieldtool.exchange.writing.tag_summary import retention_notices
 
     said = f"Wrote {counted(codes, 'tag code')} to {request.destination}."
-    return "\n! ".join([said, *retention_warnings(seasons)])
+    return "\n".join([said, *(f"{'!' if one.is_serious else 'Note:'} {one}" for one in retention_notices(seasons))])
 
 
 def _asl(seasons: Sequence[Season], request: Request) -> str:

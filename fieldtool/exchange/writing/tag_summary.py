@@ -3,7 +3,7 @@
 import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -15,6 +15,7 @@ from fieldtool.exchange.writing.safe_files import replace_csv
 from fieldtool.exchange.writing.season_tables import as_list, title_of
 from fieldtool.forms.spec import Values
 from fieldtool.inseason.retention import batch_totals
+from fieldtool.notices import Notice
 from fieldtool.store.season import Season
 
 
@@ -37,7 +38,7 @@ class Release:
 
     def summary(self) -> Values:
         totals = batch_totals(self.batches, with_interval=False)
-        valid = int(totals["valid_released"] + 0.5)
+        valid = int(totals.valid_released + 0.5)
         dates = [batch["date"] for batch in self.batches]
         sequence = [batch[end] for batch in self.batches for end in ("sequence_start", "sequence_end")]
         lengths = [fish["length_mm"] for fish in self.samples if fish["length_type"] in (None, "FL")]
@@ -47,13 +48,15 @@ class Release:
             **{name: "; ".join(map(str, self.by_fish(name))) for name in ("brood_year", "stage", "site")},
             "first_date": min(dates),
             "last_date": max(dates),
-            **{name: totals[name] for name in ("tagged", "mortalities", "live_tagged")},
+            "tagged": totals.tagged,
+            "mortalities": totals.mortalities,
+            "live_tagged": totals.live_tagged,
             "retention_tested": sum(batch["rechecked"] or batch["retention_tested"] or 0 for batch in self.batches)
             or None,
-            "retention_pct": None if totals["retention"] is None else round(100 * totals["retention"], 2),
+            "retention_pct": None if totals.retention is None else round(100 * totals.retention, 2),
             "valid_released": valid,
-            "shed_tags": totals["live_tagged"] - valid,
-            "pending_tagged": totals["pending_tagged"],
+            "shed_tags": totals.live_tagged - valid,
+            "pending_tagged": totals.pending_tagged,
             "mean_length_mm": _mean(lengths, 1),
             "mean_weight_g": _mean([fish["weight_g"] for fish in self.samples], 2),
             "sequence_start": min((number for number in sequence if number is not None), default=None),
@@ -66,37 +69,28 @@ def releases(seasons: Sequence[Season]) -> list[Release]:
     """A code used in a fall and the next spring is one release."""
     found: dict[tuple[str, str], Release] = {}
     for season in seasons:
-        own = defaultdict(list)
+        by_code = defaultdict(list)
         for batch in season.rows("tagging"):
             if batch["tagged"]:
-                own[_in_full(batch["tag_code"] or ""), batch["species"]].append(batch)
-        juveniles = (
-            [fish for fish in season.rows("sample", selection="random") if fish["stage"] != "adult"] if own else []
-        )
-        for (code, species), batches in own.items():
+                by_code[_in_full(batch["tag_code"] or ""), batch["species"]].append(batch)
+        samples = season.rows("sample", selection="random") if by_code else []
+        for (code, species), batches in by_code.items():
             release = found.setdefault((code, species), Release(code or None, species))
             release.batches += batches
             release.seasons.append(season)
-            sites, stages = ({batch[name] for batch in batches} for name in ("site", "stage"))
-            release.samples += [
-                fish
-                for fish in juveniles
-                if (
-                    fish["species"] == species and fish["site"] in sites and (fish["stage"] in stages or None in stages)
-                )
-                and batches[0]["date"] <= fish["date"] <= batches[-1]["date"]
-            ]
+            release.samples += _samples_of(batches, samples)
     if not found:
         raise FieldtoolError("The tagging log is empty, so there is no release to report.")
     return [found[key] for key in sorted(found)]
 
 
-def retention_warnings(seasons: Sequence[Season]) -> list[str]:
+def retention_notices(seasons: Sequence[Season]) -> list[Notice]:
+    """Each begins with its species and year."""
     return [
-        f"{species} {season.year}: {warning}"
+        replace(notice, text=f"{species} {season.year}: {notice.text}")
         for season in seasons
         for (species,) in season.select("tagging", "species", distinct=True)
-        for warning in estimate(season, "retention", species=species).warnings
+        for notice in estimate(season, "retention", species=species).notices
     ]
 
 
@@ -105,6 +99,20 @@ def export_tag_summary(season: Season | Sequence[Season], path: str | os.PathLik
     rows = [release.summary() for release in releases(as_list(season))]
     replace_csv(Path(path), list(rows[0]), (list(row.values()) for row in rows))
     return len(rows)
+
+
+def _samples_of(batches: Sequence[Values], samples: Sequence[Values]) -> list[Values]:
+    sites = {batch["site"] for batch in batches}
+    stages = {batch["stage"] for batch in batches}
+    return [
+        fish
+        for fish in samples
+        if fish["species"] == batches[0]["species"]
+        and fish["site"] in sites
+        and fish["stage"] != "adult"
+        and (fish["stage"] in stages or None in stages)
+        and batches[0]["date"] <= fish["date"] <= batches[-1]["date"]
+    ]
 
 
 def _in_full(code: str) -> str:
