@@ -44,6 +44,21 @@ class OtherEstimate:
 
 
 class Task(Enum):
+    # On a form.
+    SAVE = auto()
+    CONFIRM = auto()
+    CANCEL = auto()
+    CLEAR_FORM = auto()
+    GO_BACK_A_DAY = auto()
+    EDIT_RECORD = auto()
+    TAKE_BACK = auto()
+    CLOSE_DAY = auto()
+    # Answers to a form's question.
+    YES = auto()
+    NO = auto()
+    CORRECT = auto()
+    START_ANOTHER = auto()
+    # Anywhere.
     REVIEW_CHECKS = auto()
     SYNC = auto()
     START_STOCK = auto()

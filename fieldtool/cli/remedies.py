@@ -37,5 +37,5 @@ def _directions(means: Means | None) -> str:
         case OtherEstimate(name):
             return f"fieldtool estimate SEASON {name}"
         case Task():
-            return _TASKS[means]
+            return _TASKS.get(means, "")
     assert_never(means)

@@ -5,7 +5,21 @@ from typing import assert_never
 from fieldtool.forms.catalog import shipped_forms
 from fieldtool.notices import Definition, Log, Means, Notice, Option, OtherEstimate, Setting, Task
 
-_TASKS = {Task.REVIEW_CHECKS: "K on Home", Task.SYNC: "X on Home"}
+FORM_KEYS = {
+    Task.SAVE: "Ctrl+S",
+    Task.CONFIRM: "Enter",
+    Task.CANCEL: "Esc",
+    Task.CLEAR_FORM: "Ctrl+N",
+    Task.GO_BACK_A_DAY: "PgUp",
+    Task.EDIT_RECORD: "F2",
+    Task.TAKE_BACK: "Ctrl+Z",
+    Task.CLOSE_DAY: "F4",
+    Task.YES: "Y",
+    Task.NO: "N",
+    Task.CORRECT: "C",
+    Task.START_ANOTHER: "A",
+}
+_TASKS = {Task.REVIEW_CHECKS: "K on Home", Task.SYNC: "X on Home", **FORM_KEYS}
 _OPTIONS = {"species": "← →", "site": "← →", "form": "← →", "stage": "← →", "cutoff": "C", "stream_life": "A"}
 
 
