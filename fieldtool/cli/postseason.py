@@ -1,6 +1,6 @@
 """The postseason commands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +8,14 @@ import click
 
 from fieldtool import postseason as api
 from fieldtool.cli.common import PATH, json_option, print_json, print_table, say
+from fieldtool.cli.remedies import marked
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.options import ImportOptions, read_filters, read_pairs
 from fieldtool.exchange.writing.safe_files import replace_csv
+from fieldtool.notices import Notice
 from fieldtool.postseason import reference
 from fieldtool.postseason.display import TITLES, figures_table, tables_of
+from fieldtool.postseason.noticed import serious_first
 from fieldtool.postseason.steps.allowable import escapement_target
 from fieldtool.postseason.steps.bayes import SAMPLES
 from fieldtool.wording import counted
@@ -68,6 +71,15 @@ def _stock(folder: Path, settings: tuple[str, ...]) -> api.Stock:
     return api.load_stock(folder, **dict(read_pairs(settings, "NAME=VALUE")))
 
 
+def _lines(notices: Iterable[Notice]) -> list[str]:
+    return [marked(notice) for notice in serious_first(notices)]
+
+
+def _input_notices(stock: api.Stock) -> list[Notice]:
+    """What bears on every step: the stock's own notices, and the serious ones on its seasons' estimates."""
+    return [*stock.notices, *(notice for notice in stock.season_notices if notice.is_serious)]
+
+
 def _show(result: api.Result, as_json: bool) -> None:
     if as_json:
         print_json(result.to_json())
@@ -76,7 +88,7 @@ def _show(result: api.Result, as_json: bool) -> None:
         say(table.title)
         print_table(table.columns, table.rows, "  ")
         say("")
-    say(*result.method, "", *result.headline or ["There is no result."], *(f"! {own}" for own in result.warnings))
+    say(*result.method, "", *result.headline or ["There is no result."], *_lines(result.notices))
 
 
 @click.group()
@@ -102,14 +114,12 @@ def run(folder: Path, settings: tuple[str, ...], out: Path | None, bayes: bool, 
     if as_json:
         print_json(found.to_json() | {"files": list(map(str, files))})
         return
-    say(found.title, *(f"! {warning}" for warning in found.stock.warnings))
-    if cautions := len(found.stock.season_warnings):
-        say(f"! The seasons' own estimates have {counted(cautions, 'warning')}. The report ends with them.")
+    say(found.title, *_lines(_input_notices(found.stock)))
+    if notes := sum(not notice.is_serious for notice in found.stock.season_notices):
+        say(f"The seasons' own estimates have {counted(notes, 'note')}, at the end of the report.")
     for name, result in found.steps.items():
-        if result.headline or result.warnings:
-            say(
-                "", TITLES[name], *(f"  {line}" for line in result.headline), *(f"  ! {own}" for own in result.warnings)
-            )
+        if result.headline or result.notices:
+            say("", TITLES[name], *(f"  {line}" for line in [*result.headline, *_lines(result.notices)]))
     say("", f"Wrote {files[0]} and {files[1]}.")
 
 
@@ -119,7 +129,10 @@ def _add_step(name: str) -> None:
     @json_option
     def step(folder: Path, settings: tuple[str, ...], as_json: bool) -> None:
         found = api.reconstruct(_stock(folder, settings))
-        found[name].warnings += found.stock.warnings + found.stock.season_warnings * (name == "escapement")
+        if name == "escapement":
+            found[name].add(*found.stock.notices, *found.stock.season_notices)
+        else:
+            found[name].add(*_input_notices(found.stock))
         _show(found[name], as_json)
 
 
@@ -134,8 +147,11 @@ for _name in api.STEPS:
 def send(folder: Path, settings: tuple[str, ...], goal: tuple[int, int] | None, dry_run: bool) -> None:
     """Put the goal and forecast into next season, for the camps' next sync."""
     found = api.reconstruct(_stock(folder, settings))
-    warnings = [*found.stock.warnings, *found["goal"].warnings * (goal is None), *found["forecast"].warnings]
-    say(*api.send_to_camps(found, goal, dry_run=dry_run).splitlines(), *(f"! {warning}" for warning in warnings))
+    notices = _input_notices(found.stock)
+    if goal is None:
+        notices += found["goal"].notices
+    notices += found["forecast"].notices
+    say(*api.send_to_camps(found, goal, dry_run=dry_run).splitlines(), *_lines(notices))
 
 
 @postseason.command()
@@ -148,7 +164,7 @@ def allowable(folder: Path, settings: tuple[str, ...], fish: float, as_json: boo
     if (target := escapement_target(stock, lambda: api.reconstruct(stock)["goal"])) is None:
         raise FieldtoolError("This stock has no S_MSY. Give its target with --set escapement_target=FISH.")
     result = api.allowable_catch(stock, fish, target)
-    result.warnings += stock.warnings
+    result.add(*_input_notices(stock))
     _show(result, as_json)
 
 

@@ -32,13 +32,15 @@ class Reconstruction:
         return name + " (simulated)" * (self.stock.simulated and "simulated" not in name.lower())
 
     def to_json(self) -> Values:
-        inputs = {"stock": self.title, "warnings": self.stock.warnings, "notes": self.stock.notes}
+        inputs: Values = {"stock": self.title, "warnings": self.stock.warnings, "notes": self.stock.notes}
         inputs["season_warnings"] = self.stock.season_warnings
+        inputs["notices"] = [notice.to_json() for notice in self.stock.notices]
+        inputs["season_notices"] = [notice.to_json() for notice in self.stock.season_notices]
         return inputs | {name.replace("-", "_"): result.to_json() for name, result in self.steps.items()}
 
 
 def reconstruct(stock: Stock, *, bayes: bool = False, samples: int = bayesian.SAMPLES) -> Reconstruction:
-    """Every step. One that lacks its inputs says so in its warnings, and the rest go on without it."""
+    """Every step. One that lacks its inputs says so in its notices, and the rest go on without it."""
     escaped = escapement(stock)
     young = juveniles(stock, escaped)
     caught = harvest(stock, escaped, young)

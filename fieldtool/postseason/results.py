@@ -3,10 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Notice, note
+from fieldtool.postseason.noticed import notices_for
 from fieldtool.stats.quantity import Quantity
 from fieldtool.wording import listed, whole
 
@@ -17,15 +20,24 @@ Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
 
 
+class Basis(StrEnum):
+    """The ways of having a figure that a later step treats differently."""
+
+    AGE_SAMPLE = "age sample"
+    SAMPLE_RATIO = "sample ratio"
+    NO_CATCH = "no catch"
+    TAGS = "tags"
+
+
 class Cell(NamedTuple):
     value: Quantity
-    basis: str  # how it was had
+    basis: str  # how it was had: a Basis, or words that are only shown
     imputed: bool = False
 
 
 @dataclass
 class Result:
-    """`figures` holds single numbers, and `tables` lists of rows. What cannot be had is None, and a warning says why.
+    """`figures` holds single numbers, and `tables` lists of rows. What cannot be had is None, and a notice says why.
 
     Beside a figure X, `X_se` follows the reports and `X_se_full` also allows for errors that its parts share.
     """
@@ -36,11 +48,18 @@ class Result:
     tables: dict[str, list[Values]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     method: list[str] = field(default_factory=list)
+    _issued: list[Notice] = field(default_factory=list, kw_only=True, repr=False, compare=False)
+
+    @property
+    def notices(self) -> list[Notice]:
+        """One for each of `warnings`, which holds their texts."""
+        return notices_for(self.warnings, self._issued)
 
     def to_json(self) -> Values:
         """The object that the command prints with --json: the figures and tables are keys of it."""
         described = {"name": self.name, "headline": self.headline, "method": " ".join(self.method)}
-        found: Values = plain(described | self.figures | {"warnings": self.warnings} | self.tables)
+        said = {"warnings": self.warnings, "notices": [notice.to_json() for notice in self.notices]}
+        found: Values = plain(described | self.figures | said | self.tables)
         return found
 
     def frame(self, table: str) -> "pd.DataFrame":
@@ -48,10 +67,24 @@ class Result:
 
         return pd.DataFrame(self.tables[table])
 
-    def warn(self, problem: str, years: Iterable[int], cure: str = "") -> None:
-        """If there are any such years or broods."""
+    def add(self, *notices: Notice) -> None:
+        self._issued += notices
+        self.warnings += [notice.text for notice in notices]
+
+    def add_for(self, years: Iterable[int], notice: Notice) -> None:
+        """If there are any such years or broods. They are listed at the end of its text."""
         if spans := year_spans(years):
-            self.warnings.append(f"{problem}: {spans}. {cure}".strip())
+            self.add(replace(notice, text=f"{notice.text}: {spans}."))
+
+    def refuse(self, reason: Notice) -> None:
+        """Say, ahead of the other notices, why there is no result."""
+        self._issued.append(reason)
+        self.warnings.insert(0, reason.text)
+
+    def warn(self, problem: str, years: Iterable[int], cure: str = "") -> None:
+        """For scripts: a note, if there are any such years or broods."""
+        if spans := year_spans(years):
+            self.add(note("added_by_script", f"{problem}: {spans}. {cure}".strip()))
 
 
 def figures(name: str, value: Quantity | None, *, full: bool = False) -> Values:

@@ -6,6 +6,7 @@ from pathlib import Path
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
 from fieldtool.postseason.chain import Reconstruction
+from fieldtool.postseason.steps.forecast import INRIVER_RUN
 from fieldtool.store.configure import configure
 from fieldtool.store.definitions import define
 from fieldtool.store.season import Season
@@ -24,11 +25,11 @@ def send_to_camps(reconstruction: Reconstruction, goal: tuple[int, int] | None =
         goal = settings["adopted_lower"], settings["adopted_upper"]
     definitions, year = _definitions(reconstruction, goal), reconstruction["forecast"].figures["year"]
     if not (definitions and year):
-        raise FieldtoolError("There is neither a goal nor a forecast to send. The steps' warnings say why.")
+        raise FieldtoolError("There is neither a goal nor a forecast to send. The steps' notices say why.")
     if year < (last := reconstruction.stock.last_season or year):
         raise FieldtoolError(
             f"Nothing was sent: the escapement stops at {year - 1}, but the store has seasons to {last}. "
-            "The warnings of fieldtool postseason run say why those are not used."
+            "The reconstruction's notices say why those are not used."
         )
     subject = {"species": settings["species"], "size_class": settings["spawners"]}
     with (
@@ -60,7 +61,7 @@ def _definitions(reconstruction: Reconstruction, goal: tuple[int, int] | None) -
     if ends:
         definitions["goal"] = {"measure": "escapement", "lower": ends[0], "upper": ends[1]}
     for row in reconstruction["forecast"].tables["forecast"]:
-        if row["measure"] == "inriver run":
+        if row["measure"] == INRIVER_RUN:
             cv_pct = min(300, max(1, round(100 * row["se"] / row["fish"])))
             definitions["forecast"] = {"measure": row["measure"], "fish": max(1, round(row["fish"])), "cv_pct": cv_pct}
     return definitions

@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from fieldtool.postseason.noticed import serious_first
+from fieldtool.notices import Notice
 from fieldtool.exchange.writing.dataset import Column, ColumnType, DataTable
 from fieldtool.forms.spec import Values
 from fieldtool.postseason.chain import Reconstruction
 from fieldtool.postseason.charts import charts_of
 from fieldtool.postseason.display import TITLES, figures_table, tables_of
-from fieldtool.postseason.results import plain
+from fieldtool.postseason.results import Result, plain
 from fieldtool.views.parts import Table, View
 
 REPORT, WORKBOOK = "report.html", "reconstruction.xlsx"
@@ -27,52 +30,52 @@ def _write_report(reconstruction: Reconstruction, path: Path) -> None:
     from fieldtool.exchange.writing.page import Section, write_sections
 
     stock, steps = reconstruction.stock, reconstruction.steps
+    input_notices = [*stock.notices, *stock.season_notices]
     lead = reconstruction["goal"].headline[:2] or reconstruction["goal"].warnings[:1]
-    rows = [
-        [TITLES[name], " ".join(own.headline) or "None.", str(len(own.warnings) or "")] for name, own in steps.items()
-    ]
-    sections = [
-        Section("Summary", View(tables=[Table("Steps", ["Step", "Result", "Warnings"], rows)]), "\n".join(lead))
-    ]
+    rows = [[TITLES[name], " ".join(result.headline) or "None."] for name, result in steps.items()]
+    serious = _serious("Inputs", input_notices)
     for name, result in steps.items():
-        if result.headline or result.warnings:
-            tables = tables_of(result)
-            short = [table for table in tables if len(table.rows) <= _LONGEST_IN_REPORT or name == "broods"]
-            elsewhere = [table.title.lower() for table in tables if table not in short]
-            facts = [f"The workbook also has: {', '.join(elsewhere)}."] * bool(elsewhere)
-            short += [figures_table(result)] * (name == "goal")
-            view = View(facts, short, charts_of(result))
-            sections.append(
-                Section(TITLES[name], view, "\n".join(result.headline), result.warnings, {"Method": result.method})
-            )
-    inputs = [[name, f"{len(own):,}"] for name, own in stock.tables.items() if own]
+        serious += _serious(TITLES[name], result.notices)
+    sections = [Section("Summary", View(tables=[Table("Steps", ["Step", "Result"], rows)]), "\n".join(lead), serious)]
+    for name, result in steps.items():
+        if result.headline or result.notices:
+            notices, method = serious_first(result.notices), {"Method": result.method}
+            sections.append(Section(TITLES[name], _view(result), "\n".join(result.headline), notices, method))
+    inputs = Table("Tables read", ["Table", "Rows"], [[name, f"{len(rows):,}"] for name, rows in stock.tables.items() if rows])
     facts = [*filter(None, [stock.settings["source"]]), *stock.notes]
-    sections.append(
-        Section(
-            "Inputs",
-            View(facts, [Table("Tables read", ["Table", "Rows"], inputs)]),
-            "",
-            stock.warnings + stock.season_warnings,
-        )
-    )
+    sections.append(Section("Inputs", View(facts, [inputs]), "", serious_first(input_notices)))
     write_sections(
         path, reconstruction.title, "Postseason reconstruction. A full SE allows for shared errors.", sections
     )
+
+
+def _serious(step: str, notices: Sequence[Notice]) -> list[Notice]:
+    return [replace(notice, text=f"{step}: {notice.text}") for notice in notices if notice.is_serious]
+
+
+def _view(result: Result) -> View:
+    tables = tables_of(result)
+    shown = [table for table in tables if len(table.rows) <= _LONGEST_IN_REPORT or result.name == "broods"]
+    facts = []
+    if elsewhere := [table.title.lower() for table in tables if table not in shown]:
+        facts.append(f"The workbook also has: {', '.join(elsewhere)}.")
+    if result.name == "goal":
+        shown.append(figures_table(result))
+    return View(facts, shown, charts_of(result))
 
 
 def _write_workbook(reconstruction: Reconstruction, path: Path) -> None:
     from fieldtool.exchange.writing.workbook import write_workbook
 
     steps, stock = reconstruction.steps, reconstruction.stock
-    said = [{"step": "inputs", "kind": "warning", "text": text} for text in stock.warnings + stock.season_warnings]
-    said += [
-        {"step": name, "kind": kind, "text": text}
-        for name, own in steps.items()
-        for kind, texts in (("result", own.headline), ("warning", own.warnings), ("method", own.method))
-        for text in texts
-    ]
+    said: list[Values] = [{"step": "stock", "kind": "name", "text": reconstruction.title}]
+    said += _notice_rows("inputs", [*stock.notices, *stock.season_notices])
+    for name, result in steps.items():
+        said += [{"step": name, "kind": "result", "text": text} for text in result.headline]
+        said += _notice_rows(name, result.notices)
+        said += [{"step": name, "kind": "method", "text": text} for text in result.method]
     sheets = {
-        "summary": [{"step": "stock", "kind": "name", "text": reconstruction.title}, *said],
+        "summary": [row | {"severity": row.get("severity")} for row in said],
         "figures": [
             {"step": name, "name": figure, "value": value}
             for name, own in steps.items()
@@ -93,6 +96,13 @@ def _write_workbook(reconstruction: Reconstruction, path: Path) -> None:
     write_workbook(
         path, reconstruction.title, [_data_table(name, plain(rows)) for name, rows in sheets.items() if rows]
     )
+
+
+def _notice_rows(step: str, notices: Sequence[Notice]) -> list[Values]:
+    return [
+        {"step": step, "kind": "warning", "text": str(notice), "severity": notice.severity.value}
+        for notice in serious_first(notices)
+    ]
 
 
 def _data_table(name: str, rows: Sequence[Values]) -> DataTable:

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from fieldtool.notices import Notice
 from fieldtool import clock
 from fieldtool.exchange.writing.charts import chart_svg
 from fieldtool.exchange.writing.safe_files import replacing, start_of
@@ -20,7 +21,7 @@ class Section:
     title: str
     view: View
     lead: str = ""
-    warnings: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
     method: dict[str, list[str]] = field(default_factory=dict)  # lines under their headings
 
 

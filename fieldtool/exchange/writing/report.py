@@ -28,12 +28,12 @@ def write_report(season: Season | Sequence[Season], path: str | os.PathLike[str]
 
 def _sections(season: Season, prefix: str) -> list[Section]:
     with season.snapshot():
-        lead, warnings, overview = against_goals(season)
-        sections = [Section(f"{prefix}Headline", overview, lead, warnings)]
+        lead, _, overview = against_goals(season)
+        sections = [Section(f"{prefix}Headline", overview, lead)]
         for asked in all_questions(season):
             result = answer(season, asked)
             method = {"Method": [result.method], **explanation(result)}
             title = f"{prefix}{ESTIMATORS[asked.name].title}: {question_label(asked)}"
-            sections.append(Section(title, view(result), figure(result), result.warnings, method))
+            sections.append(Section(title, view(result), figure(result), result.notices, method))
         lead, quality = data_quality(season)
         return [*sections, Section(f"{prefix}Data quality", quality, lead)]

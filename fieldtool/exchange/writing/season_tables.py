@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from fieldtool.answers.asking import answer
+from fieldtool.answers.asking import Answers
 from fieldtool.answers.headline import figure, question_label
 from fieldtool.answers.questions import all_questions
 from fieldtool.checks.review import check
@@ -40,6 +40,7 @@ _ESTIMATES = (
     Column("method", "string"),
     Column("warnings", "string", "Read these before using the figure."),
     Column("simulated", "boolean", "Whether the season's data are simulated."),
+    Column("serious_notices", "string", "The warnings that mean that the figure may be off by more than its limits."),
 )
 _FLAGS = (
     Column("flag", "string", "Its id."),
@@ -114,15 +115,17 @@ def _week(date: str) -> int:
 
 
 def _estimates(season: Season) -> Iterator[Values]:
+    answers = Answers(season)
     for asked in all_questions(season):
-        result = answer(season, asked)
+        result = answers.to(asked)
         goal = result.goal or {}
         yield vars(result) | {
             "of": question_label(asked),
             "goal_lower": goal.get("lower"),
             "goal_upper": goal.get("upper"),
             "summary": figure(result),
-            "warnings": " ".join(result.warnings),
+            "warnings": " ".join(map(str, result.notices)),
+            "serious_notices": " ".join(map(str, result.serious_notices)),
         }
 
 

@@ -10,8 +10,10 @@ from fieldtool.exchange.reading.repairs import looks_like_date
 from fieldtool.exchange.reading.table import ROWS_ABOVE_HEADER
 from fieldtool.forms.names import fold_code, fold_tag_code, split_names
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, serious, serious_if
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.inputs.tables import full_row, read_table
+from fieldtool.postseason.noticed import SERIOUS_SHARE
 from fieldtool.postseason.results import grouped
 from fieldtool.wording import counted, listed
 
@@ -38,13 +40,16 @@ def add_rmis_files(stock: Stock, paths: Sequence[Path]) -> None:
         row | {"release": codes[code]} for row in recoveries if (code := fold_tag_code(row["tag_code"] or "")) in codes
     ]
     if paths and not ours:
-        stock.warnings.append(
-            "No RMIS recovery has one of this stock's tag codes. Check the releases' tag_code column."
+        stock.add(
+            serious(
+                "rmis_no_matching_code",
+                "No RMIS recovery has one of this stock's tag codes.",
+                Remedy("Check the releases' tag_code column."),
+            )
         )
     if dated := [row["recovery_id"] for row in ours if looks_like_date(row["recovery_id"])]:
-        stock.warnings.append(
-            f"A spreadsheet has turned RMIS ids into dates, such as {listed(dated, 3)}. Download it again."
-        )
+        text = f"A spreadsheet has turned RMIS ids into dates, such as {listed(dated, 3)}."
+        stock.add(serious("rmis_ids_damaged", text, Remedy("Download it again.")))
     _add_strata(stock, ours, found["rmis_catch_sample"])
 
 
@@ -85,7 +90,12 @@ def _add_strata(stock: Stock, recoveries: Sequence[Values], samples: dict[tuple[
     stock.notes.append(f"RMIS: {counted(len(harvested), 'recovery', 'recoveries')} of this stock expanded.")
     for reason, number in left_out.items():
         said = f"RMIS: left out {counted(number, 'recovery', 'recoveries')} {reason}."
-        (stock.warnings if reason == _NOT_EXPANDABLE else stock.notes).append(said)
+        if reason == _NOT_EXPANDABLE:
+            remedy = Remedy("Add those years' catch/sample file to the rmis folder.")
+            is_many = number > SERIOUS_SHARE * (number + len(harvested))
+            stock.add(serious_if(is_many, "rmis_not_expandable", said, remedy))
+        else:
+            stock.notes.append(said)
 
 
 def stratum_of(recovery: Values, sample: Values | None) -> Values | None:

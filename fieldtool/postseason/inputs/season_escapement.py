@@ -11,9 +11,12 @@ from fieldtool.inseason.ages.composition import large_share
 from fieldtool.inseason.defined import assumptions, defined_for
 from fieldtool.inseason.result import Estimate, Question, day_of
 from fieldtool.inseason.scope import logged
+from fieldtool.notices import Log, Remedy, note, serious_if
 from fieldtool.postseason.ages import FEWEST_AGED, is_whole
+from fieldtool.postseason.inputs.season_notices import pass_on, pass_on_serious
 from fieldtool.postseason.inputs.season_sites import fished_sites, other_stocks_sites, own_site
 from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.noticed import SERIOUS_SHARE
 from fieldtool.postseason.results import grouped
 from fieldtool.stats.quantity import measured, product
 from fieldtool.store.season import Season
@@ -40,40 +43,42 @@ def rows(stock: Stock, season: Season) -> Rows:
     if has("survey"):
         yield from _survey(stock, season, site, is_total=way == "survey")
     elif not way and (sites := logged(season, list(_LOGS.values()), "site", None, species=species)):
-        stock.warnings.append(
-            f"{season.year}: nothing fits the site and counted_by settings. It has {', '.join(sites)}."
-        )
+        text = f"{season.year}: nothing fits the site and counted_by settings. It has {', '.join(sites)}."
+        stock.add(note("no_count_fits", text, Remedy("Check site and counted_by in stock.toml.")))
     yield from _age_sample(stock, season)
 
 
-def asked(stock: Stock, season: Season, question: Question) -> Estimate:
-    """With its warnings passed on."""
+def _total_is_given(stock: Stock, year: int) -> bool:
+    """Whether the stock's own files replace that season's total and ages."""
+    return any(row["year"] == year and row["fish"] is not None for row in stock.tables["totals"])
+
+
+def _asked(stock: Stock, season: Season, question: Question) -> Estimate:
     result = answer(season, question)
-    said = [f"{season.year} {question.name}: {warning}" for warning in result.warnings]
-    if result.estimate is None:
-        stock.warnings += [reason.replace("--site", "the site setting") for reason in said[:1]]
-    else:
-        stock.season_warnings += said
+    pass_on(result, stock, season.year, is_used=not _total_is_given(stock, season.year))
     return result
 
 
 def _weir(stock: Stock, season: Season, site: str | None) -> Rows:
-    weir = asked(stock, season, Question("weir", stock.settings["species"], site))
+    weir = _asked(stock, season, Question("weir", stock.settings["species"], site))
     if weir.estimate is None:
         return
     passage = {day_of(day["date"]): (day["count"] or 0) + day["filled"] for day in weir.details["series"]}
     daily, running = list(passage.values()), _STILL_RUNNING * weir.estimate * _END_DAYS
     if sum(daily[-_END_DAYS:]) > running:
-        stock.warnings.append(
+        text = (
             f"{season.year} is left out: over {_STILL_RUNNING:.0%} of its fish a day were still passing when the "
-            "weir's log ends. If the season is over, give its total in the totals table."
+            "weir's log ends."
         )
+        stock.add(note("weir_ended_early", text, Remedy("If the season is over, give its total in the totals table.")))
         return
     if sum(daily[:_END_DAYS]) > running:
-        stock.warnings.append(
+        text = (
             f"{season.year} is probably too low: over {_STILL_RUNNING:.0%} of its fish a day were already passing when "
-            "the weir's log begins. To allow for those missed, give its total in the totals table."
+            "the weir's log begins."
         )
+        remedy = Remedy("To allow for those missed, give its total in the totals table.")
+        stock.add(serious_if(not _total_is_given(stock, season.year), "weir_started_late", text, remedy))
     yield "totals", {"year": season.year, "fish": weir.estimate, "se": weir.se, "basis": "weir"}
     if stock.settings["spawners"] == "large" and (share := large_share(season, weir.species, weir.site, None)):
         large = product(measured(weir.estimate, weir.se), measured(share.estimate, share.se))
@@ -90,7 +95,7 @@ def _weir(stock: Stock, season: Season, site: str | None) -> Rows:
 
 
 def _mark_recapture(stock: Stock, season: Season) -> Rows:
-    run = asked(stock, season, Question("abundance", stock.settings["species"]))
+    run = _asked(stock, season, Question("abundance", stock.settings["species"]))
     if run.estimate is None:
         return
     for size_class, found in (("all", vars(run)), ("large", run.details["large"] or {"estimate": None})):
@@ -113,7 +118,7 @@ def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -
     species = stock.settings["species"]
     streams = logged(season, ["survey"], "site", None, species=species, site=site if is_total else None)
     if is_total and all(assumptions(season, species, stream)["stream_life_days"] for stream in streams):
-        areas = [asked(stock, season, Question("spawners", species, stream)) for stream in streams]
+        areas = [_asked(stock, season, Question("spawners", species, stream)) for stream in streams]
         if all(area.estimate is not None and not area.details["to_date"] for area in areas):
             se = None if any(area.se is None for area in areas) else sum((area.se or 0) ** 2 for area in areas) ** 0.5
             figures = {"fish": sum(area.estimate or 0 for area in areas), "se": se, "calibrate": False}
@@ -123,7 +128,10 @@ def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -
             )
     for stream in streams:
         windows = sorted(defined_for(season, "window", species, stream), key=lambda window: window["start_date"])
-        peaks = answer(season, Question("foot_to_weir" if windows else "peak", species, stream)).details["peaks"]
+        index = answer(season, Question("foot_to_weir" if windows else "peak", species, stream))
+        if not any(row["year"] == season.year for row in stock.tables["surveys"]):
+            pass_on_serious(index, stock, season.year)
+        peaks = index.details["peaks"]
         for peak in peaks:
             number = next(
                 (str(at) for at, own in enumerate(windows, 1) if own["start_date"] <= peak["date"] <= own["end_date"]),
@@ -133,9 +141,14 @@ def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -
 
 
 def _by_age(stock: Stock, season: Season, question: Question) -> list[Values]:
-    details = answer(season, question).details
+    composition = answer(season, question)
+    is_used = not _total_is_given(stock, season.year)
+    if is_used:
+        pass_on_serious(composition, stock, season.year)
+    details = composition.details
     if 0 < (aged := details["aged"]) < FEWEST_AGED:
-        stock.warnings.append(f"{season.year}: only {aged} aged, so its ages are far less certain than their SEs say.")
+        text = f"{season.year}: only {aged} aged, so its ages are far less certain than their SEs say."
+        stock.add(serious_if(is_used, "few_aged", text, Remedy("Age more of that year's scales.", Log("sample"))))
     return [
         {"year": season.year, "age": age, "fish": found["abundance"], "se": found["abundance_se"]}
         | {"basis": "season", "whole_year": True}
@@ -151,17 +164,16 @@ def _with_counted_jacks(stock: Stock, season: Season, weir: Estimate, by_age: li
     if not 0 < jacks <= everyone:
         return by_age
     if stock.settings["spawners"] == "all":
-        stock.warnings.append(
-            f'{season.year}: {jacks:,} jacks count as spawners. Set spawners = "large" if they should not.'
-        )
+        text = f"{season.year}: {jacks:,} jacks count as spawners."
+        stock.add(note("jacks_counted", text, Remedy('Set spawners = "large" if they should not.')))
     oldest_jack, whole, rows = int(weir.species != "coho"), sum(row["fish"] for row in by_age), []
     for is_jack, own in grouped(by_age, lambda row: "." in row["age"] and int(row["age"][-1]) <= oldest_jack).items():
         scale = whole * (jacks if is_jack else everyone - jacks) / everyone / (sum(row["fish"] for row in own) or 1)
         rows += [row | {"fish": row["fish"] * scale, "se": row["se"] and row["se"] * scale} for row in own]
-    if sum(row["fish"] for row in rows) < whole - 0.5:
-        stock.warnings.append(
-            f"{season.year}: either the jacks or the adults were not aged, and are in no brood's return."
-        )
+    if (unaged := whole - sum(row["fish"] for row in rows)) > 0.5:
+        text = f"{season.year}: either the jacks or the adults were not aged, and are in no brood's return."
+        remedy = Remedy("Give that year's fish in the escapement_by_age table.")
+        stock.add(serious_if(unaged > SERIOUS_SHARE * whole, "class_not_aged", text, remedy))
     return rows
 
 

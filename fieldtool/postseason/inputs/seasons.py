@@ -6,6 +6,7 @@ from typing import Any
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, Task, note, serious
 from fieldtool.postseason.inputs import season_escapement, season_harvest, season_tags
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.inputs.tables import ALL_FISHERIES, full_row
@@ -33,7 +34,8 @@ def add_seasons(stock: Stock) -> None:
         stock.simulated = any(season.settings.get("simulated") for season in seasons)
         found = [row for season in seasons for row in _rows(stock, season)]
         if not found:
-            stock.warnings.append(f"No season gives anything for {settings['species']}. Check the species and site.")
+            text = f"No season gives anything for {settings['species']}."
+            stock.add(serious("seasons_give_nothing", text, Remedy("Check the species and site in stock.toml.")))
         stock.last_season = max(season.year for season in seasons)
         _name_parts([row for table, row in found if table == "surveys"])
         _add(stock, found)
@@ -43,7 +45,9 @@ def add_seasons(stock: Stock) -> None:
 
 def _rows(stock: Stock, season: Season) -> Iterator[tuple[str, Values]]:
     if conflicts := len(season.shelf.conflicted()):
-        stock.warnings.append(f"{season.year}: {conflicts:,} records are in conflict, and count provisionally.")
+        # A conflict that matters makes a serious notice on the estimate that it moves.
+        text = f"{season.year}: {conflicts:,} records are in conflict, and count provisionally."
+        stock.add(note("season_conflicts", text, Remedy("Settle them in that season.", Task.REVIEW_CHECKS)))
     yield from season_escapement.rows(stock, season)
     yield from season_harvest.rows(stock, season) if stock.settings["logged_harvest"] else ()
     yield from (("releases", row) for row in season_tags.releases(stock, season))
@@ -101,10 +105,9 @@ def _warn_of_added_harvest(stock: Stock, logged: list[Values]) -> None:
         and not {ALL_FISHERIES, fold_name(row["fishery"])} & {fold_name(own["fishery"]) for own in names[row["year"]]}
     ]
     if added:
-        stock.warnings.append(
-            f"The camps' {listed(dict.fromkeys(row['fishery'] for row in added))} harvest is added to the files' for "
-            f"{year_spans(row['year'] for row in added)}. If they are the same fish, use the same fishery name."
-        )
+        fisheries = listed(dict.fromkeys(row["fishery"] for row in added))
+        text = f"The camps' {fisheries} harvest is added to the files' for {year_spans(row['year'] for row in added)}."
+        stock.add(note("harvests_added", text, Remedy("If they are the same fish, use the same fishery name.")))
 
 
 def _overrides(table: str, row: Values) -> bool:

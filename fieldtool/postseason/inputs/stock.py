@@ -13,8 +13,10 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.files import read_bytes
 from fieldtool.forms.names import fold_code, fold_name, split_names
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Notice, Remedy, Task, serious_if
 from fieldtool.postseason.ages import is_whole
 from fieldtool.postseason.inputs.tables import Source, read_table, table_reader
+from fieldtool.postseason.noticed import notices_for
 from fieldtool.wording import listed, quoted, suggestion
 
 SETTINGS_FILE = "stock.toml"
@@ -39,6 +41,24 @@ class Stock:
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
     last_season: int | None = None  # in the store
+    _issued: list[Notice] = field(default_factory=list, kw_only=True, repr=False, compare=False)
+
+    @property
+    def notices(self) -> list[Notice]:
+        """One for each of `warnings`, which holds their texts."""
+        return notices_for(self.warnings, self._issued)
+
+    @property
+    def season_notices(self) -> list[Notice]:
+        return notices_for(self.season_warnings, self._issued)
+
+    def add(self, *notices: Notice) -> None:
+        self._issued += notices
+        self.warnings += [notice.text for notice in notices]
+
+    def add_from_season(self, *notices: Notice) -> None:
+        self._issued += notices
+        self.season_warnings += [notice.text for notice in notices]
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], **tables: Source) -> "Stock":
@@ -48,7 +68,7 @@ class Stock:
             if name not in TABLES:
                 raise FieldtoolError(f"A stock has no table {quoted(name)}. Choose from: {listed(TABLES, 30)}.")
             stock.tables[name], notes = read_table(name, source)
-            stock.warnings += notes
+            stock.add(*notes)
         _unify_spellings(stock)
         return stock
 
@@ -69,9 +89,7 @@ def load_stock(folder: str | os.PathLike[str], **settings: Any) -> Stock:
         given["store"] = str(folder / store)
     files, strays = _table_files(folder)
     stock = Stock.of(_checked_settings(given | settings, SETTINGS_FILE), **files)
-    stock.warnings += [
-        f"{stray.name} is not one of the tables, and was not read.{_likely_table(stray.stem)}" for stray in strays
-    ]
+    stock.add(*map(_not_read, strays))
     if stock.settings["store"]:
         add_seasons(stock)
     if (folder / RMIS_FOLDER).is_dir():
@@ -80,8 +98,13 @@ def load_stock(folder: str | os.PathLike[str], **settings: Any) -> Stock:
     return stock
 
 
-def _likely_table(stem: str) -> str:
-    return " Did you mean catches?" if fold_code(stem) in ("harvest", "harvests") else suggestion(stem, TABLES)
+def _not_read(stray: Path) -> Notice:
+    """Serious if it is named like a table, since the figures then lack what it holds."""
+    is_harvest = fold_code(stray.stem) in ("harvest", "harvests")
+    likely = " Did you mean catches?" if is_harvest else suggestion(stray.stem, TABLES)
+    text = f"{stray.name} is not one of the tables, and was not read.{likely}"
+    remedy = Remedy("To have it read, give it a table's name.", Task.LIST_STOCK_TABLES)
+    return serious_if(bool(likely), "file_not_read", text, remedy)
 
 
 def _unify_spellings(stock: Stock) -> None:
@@ -94,7 +117,9 @@ def _unify_spellings(stock: Stock) -> None:
 
 def _read_settings(path: Path) -> Values:
     if not path.is_file():
-        raise FieldtoolError(f"There is no {path}. Name a stock's folder, or start one with: fieldtool postseason new.")
+        raise FieldtoolError(
+            f"There is no {path}.", remedy=Remedy("Name a stock's folder, or start one.", Task.START_STOCK)
+        )
     data = read_bytes(path)
     try:
         return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
@@ -127,8 +152,8 @@ def _checked_settings(given: Mapping[str, Any], place: str) -> Values:
     reader = table_reader("stock")
     for name in given.keys() - reader.form.fields.keys():
         raise FieldtoolError(
-            f"{place}: there is no setting {quoted(name)}.{suggestion(name, reader.form.fields)} "
-            "fieldtool postseason tables lists them."
+            f"{place}: there is no setting {quoted(name)}.{suggestion(name, reader.form.fields)}",
+            remedy=Remedy("See the list of settings.", Task.LIST_STOCK_TABLES),
         )
     texts = {
         name: ", ".join(map(str, own)) if isinstance(own, list | tuple | range) else own for name, own in given.items()

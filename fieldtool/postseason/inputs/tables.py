@@ -16,6 +16,7 @@ from fieldtool.forms.catalog import shared_form
 from fieldtool.forms.reader import RecordReader
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.forms.values import as_text
+from fieldtool.notices import Notice, Remedy, Task, note
 from fieldtool.postseason.ages import is_whole
 from fieldtool.store.settings import Settings
 
@@ -51,7 +52,7 @@ def table_reader(name: str) -> RecordReader:
     return RecordReader(table_form(name), _BOUNDS)
 
 
-def read_table(name: str, source: Source, options: ImportOptions | None = None) -> tuple[list[Values], list[str]]:
+def read_table(name: str, source: Source, options: ImportOptions | None = None) -> tuple[list[Values], list[Notice]]:
     """Its rows, with None for each blank; and notes on how it was read. `source` is a file, or rows."""
     form, takes_options, options = table_form(name), options is not None, options or ImportOptions()
     if isinstance(source, str | os.PathLike):
@@ -68,8 +69,8 @@ def read_table(name: str, source: Source, options: ImportOptions | None = None) 
             layout = lay_out_grid(layout.grid, form, _BOUNDS.catalog, options)
     if not takes_options and (missing := missing_fields(form, layout)):
         raise FieldtoolError(
-            f"{title} has no column for {', '.join(missing)}. Its columns are: {layout.table.column_names()}. "
-            "Rename one; fieldtool postseason tables lists the names."
+            f"{title} has no column for {', '.join(missing)}. Its columns are: {layout.table.column_names()}.",
+            remedy=Remedy("Rename one to the name that the table takes.", Task.LIST_STOCK_TABLES),
         )
     if len(layout.table.rows) > MAX_ROWS:
         raise FieldtoolError(f"{title} is over the limit of {MAX_ROWS:,} rows. Keep only this stock's.")
@@ -81,7 +82,8 @@ def read_table(name: str, source: Source, options: ImportOptions | None = None) 
         found.hints.append("This table takes the numbers of fish that were aged, not their shares.")
     found.refuse_if_bad(title, outcome="")
     blank = dict.fromkeys(own for own in form.fields if own in found.supplied or not AGE_COUNT.fullmatch(own))
-    return [blank | record.entered for record in found.records], [f"{title}: {note}" for note in found.notes]
+    notes = [note("table_read", f"{title}: {text}") for text in found.notes]
+    return [blank | record.entered for record in found.records], notes
 
 
 def _grid_of(source: Any) -> Grid | None:

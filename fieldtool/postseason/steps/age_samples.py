@@ -7,7 +7,7 @@ from functools import cached_property
 from fieldtool.forms.spec import Values
 from fieldtool.postseason.ages import FEWEST_AGED, is_whole, is_young
 from fieldtool.postseason.inputs.stock import Stock
-from fieldtool.postseason.results import Cell, Result, grouped
+from fieldtool.postseason.results import Basis, Cell, Result, grouped
 from fieldtool.stats.gear_weights import catchabilities, corrected_classes, mean_weights
 from fieldtool.stats.quantity import Quantity, product, ratio, sample_shares, total
 
@@ -31,7 +31,7 @@ class AgeSamples:
         if not (small and fish["large"]):
             return None
         shares = sample_shares({"large": fish["large"], "small": small}, ("sizes", year))
-        return Cell(product(large.value, ratio(shares["small"], shares["large"]).in_full()), "sample ratio", True)
+        return Cell(product(large.value, ratio(shares["small"], shares["large"]).in_full()), Basis.SAMPLE_RATIO, True)
 
     def by_age(self, year: int, totals: Mapping[str, Cell]) -> dict[str, Cell] | None:
         """None unless every class has been aged."""
@@ -41,11 +41,13 @@ class AgeSamples:
             if not rows and cell.value.estimate:
                 return None
             shares, basis = self._shares(year, size_class, rows) if rows else ({}, "")
-            bases += [basis, "small fish by ratio" * (cell.basis == "sample ratio")]
+            bases.append(basis)
+            if cell.basis is Basis.SAMPLE_RATIO:
+                bases.append("small fish by ratio")
             for age, share in shares.items():
                 parts[age].append(product(cell.value, share))
         basis = ", ".join(dict.fromkeys(filter(None, bases)))
-        imputed = any(cell.imputed and cell.basis != "sample ratio" for cell in totals.values())
+        imputed = any(cell.imputed and cell.basis is not Basis.SAMPLE_RATIO for cell in totals.values())
         return {age: Cell(total(own), basis, imputed) for age, own in parts.items()}
 
     def grown_fish(self, year: int, whole: Cell) -> Cell:
@@ -65,7 +67,7 @@ class AgeSamples:
         if usable[0]["selective"]:
             self.uncorrected_years.add(year)
         ages = {age: sum(row["fish"] for row in own) for age, own in grouped(usable, lambda row: row["age"]).items()}
-        return sample_shares(ages, ("ages", year, size_class)), "age sample"
+        return sample_shares(ages, ("ages", year, size_class)), Basis.AGE_SAMPLE
 
     @cached_property
     def _calibration(self) -> list[dict[Group, float]]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.notices import Remedy, note, serious
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Result, grouped
 from fieldtool.wording import whole
@@ -30,9 +31,9 @@ def allowable_catch(stock: Stock, run: float, target: float) -> Result:
         f"A run of {whole(run)} allows a catch of {whole(allowed)}, over a target of {whole(target)}{less_base}."
     )
     if run < target + base:
-        result.warnings.append(
-            f"The run is {whole(target + base - run)} short of the target{' and base catch' * bool(base)}."
-        )
+        needed = "target and base catch" if base else "target"
+        text = f"The run is {whole(target + base - run)} short of the {needed}."
+        result.add(note("run_below_target", text, Remedy("Work it out again as the run is updated.")))
     shares = []
     for party, rows in grouped(stock.tables["shares"], lambda row: row["party"]).items():
         levels, fish = zip(*sorted(({0: 0} | {row["allowable"]: row["fish"] for row in rows}).items()), strict=True)
@@ -40,8 +41,10 @@ def allowable_catch(stock: Stock, run: float, target: float) -> Result:
             {"party": party, "fish": float(np.interp(allowed, levels, fish)) if allowed <= levels[-1] else None}
         )
     if any(share["fish"] is None for share in shares):
-        result.warnings.append("The shares table stops short of this catch, so it cannot be shared out.")
+        text = "The shares table stops short of this catch, so it cannot be shared out."
+        result.add(note("shares_too_short", text, Remedy("Add rows for a larger allowable catch.")))
     elif shares and abs(sum(share["fish"] for share in shares) - allowed) > 1 + allowed / 1000:
-        result.warnings.append("The shares do not add up to the allowable catch. Check the shares table.")
+        text = "The shares do not add up to the allowable catch."
+        result.add(serious("shares_disagree", text, Remedy("Check the shares table.")))
     result.tables["shares"] = shares
     return result

@@ -9,6 +9,7 @@ import numpy as np
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Option, Remedy, note, serious
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.inputs.tables import AGE_COUNT
 from fieldtool.postseason.results import Result, grouped, plain
@@ -70,13 +71,18 @@ def fit_if_possible(rows: Sequence[Values], samples: int) -> Result:
     try:
         _arrays(rows)
     except FieldtoolError as too_thin:
-        return Posterior("state-space", warnings=[str(too_thin)])
+        result = Posterior("state-space")
+        result.refuse(note("too_little_for_model", too_thin.notice.text, too_thin.remedy))
+        return result
     return fit_state_space(rows, samples=samples)
 
 
 def fit_state_space(rows: Sequence[Values], *, samples: int = SAMPLES, seed: int = 1) -> Posterior:
     if not 100 <= samples <= MAX_SAMPLES:
-        raise FieldtoolError(f"--samples must be from 100 to {MAX_SAMPLES:,} for each chain.")
+        raise FieldtoolError(
+            f"Each chain takes 100 to {MAX_SAMPLES:,} draws.",
+            remedy=Remedy("Give a number between those.", Option("samples")),
+        )
     years, ages, columns = _arrays(rows)
     try:
         from fieldtool.stats.state_space import Observations, sample_posterior
@@ -99,9 +105,13 @@ def fit_state_space(rows: Sequence[Values], *, samples: int = SAMPLES, seed: int
             {"year": year, **dict(zip(_PERCENTILES, own, strict=True))}
             for year, own in zip(years, by_year, strict=False)
         ]
-    result.warn(
-        "Harvest is not known, so any rate is allowed",
-        (year for year, own in zip(years, columns[0], strict=True) if math.isnan(own)),
+    result.add_for(
+        (year for year, fish in zip(years, columns[0], strict=True) if math.isnan(fish)),
+        note(
+            "harvest_unknown",
+            "Harvest is not known, so any rate is allowed",
+            Remedy("Give those years' harvest, with 0 for none."),
+        ),
     )
     result.method.append(
         f"Age-structured Ricker with autocorrelated residuals and measurement error (McPherson et al. 2010), on "
@@ -116,11 +126,15 @@ def _arrays(rows: Sequence[Values]) -> tuple[range, range, list[Any]]:
         {int(match[1]) for row in rows for name, n in row.items() if n and (match := AGE_COUNT.fullmatch(name))}
     )
     if len(counted_ages) < 2 or counted_ages[0] < 2:
-        raise FieldtoolError("The model needs fish at two ages or more, from age 2 up, in columns such as age_4_count.")
+        raise FieldtoolError(
+            "The model needs fish at two ages or more, from age 2 up.",
+            remedy=Remedy("Give them in columns such as age_4_count."),
+        )
     years, ages = range(min(by_year), max(by_year) + 1), range(counted_ages[0], counted_ages[-1] + 1)
     if not ages[0] + FEWEST_BROODS <= len(years) <= MAX_YEARS:
         raise FieldtoolError(
-            f"The model takes {ages[0] + FEWEST_BROODS} to {MAX_YEARS} years for these ages, and has {len(years)}."
+            f"The model takes {ages[0] + FEWEST_BROODS} to {MAX_YEARS} years for these ages, and has {len(years)}.",
+            remedy=Remedy("Give it that many years, or use the least-squares goal."),
         )
 
     def column(name: str) -> Any:
@@ -128,10 +142,13 @@ def _arrays(rows: Sequence[Values]) -> tuple[range, range, list[Any]]:
 
     for name in ("harvest", "spawners"):
         if np.isnan(column(name)).all():
-            raise FieldtoolError(f"The model needs {name} in at least one year, to set its scale. Fill in that column.")
+            raise FieldtoolError(
+                f"The model needs {name} in at least one year, to set its scale.", remedy=Remedy("Fill in that column.")
+            )
     if np.nanmax(np.append(column("aerial_count") / column("spawners"), 0)) > 2:
         raise FieldtoolError(
-            "An aerial_count is over twice its spawners, but the model takes surveys to see only part of them."
+            "An aerial_count is over twice its spawners, but the model takes surveys to see only part of them.",
+            remedy=Remedy("Check both columns."),
         )
     # A harvest of none is taken as about one fish, since it is modelled on a log scale.
     harvest_cv = np.where(column("harvest") < 1, 1, np.maximum(column("harvest_cv"), _LEAST_CV))
@@ -161,11 +178,11 @@ def _summarise(result: Posterior, divergences: int) -> None:
     )
     result.headline.append(f"R-hat {best['r_hat']:.3f}; effective sample size {best['ess']:,.0f}.")
     if poor := [row["name"] for row in parameters if not (row["r_hat"] <= POOR_R_HAT and row["ess"] >= POOR_ESS)]:
-        result.warnings.append(
+        text = (
             f"The chains are not to be trusted yet: R-hat is over {POOR_R_HAT} or the effective sample size under "
-            f"{POOR_ESS} for {', '.join(poor)}. Run again with more --samples."
+            f"{POOR_ESS} for {', '.join(poor)}."
         )
+        result.add(serious("chains_not_mixed", text, Remedy("Run again with more draws.", Option("samples"))))
     if divergences > MANY_DIVERGENCES * result.draws["s_msy"].size:
-        result.warnings.append(
-            f"{counted(divergences, 'draw')} diverged, so the tails may be wrong. The data may say little."
-        )
+        text = f"{counted(divergences, 'draw')} diverged, so the tails may be wrong. The data may say little."
+        result.add(serious("draws_diverged", text, Remedy("Compare the least-squares goal before using these limits.")))

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean, variance
 
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, note, serious_if
 from fieldtool.postseason.inputs.stock import Stock
+from fieldtool.postseason.noticed import SERIOUS_SHARE
 from fieldtool.postseason.results import Cell, Result, figures, with_se, year_spans
 from fieldtool.postseason.steps.adult_equivalents import AdultEquivalents
 from fieldtool.postseason.steps.escapement import Escapement
@@ -107,7 +109,8 @@ def _impute_untagged(broods: Sequence[Brood], harvest: Harvest, ages: int, resul
         if b.mortality and b.mortality.estimate and len(b.inriver) == ages and b.escaped.estimate
     ]
     if len(tagged) < 2:
-        result.warnings.append("Untagged broods cannot be imputed: that needs two complete tagged ones.")
+        text = "Untagged broods cannot be imputed: that needs two complete tagged ones."
+        result.add(note("untagged_not_imputed", text, Remedy("Give their harvest in the harvest_by_age table.")))
         return
     rates = [share(*pair).estimate for pair in tagged]
     cv = fmean(math.sqrt(mortality.squared_cv) for mortality, _ in tagged)
@@ -192,14 +195,25 @@ def _describe(broods: Sequence[Brood], escapement: Escapement, result: Result) -
             f"Returns for broods {year_spans(known)}; {with_se(known[max(known)])} from {max(known)}."
         )
     else:
-        result.warnings.append("No brood is complete. Each row's remarks say what it lacks.")
-    result.warn(
-        "Returns rest partly on imputed figures", (brood.year for brood in broods if brood.recruits and brood.remarks)
+        result.refuse(
+            note("no_complete_brood", "No brood is complete.", Remedy("Each row's remarks say what it lacks."))
+        )
+    result.add_for(
+        (brood.year for brood in broods if brood.recruits and brood.remarks),
+        note("returns_imputed", "Returns rest partly on imputed figures", Remedy("Each row's remarks say which.")),
     )
-    result.warn(
-        "Returns have no SE, as some part has none", (year for year, own in known.items() if math.isnan(own.variance))
+    result.add_for(
+        (year for year, recruits in known.items() if math.isnan(recruits.variance)),
+        note(
+            "returns_lack_se",
+            "Returns have no SE, as some part has none",
+            Remedy("Give each figure its se, or 0 for a count."),
+        ),
     )
-    result.warn("Harvest is not known", (brood.year for brood in broods if brood.inriver and not brood.mortality))
+    result.add_for(
+        (brood.year for brood in broods if brood.inriver and not brood.mortality),
+        note("harvest_unknown", "Harvest is not known", Remedy("Add those broods' catches or tags, with 0 for none.")),
+    )
     fish = {
         counted: sum(
             c.value.estimate
@@ -223,7 +237,6 @@ def _warn_of_other_ages(harvest: Harvest, escapement: Escapement, result: Result
     left_out, caught = (sum(catch.cell.value.estimate for catch in own) for own in (others, harvest.catches))
     if escapement.ages.counted and left_out > _NEGLIGIBLE * caught:
         ages = ", ".join(map(str, sorted({catch.age for catch in others if catch.cell.value.estimate})))
-        result.warnings.append(
-            f"{left_out / caught:.1%} of the harvest is left out, as the returns do not count total age {ages}. "
-            "To count it, add that to harvest_ages."
-        )
+        text = f"{left_out / caught:.1%} of the harvest is left out, as the returns do not count total age {ages}."
+        remedy = Remedy("To count it, add that to harvest_ages.")
+        result.add(serious_if(left_out > SERIOUS_SHARE * caught, "harvest_ages_left_out", text, remedy))

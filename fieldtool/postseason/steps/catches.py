@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fieldtool.forms.names import fold_name
+from fieldtool.notices import Remedy, note, serious
 from fieldtool.postseason.ages import is_whole, total_age
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.inputs.tables import ALL_FISHERIES
-from fieldtool.postseason.results import Cell, Result, grouped
+from fieldtool.postseason.results import Basis, Cell, Result, grouped
 from fieldtool.postseason.steps.escapement import Escapement
 from fieldtool.stats.quantity import Quantity, measured, product, sample_shares
 from fieldtool.stats.regression import fit_line
@@ -40,10 +41,11 @@ def reported_catches(stock: Stock, escapement: Escapement, result: Result) -> tu
             continue
         sampled = {own: fish for (own, name), fish in samples.items() if name == fishery}
         paired = [(spawners[own], fish) for own, fish in sampled.items() if own in spawners]
+        basis: str
         if not row["fish"]:
-            shares, basis = dict.fromkeys(escapement.ages.counted, Quantity(0)), "no catch"
+            shares, basis = dict.fromkeys(escapement.ages.counted, Quantity(0)), Basis.NO_CATCH
         elif year in sampled:
-            shares, basis = _as_shares(sampled[year], key), "age sample"
+            shares, basis = _as_shares(sampled[year], key), Basis.AGE_SAMPLE
         elif year not in spawners:
             unaged.add(year)
             continue
@@ -55,14 +57,25 @@ def reported_catches(stock: Stock, escapement: Escapement, result: Result) -> tu
             }
             shares, basis = _as_shares(worth, key), "the escapement's ages"
         fish = measured(row["fish"], row["se"]).as_source(("catch", *key))
-        imputed = basis not in ("no catch", "age sample")
+        imputed = basis not in (Basis.NO_CATCH, Basis.AGE_SAMPLE)
         catches += [
             Catch(year, age, row["fishery"], Cell(product(fish, own), basis, imputed)) for age, own in shares.items()
         ]
-    result.warn("A catch has no age sample, so its ages are imputed", (own.year for own in catches if own.cell.imputed))
-    result.warn("A catch has no ages, and nor has that year's escapement", unaged)
+    add_ages = Remedy("Add any sample of it to the catch_ages table.")
+    result.add_for(
+        (catch.year for catch in catches if catch.cell.imputed),
+        note("catch_ages_imputed", "A catch has no age sample, so its ages are imputed", add_ages),
+    )
+    result.add_for(unaged, note("catch_not_aged", "A catch has no ages, and nor has that year's escapement", add_ages))
     unmatched = samples.keys() - given - {(row["year"], fold_name(row["fishery"])) for row in stock.tables["catches"]}
-    result.warn("Catch ages fit no catch", (year for year, _ in unmatched), "Check the fisheries' names.")
+    result.add_for(
+        (year for year, _ in unmatched),
+        serious(
+            "catch_ages_unmatched",
+            "Catch ages fit no catch",
+            Remedy("Check the fisheries' names, and for a lost row of catches."),
+        ),
+    )
     return catches, unaged
 
 
@@ -75,10 +88,13 @@ def _given_by_age(stock: Stock, result: Result) -> set[tuple[int, str]]:
     for row in stock.tables["catches"]:
         key = row["year"], fold_name(row["fishery"])
         reported[key if key in given else (row["year"], ALL_FISHERIES)] += row["fish"]
-    result.warn(
-        "harvest_by_age replaces a catch, but does not add up to it",
+    result.add_for(
         (key[0] for key, fish in reported.items() if key in given and abs(given[key] - fish) > _ROUNDING * fish),
-        "Give it every age.",
+        serious(
+            "catch_by_age_disagrees",
+            "harvest_by_age replaces a catch, but does not add up to it",
+            Remedy("Give it every age."),
+        ),
     )
     return set(given)
 

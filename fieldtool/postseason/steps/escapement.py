@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, note, serious
 from fieldtool.postseason.ages import FEWEST_AGED, BroodAges, is_young, total_age
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Cell, Result, figures, grouped, with_se, year_spans
@@ -70,13 +71,15 @@ def escapement(stock: Stock) -> Escapement:
         kind = "Spawners" if wanted == "all" else f"{wanted.capitalize()} spawners"
         result.headline.insert(0, f"{kind} for {year_spans(spawners)}; {with_se(spawners[last].value)} in {last}.")
     else:
-        result.warnings.insert(0, "There is no escapement. Give the stock a store, or a totals table.")
+        result.refuse(
+            note("no_escapement", "There is no escapement.", Remedy("Give the stock a store, or a totals table."))
+        )
     result.method.append("Fish at age = total x share, with Goodman's variance of a product; size classes are added.")
     return Escapement(result, ages, spawners, inriver, removed, set(surveyed))
 
 
 def _marks(cell: Cell) -> dict[str, object]:
-    return {"basis": cell.basis, "imputed": cell.imputed}
+    return {"basis": str(cell.basis), "imputed": cell.imputed}
 
 
 def _direct_totals(stock: Stock) -> Totals:
@@ -124,9 +127,24 @@ def _by_age(stock: Stock, totals: Totals, result: Result) -> tuple[dict[tuple[in
     for year, rows in given.items():
         cells = {key: cell for key, cell in cells.items() if not any(_replaces(row, *key) for row in rows)}
         cells |= {(year, row["age"]): Cell(measured(row["fish"], row["se"]), row.get("basis", "given")) for row in rows}
-    result.warn("No ages, so these years add nothing to the broods", totals.keys() - {year for year, _ in cells})
-    result.warn(f"Under {FEWEST_AGED} fish aged in a size class", samples.thin_years - given.keys())
-    result.warn("Ages come from selective gear, uncorrected", samples.uncorrected_years, "Add the gear_weights table.")
+    result.add_for(
+        totals.keys() - {year for year, _ in cells},
+        note(
+            "years_not_aged", "No ages, so these years add nothing to the broods", Remedy("Add them to the ages table.")
+        ),
+    )
+    result.add_for(
+        samples.thin_years - given.keys(),
+        note(
+            "few_aged_in_class",
+            f"Under {FEWEST_AGED} fish aged in a size class",
+            Remedy("Add any other samples to the ages table."),
+        ),
+    )
+    result.add_for(
+        samples.uncorrected_years,
+        serious("selective_ages", "Ages come from selective gear, uncorrected", Remedy("Add the gear_weights table.")),
+    )
     return cells, whole_years, large_only
 
 
@@ -199,9 +217,21 @@ def _spawners(stock: Stock, totals: Totals, by_age: dict[tuple[int, str], Cell],
             disagreeing += [year] * (from_ages.estimate > _DISAGREEMENT * cell.value.estimate)
         elif year in grown:
             spawners[year] = Cell(from_ages.in_full(), "sum of ages", any(cell.imputed for _, cell in grown[year]))
-    result.warn("The fish by age add up to far more than the total", disagreeing, "Check the size classes and tables.")
-    result.warn(
-        f"There is a total, but not of {wanted} fish", totals.keys() - spawners.keys(), "Check size_class and spawners."
+    result.add_for(
+        disagreeing,
+        serious(
+            "ages_exceed_total",
+            "The fish by age add up to far more than the total",
+            Remedy("Check the size classes and tables."),
+        ),
+    )
+    result.add_for(
+        totals.keys() - spawners.keys(),
+        note(
+            "total_of_other_class",
+            f"There is a total, but not of {wanted} fish",
+            Remedy("Check size_class and spawners."),
+        ),
     )
     return spawners
 

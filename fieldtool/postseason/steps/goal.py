@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from fieldtool.notices import Remedy, note
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Result
 from fieldtool.postseason.steps.broods import BroodTable
@@ -30,9 +31,12 @@ def goal(stock: Stock, escapement: Escapement, table: BroodTable) -> Result:
         options = replace(options, young_per_spawner=_young_per_spawner(escapement, table))
     result = fit_goal(pairs, options, "goal")
     fitted = {row["brood_year"] for row in result.tables.get("fit", ())}
-    result.warn("Asked for in fit_broods, but not complete", (chosen or set()) - fitted if fitted else ())
-    result.warn(
-        "Fitted broods rest partly on imputed figures", (b.year for b in table.broods if b.year in fitted and b.remarks)
+    remedy = Remedy("The brood table's remarks say what each lacks.")
+    if chosen and fitted:
+        result.add_for(chosen - fitted, note("broods_not_fitted", "Asked for in fit_broods, but not complete", remedy))
+    result.add_for(
+        (brood.year for brood in table.broods if brood.year in fitted and brood.remarks),
+        note("fit_uses_imputed", "Fitted broods rest partly on imputed figures", remedy),
     )
     factor = escapement.result.figures.get("expansion_factor")
     if factor and result.figures["s_msy"]:

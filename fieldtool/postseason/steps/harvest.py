@@ -4,7 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from fieldtool.notices import serious_if
+from fieldtool.postseason.noticed import SERIOUS_SHARE
 from fieldtool.forms.names import fold_name
+from fieldtool.notices import Remedy, note, serious
 from fieldtool.postseason.ages import total_age
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.inputs.tables import ALL_FISHERIES
@@ -86,9 +89,8 @@ def harvest(stock: Stock, escapement: Escapement, juveniles: JuvenileProduction)
     if catches:
         result.headline.append(f"Harvest by age for {year_spans(catch.year for catch in catches)}.")
     elif not stock.settings["unharvested"]:
-        result.warnings.append(
-            "There is no harvest, so returns are not known. Add catches or tags, or set unharvested = true."
-        )
+        remedy = Remedy("Add catches or tags, or set unharvested = true.")
+        result.refuse(note("no_harvest", "There is no harvest, so returns are not known.", remedy))
     return found
 
 
@@ -103,7 +105,7 @@ def _add_tables(found: Harvest, escapement: Escapement) -> None:
         "harvest_by_age": [
             {"year": year, "age": names.get(age, str(age)), "brood_year": year - age, "fishery": fishery}
             | figures("fish", total(catch.cell.value for catch in own))
-            | {"basis": own[0].cell.basis, "imputed": any(catch.cell.imputed for catch in own)}
+            | {"basis": str(own[0].cell.basis), "imputed": any(catch.cell.imputed for catch in own)}
             for (year, age, fishery), own in sorted(grouped(found.catches, lambda catch: catch[:3]).items())
         ],
     }
@@ -116,11 +118,17 @@ def _years_total(catches: list[Catch]) -> Quantity:
 
 
 def _warn_of_gaps(reported: list[Catch], from_tags: list[Catch], result: Result) -> None:
-    for own in grouped(reported, lambda catch: fold_name(catch.fishery)).values():
-        years = {catch.year for catch in own}
+    for catches in grouped(reported, lambda catch: fold_name(catch.fishery)).values():
+        years = {catch.year for catch in catches}
         gaps = {catch.year for catch in reported if min(years) < catch.year < max(years)} - years
-        result.warn(f"The {own[0].fishery} fishery has no row, and counts as none", gaps)
+        fish = sum(catch.cell.value.estimate for catch in catches)
+        all_fish = sum(catch.cell.value.estimate for catch in [*reported, *from_tags] if catch.year in years)
+        text = f"The {catches[0].fishery} fishery has no row, and counts as none"
+        remedy = Remedy("Give it a row for each year, with 0 for no catch.")
+        result.add_for(gaps, serious_if(fish > SERIOUS_SHARE * all_fish, "fishery_gap", text, remedy))
     both = {(c.year, fold_name(c.fishery)) for c in reported if c.cell.value.estimate} & {
         (c.year, fold_name(c.fishery)) for c in from_tags
     }
-    result.warn("One fishery is both reported and estimated from tags, and counts twice", (year for year, _ in both))
+    text = "One fishery is both reported and estimated from tags, and counts twice"
+    remedy = Remedy("Keep one of the two, or give them different names if they are different fish.")
+    result.add_for((year for year, _ in both), serious("harvest_counted_twice", text, remedy))

@@ -7,6 +7,7 @@ from operator import itemgetter
 
 from fieldtool import stats
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, note, serious_if
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Result, figures, grouped, with_se
 from fieldtool.postseason.steps.escapement import Escapement
@@ -48,9 +49,9 @@ def juveniles(stock: Stock, escapement: Escapement) -> JuvenileProduction:
     found.result.tables["smolts"] = [_row(brood, *estimates[brood], escapement) for brood in found.smolts]
     _add_warnings(found.result, escapement)
     unread = [row["brood_year"] for row in found.result.tables["marked_fraction"] if row["theta"] is None]
-    found.result.warn(
-        "No head has been read, so there is no marked fraction", unread if stock.tables["tag_strata"] else ()
-    )
+    if stock.tables["tag_strata"]:
+        text = "No head has been read, so there is no marked fraction"
+        found.result.add_for(unread, note("no_heads_read", text, Remedy("Add the tag lab's readings when they come.")))
     if found.smolts:
         last = max(found.smolts)
         found.result.headline.append(
@@ -118,7 +119,8 @@ def _abundance(
         return smolts.two_seasons(tagged, released("valid"), decoded, examined, clipped), "Unuk method"
     else:
         problem = "tags of both seasons must come back first"
-    result.warnings.append(f"No smolt estimate for brood {brood}: {problem}.")
+    remedy = Remedy("If its smolts are known another way, give them in the juveniles table.")
+    result.add(note("no_smolt_estimate", f"No smolt estimate for brood {brood}: {problem}.", remedy))
     return None
 
 
@@ -142,18 +144,31 @@ def _add_warnings(result: Result, escapement: Escapement) -> None:
         return [row["brood_year"] for row in rows if row[name] is not None and low <= row[name] < high]
 
     for by in ("age", "site"):
-        result.warn(
-            f"The clipped share differs by {by} (P < {_ALPHA}), so pooling it may be biased",
-            broods(fractions, f"{by}_p", 0, _ALPHA),
+        # Among many broods a few differ by chance, so only a P that survives Bonferroni's correction is serious.
+        is_clear = bool(fractions and broods(fractions, f"{by}_p", 0, _ALPHA / (2 * len(fractions))))
+        text = f"The clipped share differs by {by} (P < {_ALPHA}), so pooling it may be biased"
+        remedy = Remedy("Look for strays or missed clips in those samples.")
+        result.add_for(
+            broods(fractions, f"{by}_p", 0, _ALPHA), serious_if(is_clear, f"clips_differ_by_{by}", text, remedy)
         )
-    result.warn(f"Under {_FEW_CLIPS} clipped adults", broods(fractions, "clipped", 1, _FEW_CLIPS))
-    result.warn(
-        "Overwinter survival comes out over 1, by chance", broods(abundances, "overwinter_survival", 1, float("inf"))
+    examine_more = Remedy("Examine more of the brood's adults.")
+    result.add_for(
+        broods(fractions, "clipped", 1, _FEW_CLIPS),
+        note("few_clips", f"Under {_FEW_CLIPS} clipped adults", examine_more),
+    )
+    result.add_for(
+        broods(abundances, "overwinter_survival", 1, float("inf")),
+        note("survival_over_one", "Overwinter survival comes out over 1, by chance", examine_more),
     )
     if escapement.spawners and escapement.ages.counted:
         last_whole = max(escapement.spawners) - max(escapement.ages.counted)
-        result.warn(
-            "Provisional until every age has returned", broods(fractions, "brood_year", last_whole + 1, float("inf"))
+        result.add_for(
+            broods(fractions, "brood_year", last_whole + 1, float("inf")),
+            note(
+                "brood_still_returning",
+                "Provisional until every age has returned",
+                Remedy("Run this again after next season."),
+            ),
         )
     if fractions:
         result.method.append("Marked fraction = clipped / examined x valid tags / heads, pooled over a brood's years.")

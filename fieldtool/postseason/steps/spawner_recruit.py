@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fieldtool.notices import serious_if
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, note, serious
 from fieldtool.postseason.results import Result, plain, year_spans
 from fieldtool.stats import ricker
 from fieldtool.stats.beverton_holt import fit_beverton_holt
@@ -17,8 +19,10 @@ from fieldtool.wording import counted, whole
 MULTIPLES = (0.8, 1.6)
 YIELD_FRACTIONS = (70, 80, 90)
 FEW_BROODS, LITTLE_CONTRAST, MUCH_ERROR = 15, 4, 0.25
+_NEAR_THE_DATA = 1.2  # times the escapements seen, within which the shape of the curve matters little
 _PROFILE_STEPS = 50
 _NEEDED = ("ln_alpha", "beta", "s_msy", "lower", "upper", "goal_lower", "goal_upper")
+_OTHER_EVIDENCE = Remedy("Base the goal on other evidence, such as past escapements.")
 
 
 class Pair(NamedTuple):
@@ -52,7 +56,7 @@ def fit_goal(pairs: Sequence[Pair], options: FitOptions, name: str) -> Result:
     used = _usable(pairs, options, result)
     problem = _problem(used, rates, options)
     if problem:
-        result.warnings.insert(0, f"No goal: {problem}.")
+        result.refuse(note("no_goal", f"No goal: {problem}.", Remedy("Check the broods, and the settings of the fit.")))
         return result
     spawners, by_smolts = [pair.spawners for pair in used], options.recruits == "smolts"
     recruits = [_recruits(pair, options, used) for pair in used]
@@ -88,11 +92,14 @@ def fit_goal(pairs: Sequence[Pair], options: FitOptions, name: str) -> Result:
             if fit.curve.beta <= 0
             else "the stock does not replace itself"
         )
-        result.warnings.insert(0, f"No goal: in these broods {why}.")
+        result.refuse(note("curve_has_no_optimum", f"No goal: in these broods {why}.", _OTHER_EVIDENCE))
     else:
         _add_goal(fit, options, result)
-        if not min(spawners) <= result.figures["s_msy"] <= max(spawners):
-            result.warnings.append("S_MSY lies outside the escapements that have been seen, so it is an extrapolation.")
+        best = result.figures["s_msy"]
+        if not min(spawners) <= best <= max(spawners):
+            is_far = not min(spawners) / _NEAR_THE_DATA <= best <= max(spawners) * _NEAR_THE_DATA
+            text = "S_MSY lies outside the escapements that have been seen, so it is an extrapolation."
+            result.add(serious_if(is_far, "goal_extrapolated", text, _OTHER_EVIDENCE))
     result.figures = plain(result.figures)
     return result
 
@@ -109,14 +116,25 @@ def _usable(pairs: Sequence[Pair], options: FitOptions, result: Result) -> list[
         return pair.smolts if options.recruits == "smolts" else pair.recruits
 
     known = [pair for pair in pairs if response(pair) is not None]
-    result.warn(
-        "Left out, as a logarithm cannot be taken of no fish",
-        (p.brood_year for p in known if not (p.spawners and response(p))),
+    result.add_for(
+        (pair.brood_year for pair in known if not (pair.spawners and response(pair))),
+        serious(
+            "brood_of_no_fish",
+            "Left out, as a logarithm cannot be taken of no fish",
+            Remedy("If a figure is unknown, leave it blank. A true failure left out flatters the stock."),
+        ),
     )
     known = [pair for pair in known if pair.spawners and response(pair)]
     if options.survival == "none":
         return known
-    result.warn("Left out, as they have no marine survival", (pair.brood_year for pair in known if not pair.survival))
+    result.add_for(
+        (pair.brood_year for pair in known if not pair.survival),
+        note(
+            "no_marine_survival",
+            "Left out, as they have no marine survival",
+            Remedy("Give their smolts, or fit without survival."),
+        ),
+    )
     return [pair for pair in known if pair.survival]
 
 
@@ -165,19 +183,18 @@ def _diagnostics(used: Sequence[Pair], fit: ricker.RickerFit, result: Result) ->
         "autocorrelation": None if is_exact else ricker.lag_one_correlation(residuals),
         "measurement_share": ricker.measurement_share(spawners, cvs) if len(cvs) == len(used) else None,
     }
-    bayes = "The Bayesian model allows for that."
+    use_bayes = Remedy("The Bayesian model allows for that.")
     if len(used) < FEW_BROODS:
-        result.warnings.append(f"Only {counted(len(used), 'brood')}, so the goal is provisional.")
+        text = f"Only {counted(len(used), 'brood')}, so the goal is provisional."
+        result.add(note("few_broods", text, Remedy("Review it as more broods return.")))
     if max(spawners) < LITTLE_CONTRAST * min(spawners):
-        result.warnings.append(
-            f"The largest escapement is under {LITTLE_CONTRAST} times the smallest: little contrast."
-        )
+        text = f"The largest escapement is under {LITTLE_CONTRAST} times the smallest: little contrast."
+        result.add(note("little_contrast", text, Remedy("Weigh the limits of S_MSY, not just the figure.")))
     if (found["autocorrelation"] or 0) > 2 / math.sqrt(len(used)):
-        result.warnings.append(f"Residuals follow one another, so the limits are too narrow. {bayes}")
+        result.add(serious("autocorrelated", "Residuals follow one another, so the limits are too narrow.", use_bayes))
     if (found["measurement_share"] or 0) > MUCH_ERROR:
-        result.warnings.append(
-            f"Over {MUCH_ERROR:.0%} of the spread in spawners is error, which biases the fit. {bayes}"
-        )
+        text = f"Over {MUCH_ERROR:.0%} of the spread in spawners is error, which biases the fit."
+        result.add(serious("spawners_imprecise", text, use_bayes))
     return found
 
 
@@ -198,7 +215,8 @@ def _add_goal(fit: ricker.RickerFit, options: FitOptions, result: Result) -> Non
     result.figures["bootstrap_unsolved"] = np.mean((resampled.a <= 0) | (resampled.beta <= 0))
     result.tables["yield_profile"] = profile_table(resampled, 3 * best)
     if math.isinf(upper):
-        result.warnings.append("S_MSY has no upper limit: these broods also fit a curve that never bends down.")
+        text = "S_MSY has no upper limit: these broods also fit a curve that never bends down."
+        result.add(serious("goal_unbounded", text, _OTHER_EVIDENCE))
     limits = f"{whole(lower)} to {whole(upper)}" if math.isfinite(upper) else f"{whole(lower)} or more"
     how = "90% of the greatest yield" if options.goal_range == "msy90" else "0.8 to 1.6 times S_MSY"
     result.headline += [

@@ -4,11 +4,14 @@ from collections.abc import Collection, Mapping
 
 from fieldtool import stats
 from fieldtool.forms.names import fold_name
+from fieldtool.notices import Remedy, note, serious_if
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.results import Cell, Result, figures, grouped, year_spans
 from fieldtool.stats.expansions import calibrated_factor
 from fieldtool.stats.quantity import Quantity
 from fieldtool.stats.row_column import row_column_fill
+
+_ADD_COUNTS = Remedy("Add any missing counts to the surveys table.")
 
 
 def expanded_surveys(
@@ -19,8 +22,11 @@ def expanded_surveys(
     paired = [year for year in indexes if year in totals and indexes[year] and totals[year].value.estimate]
     used = [year for year in paired if year not in filled and year not in not_calibrating]
     if len(used) < 2:
-        cure = f"Expanding them needs two years with both whole surveys and a total, and there are {len(used)}."
-        result.warn("Years with only surveys have no escapement", indexes.keys() - totals.keys(), cure)
+        advice = f"Expanding them needs two years with both whole surveys and a total, and there are {len(used)}."
+        result.add_for(
+            indexes.keys() - totals.keys(),
+            note("surveys_not_calibrated", "Years with only surveys have no escapement", Remedy(advice)),
+        )
         return {}
     counts, method = [indexes[year] for year in used], stock.settings["expansion"]
     factor = calibrated_factor(counts, [totals[year].value for year in used], method)
@@ -43,8 +49,11 @@ def expanded_surveys(
         | {"lower": index * limits.lower, "upper": index * limits.upper, "filled": year in filled}
         for year, index in indexes.items()
     ]
-    result.warn(
-        "A survey of no fish cannot be expanded", (y for y, index in indexes.items() if not index and y not in totals)
+    result.add_for(
+        (year for year, index in indexes.items() if not index and year not in totals),
+        note(
+            "empty_survey", "A survey of no fish cannot be expanded", Remedy("Leave a survey that was not made blank.")
+        ),
     )
     return {
         year: Cell(
@@ -70,11 +79,18 @@ def _indexes(stock: Stock, result: Result) -> tuple[dict[int, float], set[int]]:
         result.tables["survey_fills"] = [
             {"year": year, "part": names[part], "fish": fish} for (year, part), fish in fills.items()
         ]
-        result.warn("Surveys are partly filled in, with no error of their own", (year for year, _ in fills))
+        is_mostly_filled = any(_of_year(fills, year) > _of_year(seen, year) for year, _ in fills)
+        text = "Surveys are partly filled in, with no error of their own"
+        result.add_for((year for year, _ in fills), serious_if(is_mostly_filled, "surveys_filled", text, _ADD_COUNTS))
     by_year = grouped((seen | fills).items(), lambda cell: cell[0][0])
     parts = {part for _, part in seen}
-    result.warn(
-        "Surveys lack a part and cannot be filled in", (year for year, own in by_year.items() if len(own) < len(parts))
+    result.add_for(
+        (year for year, cells in by_year.items() if len(cells) < len(parts)),
+        note("surveys_incomplete", "Surveys lack a part and cannot be filled in", _ADD_COUNTS),
     )
     indexes = {year: sum(fish for _, fish in own) for year, own in sorted(by_year.items()) if len(own) == len(parts)}
     return indexes, {year for year, _ in fills}
+
+
+def _of_year(counts: Mapping[tuple[int, str], float], year: int) -> float:
+    return sum(fish for (surveyed, _), fish in counts.items() if surveyed == year)

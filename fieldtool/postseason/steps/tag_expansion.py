@@ -1,15 +1,28 @@
 """Harvest from coded wire tags, each divided by the share sampled and by its brood's marked fraction."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, note, serious_if
 from fieldtool.postseason.ages import total_age
 from fieldtool.postseason.inputs.stock import Stock
-from fieldtool.postseason.results import Cell, Result, figures, grouped, with_se
+from fieldtool.postseason.noticed import SERIOUS_SHARE
+from fieldtool.postseason.results import Basis, Cell, Result, figures, grouped, with_se
 from fieldtool.postseason.steps.catches import Catch
 from fieldtool.stats.contributions import TagSample, contribution, voluntary_contribution
 from fieldtool.stats.quantity import Quantity, total
 from fieldtool.wording import whole
+
+POOL_STRATA = Remedy("Add its harvest to that of a like stratum that was sampled.")
+OVER_INSPECTED = note(
+    "more_inspected_than_caught", "A stratum has more fish inspected than caught", Remedy("Check both counts.")
+)
+
+
+def is_much_unsampled(strata: Sequence[Values]) -> bool:
+    unsampled: float = sum(row["harvest"] for row in strata if not row["inspected"])
+    caught: float = sum(row["harvest"] for row in strata)
+    return unsampled > SERIOUS_SHARE * caught
 
 
 def tag_sample(row: Values) -> TagSample:
@@ -28,20 +41,18 @@ def expanded_catches(stock: Stock, theta: Mapping[int, Quantity], result: Result
             unmarked.add(brood)
         elif row["sample_type"] != "select" and not (row["sample_type"] == "voluntary" and _place(row) in sampled):
             fish = _contribution(row, theta[brood], brood)
-            catches.append(Catch(row["year"], age, row["fishery"], Cell(fish, "tags"), from_tags=True))
+            catches.append(Catch(row["year"], age, row["fishery"], Cell(fish, Basis.TAGS), from_tags=True))
             place = {name: row[name] for name in ("year", "age", "fishery", "stratum", "tags")}
             rows.append({"brood_year": brood, **place, **figures("fish", fish)})
-    result.warn(
-        "Tags cannot be expanded, as the brood has no marked fraction", unmarked, "Give it in tag_samples or juveniles."
-    )
+    text = "Tags cannot be expanded, as the brood has no marked fraction"
+    result.add_for(unmarked, note("no_marked_fraction", text, Remedy("Give it in tag_samples or juveniles.")))
     random = [row for row in strata if row["sample_type"] == "random"]
-    result.warn(
-        "A stratum was not sampled, so the harvest may be low",
-        (r["year"] for r in random if r["harvest"] and not r["inspected"]),
+    is_much = any(is_much_unsampled(of_year) for of_year in grouped(random, lambda row: row["year"]).values())
+    result.add_for(
+        (row["year"] for row in random if row["harvest"] and not row["inspected"]),
+        serious_if(is_much, "stratum_not_sampled", "A stratum was not sampled, so the harvest may be low", POOL_STRATA),
     )
-    result.warn(
-        "A stratum has more fish inspected than caught", (r["year"] for r in random if r["inspected"] > r["harvest"])
-    )
+    result.add_for((row["year"] for row in random if row["inspected"] > row["harvest"]), OVER_INSPECTED)
     if catches:
         by_brood = {
             brood: total(c.cell.value for c in own)

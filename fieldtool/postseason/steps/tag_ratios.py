@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean, variance
 
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, note
 from fieldtool.postseason.ages import total_age
 from fieldtool.postseason.inputs.stock import Stock
-from fieldtool.postseason.results import Cell, Result, figures, grouped
+from fieldtool.postseason.results import Basis, Cell, Result, figures, grouped
 from fieldtool.postseason.steps.catches import Catch
 from fieldtool.postseason.steps.escapement import Escapement
-from fieldtool.postseason.steps.tag_expansion import tag_sample
+from fieldtool.postseason.steps.tag_expansion import OVER_INSPECTED, tag_sample
 from fieldtool.stats.quantity import Quantity, measured, product, share, total
 from fieldtool.stats.tag_ratios import clips_per_tag, expanded_tags, fish_like_weir, fry_survival
 from fieldtool.wording import listed, whole
@@ -126,14 +127,14 @@ def _usable_years(stock: Stock, result: Result) -> dict[int, list[Values]]:
     usable = {
         year: rows for year, rows in sorted(years.items()) if any(row["tags"] for row in rows if row["role"] == "weir")
     }
-    result.warn(
-        "No tags at the weir, so no run can be estimated",
+    result.add_for(
         years.keys() - usable.keys(),
-        "It needs a row with role weir.",
+        note(
+            "no_weir_tags", "No tags at the weir, so no run can be estimated", Remedy("It needs a row with role weir.")
+        ),
     )
-    result.warn(
-        "A stratum has more fish inspected than caught",
-        (y for y, rows in usable.items() for r in rows if r["inspected"] > r["harvest"]),
+    result.add_for(
+        (year for year, rows in usable.items() for row in rows if row["inspected"] > row["harvest"]), OVER_INSPECTED
     )
     return usable
 
@@ -150,9 +151,9 @@ def _unseen_strays(stock: Stock, years: dict[int, list[Values]], result: Result)
     if shares:
         result.figures["mean_stray_share"] = fmean(shares)
     if usual:
-        result.warn(
-            f"Strays were not sampled, and are taken as {usual:.1%} of the escapement", years.keys() - sampled.keys()
-        )
+        text = f"Strays were not sampled, and are taken as {usual:.1%} of the escapement"
+        remedy = Remedy("Set stray_share if another share is known.")
+        result.add_for(years.keys() - sampled.keys(), note("strays_assumed", text, remedy))
     return {
         year: Quantity(0) if year in sampled else Quantity(usual / (1 - usual), of_share / (1 - usual) ** 4)
         for year in years
@@ -175,18 +176,19 @@ def _split_by_age(
     )
     left_for_each = max(0, run.fish.estimate - accounted) / (sum(at_weir[age].estimate for age in untagged) or 1)
     for age, fish in at_weir.items():
+        basis: str
         if own := by_age.get((year, age)):
             # The harvest carries whatever of the run's variance the escapement does not, so that they add up to it.
             rest = max(0, own.fish.variance - fish.variance - own.strays.variance)
-            strays, harvest, basis = own.strays, replace(own.harvest, variance=rest), "tags"
+            strays, harvest, basis = own.strays, replace(own.harvest, variance=rest), Basis.TAGS
         elif age in untagged:
             strays = fish.scaled(min(left_for_each, run.strays.estimate / run.at_weir.estimate))
             caught = fish.estimate * left_for_each - strays.estimate
             harvest, basis = Quantity(caught, math.nan), "remainder of the run"
         else:
             strays, harvest, basis = Quantity(0), Quantity(0), "no tags at the weir"
-        found.strays[year, age] = Cell(strays, basis, basis != "tags")
-        found.catches.append(Catch(year, age, "all", Cell(harvest, basis, basis != "tags"), from_tags=True))
+        found.strays[year, age] = Cell(strays, basis, basis is not Basis.TAGS)
+        found.catches.append(Catch(year, age, "all", Cell(harvest, basis, basis is not Basis.TAGS), from_tags=True))
 
 
 def _survival(
