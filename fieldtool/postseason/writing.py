@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from fieldtool.postseason.noticed import serious_first
-from fieldtool.notices import Notice
 from fieldtool.exchange.writing.dataset import Column, ColumnType, DataTable
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Notice
 from fieldtool.postseason.chain import Reconstruction
 from fieldtool.postseason.charts import charts_of
 from fieldtool.postseason.display import TITLES, figures_table, tables_of
+from fieldtool.postseason.noticed import serious_first
 from fieldtool.postseason.results import Result, plain
 from fieldtool.views.parts import Table, View
 
@@ -41,7 +41,9 @@ def _write_report(reconstruction: Reconstruction, path: Path) -> None:
         if result.headline or result.notices:
             notices, method = serious_first(result.notices), {"Method": result.method}
             sections.append(Section(TITLES[name], _view(result), "\n".join(result.headline), notices, method))
-    inputs = Table("Tables read", ["Table", "Rows"], [[name, f"{len(rows):,}"] for name, rows in stock.tables.items() if rows])
+    inputs = Table(
+        "Tables read", ["Table", "Rows"], [[name, f"{len(rows):,}"] for name, rows in stock.tables.items() if rows]
+    )
     facts = [*filter(None, [stock.settings["source"]]), *stock.notes]
     sections.append(Section("Inputs", View(facts, [inputs]), "", serious_first(input_notices)))
     write_sections(

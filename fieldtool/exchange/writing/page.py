@@ -6,11 +6,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fieldtool.notices import Notice
 from fieldtool import clock
 from fieldtool.exchange.writing.charts import chart_svg
 from fieldtool.exchange.writing.safe_files import replacing, start_of
 from fieldtool.exchange.writing.templates import render
+from fieldtool.notices import Notice
 from fieldtool.views.parts import View
 
 _OUR_MARK = b'<meta name="generator" content="fieldtool'

@@ -4,13 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from fieldtool.notices import serious_if
-from fieldtool.postseason.noticed import SERIOUS_SHARE
 from fieldtool.forms.names import fold_name
-from fieldtool.notices import Remedy, note, serious
+from fieldtool.notices import Remedy, note, serious, serious_if
 from fieldtool.postseason.ages import total_age
 from fieldtool.postseason.inputs.stock import Stock
 from fieldtool.postseason.inputs.tables import ALL_FISHERIES
+from fieldtool.postseason.noticed import SERIOUS_SHARE
 from fieldtool.postseason.results import Cell, Result, figures, grouped, year_spans
 from fieldtool.postseason.steps.catches import Catch, reported_catches
 from fieldtool.postseason.steps.escapement import Escapement

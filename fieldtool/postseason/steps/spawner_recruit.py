@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldtool.notices import serious_if
 from fieldtool.forms.spec import Values
-from fieldtool.notices import Remedy, note, serious
+from fieldtool.notices import Remedy, note, serious, serious_if
 from fieldtool.postseason.results import Result, plain, year_spans
 from fieldtool.stats import ricker
 from fieldtool.stats.beverton_holt import fit_beverton_holt
