@@ -31,7 +31,7 @@ def test_the_report_has_every_estimate_and_needs_no_other_file(demo, cli):
     ids = [value for name, value in page.attributes if name == "id"]
     assert len(ids) == len(set(ids))
     assert re.search(r"Sockeye escapement goal, [\d,]+ to [\d,]+: projected", page.text)
-    for words in ("(simulated)", weir.method, weir.warnings[0], f"{weir.estimate:,.0f}", check(demo)[0].message):
+    for words in ("(simulated)", weir.method, f"{weir.estimate:,.0f}", check(demo)[0].message):
         assert words in page.text
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from fieldtool import Season
 from fieldtool.inseason.result import Estimate
 from fieldtool.notices import Option, Remedy, note, serious
 from fieldtool.postseason import STEPS, Result, Stock, load_stock, reconstruct
@@ -68,12 +69,15 @@ def test_the_command_and_the_report_put_serious_notices_first_and_mark_only_thos
 def test_a_seasons_serious_notice_reaches_the_goal_unless_a_file_replaces_the_total(
     cli, season, log, totals, is_serious
 ):
-    for day, count in enumerate([0, 0, 0, 20, 40, 60, 50, 90_000, 50, 40, 20, 10, 0, 0, 0], start=1):
+    for day, count in enumerate([0, 0, 0, 20, 40, 60, 50, 60, 50, 40, 20, 10, 0, 0, 0], start=1):
         log("weir", f"07-{day:02}", count=count)
+    with Season.create("other.db", project=season.project, year=season.year) as other:
+        other.add("weir", {"date": "2025-07-08", "site": "Creek", "species": "chum", "count": 6000})
+    for path in ("other.db", season.path):
+        cli("sync", path, "office.db")
     weir = cli.json("estimate", season.path, "weir")["notices"]
     codes = {notice["code"] for notice in weir if notice["severity"] == "serious"}
     assert codes
-    cli("sync", season.path, "office.db")
     Path("stock.toml").write_text('name = "x"\nspecies = "chum"\nstore = "office.db"\n')
     Path("totals.csv").write_text(f"year,fish,se\n{totals}")
     assert codes <= severities(load_stock(".").season_notices).keys()

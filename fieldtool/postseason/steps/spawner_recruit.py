@@ -19,6 +19,7 @@ MULTIPLES = (0.8, 1.6)
 YIELD_FRACTIONS = (70, 80, 90)
 FEW_BROODS, LITTLE_CONTRAST, MUCH_ERROR = 15, 4, 0.25
 _NEAR_THE_DATA = 1.2  # times the escapements seen, within which the shape of the curve matters little
+_ROUNDING_ERROR = 1e-9  # a coefficient that is exactly zero can be fitted as a little above it
 _PROFILE_STEPS = 50
 _NEEDED = ("ln_alpha", "beta", "s_msy", "lower", "upper", "goal_lower", "goal_upper")
 _OTHER_EVIDENCE = Remedy("Base the goal on other evidence, such as past escapements.")
@@ -85,22 +86,23 @@ def fit_goal(pairs: Sequence[Pair], options: FitOptions, name: str) -> Result:
         "beverton_holt_capacity": holt and holt.capacity,
     }
     result.method += _method(options, used)
-    if fit.curve.beta <= 0 or fit.curve.a <= 0:
-        why = (
-            "returns per spawner do not fall as spawners rise"
-            if fit.curve.beta <= 0
-            else "the stock does not replace itself"
-        )
+    is_flat = fit.curve.beta * max(spawners) <= _ROUNDING_ERROR
+    if is_flat or fit.curve.a <= _ROUNDING_ERROR:
+        why = "returns per spawner do not fall as spawners rise" if is_flat else "the stock does not replace itself"
         result.refuse(note("curve_has_no_optimum", f"No goal: in these broods {why}.", _OTHER_EVIDENCE))
     else:
         _add_goal(fit, options, result)
-        best = result.figures["s_msy"]
-        if not min(spawners) <= best <= max(spawners):
-            is_far = not min(spawners) / _NEAR_THE_DATA <= best <= max(spawners) * _NEAR_THE_DATA
-            text = "S_MSY lies outside the escapements that have been seen, so it is an extrapolation."
-            result.add(serious_if(is_far, "goal_extrapolated", text, _OTHER_EVIDENCE))
+        _note_extrapolation(spawners, result)
     result.figures = plain(result.figures)
     return result
+
+
+def _note_extrapolation(spawners: Sequence[float], result: Result) -> None:
+    best = result.figures["s_msy"]
+    if not min(spawners) <= best <= max(spawners):
+        is_far = not min(spawners) / _NEAR_THE_DATA <= best <= max(spawners) * _NEAR_THE_DATA
+        text = "S_MSY lies outside the escapements that have been seen, so it is an extrapolation."
+        result.add(serious_if(is_far, "goal_extrapolated", text, _OTHER_EVIDENCE))
 
 
 def profile_table(curves: ricker.Curves, top: float) -> list[Values]:
