@@ -8,10 +8,9 @@ from fieldtool.forms.spec import Values
 from fieldtool.inseason.ages.fish_samples import number_of, random_fish
 from fieldtool.inseason.creel.harvest import creel
 from fieldtool.inseason.creel.results import CreelEstimate
+from fieldtool.inseason.marks.classes import classifier
 from fieldtool.inseason.marks.estimates import best_abundance
-from fieldtool.inseason.marks.events import Fish, merged
-from fieldtool.inseason.marks.selectivity import week_of
-from fieldtool.inseason.marks.stratified import classes
+from fieldtool.inseason.marks.fish import Fish, merged, week_of
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.scope import logged
 from fieldtool.inseason.weir import weir
@@ -58,21 +57,21 @@ def sampled_parts(season: Season, question: Question, result: Estimate) -> list[
 def marked_parts(season: Season, question: Question, result: Estimate) -> list[Part]:
     """From the event that does not select, or by class where both do."""
     run, experiment = best_abundance(season, replace(question, species=result.species, site=None))
-    cases = {run.details["length_case"], run.details["sex_case"]} - {"I", None}
+    cases = {run.length_case, run.sex_case} - {"I", None}
     unmarked = [fish for fish in experiment.examined if not fish.recaptured]
-    if cases == {"II"} or (not cases and run.details["length_case"] is None and any(f.age for f in experiment.marked)):
+    if cases == {"II"} or (not cases and run.length_case is None and any(f.age for f in experiment.marked)):
         source, fish = "the marked fish", experiment.marked
     elif cases == {"III"}:
         source, fish = "the fish examined", experiment.examined
     else:
         source, fish = "both events", experiment.marked + unmarked
     result.details["taken_from"] = source
-    if by := run.details["by"]:
-        class_of = classes(experiment, by)
+    if by := run.by:
+        class_of = classifier(experiment, by)
         result.details["weighted_by"] = f"{by} class"
         return [
-            Part(name, found["estimate"], found["se"] ** 2, _kinds([one for one in fish if class_of(one) == name]))
-            for name, found in run.details["by_class"].items()
+            Part(name, found.estimate, (found.se or 0) ** 2, _kinds([one for one in fish if class_of(one) == name]))
+            for name, found in run.by_class.items()
         ]
     if len(cases) > 1 or cases == {"IV"}:
         result.warnings.append("Each event selects by length or sex, so these shares may be biased.")

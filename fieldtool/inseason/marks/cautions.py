@@ -2,9 +2,12 @@
 
 import math
 
-from fieldtool.inseason.marks.events import MarkEvents, by_date, total
+from fieldtool.inseason.marks.events import MarkEvents
 from fieldtool.inseason.marks.experiment import Counts, Experiment
-from fieldtool.inseason.result import Estimate, day_of
+from fieldtool.inseason.marks.fish import by_date, total
+from fieldtool.inseason.marks.results import DataThrough, MarkEstimate
+from fieldtool.inseason.result import day_of
+from fieldtool.notices import Notice, Remedy, Setting, Task, note, serious
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
 
@@ -13,33 +16,71 @@ FEW_RECAPTURES = 7
 TRAVEL_QUANTILE = 0.95
 
 
-def add_cautions(season: Season, experiment: Experiment, result: Estimate, refusal: str | None) -> None:
-    """Also adds the counts, the dates that they run through, and the records left out."""
+def describe_records(season: Season, experiment: Experiment, result: MarkEstimate, refusal: Notice | None) -> None:
+    """Adds the counts, the dates that they run through, the notices about them, and the records left out."""
     events = experiment.events
-    waiting = on_their_way(experiment, season.settings.get("travel_days"))
-    result.details |= experiment.details() | {
-        "tags_lost": events.tags_lost,
-        "provisional": bool(waiting),
-        "data_through": {"marking": events.marking_through, "recovery": events.recovery_through},
-    }
-    if result.warnings and not (events.marking_through or events.recovery_through or events.sites_left_out):
+    waiting = _on_their_way(experiment, season.settings.get("travel_days"))
+    _add_counts(experiment, result)
+    result.provisional = waiting is not None
+    if not (events.marking_through or events.recovery_through or events.sites_left_out) and result.refusal:
         return
     if refusal:
         result.refuse(refusal)
-    elif (recaptured := experiment.counts.recaptured) < FEW_RECAPTURES:
-        result.warn_first(
-            f"Only {counted(recaptured, 'recapture')}. With fewer than {FEW_RECAPTURES} the estimate tends "
+    elif result.recaptured < FEW_RECAPTURES:
+        text = (
+            f"Only {counted(result.recaptured, 'recapture')}. With fewer than {FEW_RECAPTURES} the estimate tends "
             "to be low and can move a lot; go by the interval."
         )
-    result.warnings += waiting + _sample_warnings(events) + _tag_warnings(events)
-    held_back = events.marked[len(experiment.marked) :]
-    if held_back:
-        result.warnings.append(
-            f"{counted(total(held_back), 'mark')} released in the {counted(experiment.lag_days, 'day')} before the "
+        result.add(note("few_recaptures", text))
+    if waiting:
+        result.add(waiting)
+    result.add(*_sample_notices(events), *_tag_notices(events))
+    _add_left_out(experiment, result)
+
+
+def why_no_estimate(counts: Counts, site: str | None) -> Notice | None:
+    marked, examined, recaptured, _ = counts
+    if not examined:
+        where = f" at {site}" if site else ""
+        text = f"No estimate: {marked:,} marked, but no fish have been examined for marks{where} yet."
+        return note("none_examined", text)
+    if not recaptured:
+        text = f"No estimate: no recaptures yet, with {marked:,} marked and {examined:,} examined."
+        return note("no_recaptures", text)
+    if recaptured > marked:
+        text = f"No estimate: {recaptured:,} recaptured is more than the {marked:,} marked."
+        remedy = Remedy("Get the missing marking records, or look for fish counted twice.", Task.SYNC)
+        return serious("more_recaptures_than_marks", text, remedy)
+    return None
+
+
+def _add_counts(experiment: Experiment, result: MarkEstimate) -> None:
+    events = experiment.events
+    result.marked, result.examined, result.recaptured, _ = experiment.counts
+    result.marks_removed = sum(removal.marks for removal in experiment.removals)
+    result.lag_days = experiment.lag_days
+    result.tags_lost = events.tags_lost
+    result.data_through = DataThrough(events.marking_through, events.recovery_through)
+    result.through = experiment.through
+    if experiment.staying:
+        result.dropout = 1 - experiment.staying.estimate
+
+
+def _add_left_out(experiment: Experiment, result: MarkEstimate) -> None:
+    events = experiment.events
+    travelling = events.marked[len(experiment.marked) :]
+    if travelling:
+        text = (
+            f"{counted(total(travelling), 'mark')} released in the {counted(experiment.lag_days, 'day')} before the "
             "last recovery day, or since, left out for travel time."
         )
+        result.add(note("marks_left_out_for_lag", text))
     removed = {removal.date: removal.marks for removal in experiment.removals if removal.marks}
-    by_reason = {**events.not_counted, "Marks still travelling": by_date(held_back), "Marks caught on the way": removed}
+    by_reason = {
+        **events.not_counted,
+        "Marks still travelling": by_date(travelling),
+        "Marks caught on the way": removed,
+    }
     for reason, days in by_reason.items():
         result.leave_out(reason, (f"{fish:,} on {short_date(date)}" for date, fish in days.items()))
     result.leave_out("Tags applied again", events.applied_twice)
@@ -47,63 +88,59 @@ def add_cautions(season: Season, experiment: Experiment, result: Estimate, refus
     result.leave_out("Sites outside the experiment", sorted(events.sites_left_out))
 
 
-def why_no_estimate(counts: Counts, site: str | None) -> str | None:
-    marked, examined, recaptured, _ = counts
-    if not examined:
-        where = f" at {site}" if site else ""
-        return f"No estimate: {marked:,} marked, but no fish have been examined for marks{where} yet."
-    if not recaptured:
-        return f"No estimate: no recaptures yet, with {marked:,} marked and {examined:,} examined."
-    if recaptured > marked:
-        return (
-            f"No estimate: {recaptured:,} recaptured is more than the {marked:,} marked. "
-            "Marking records are missing, or fish were counted twice."
-        )
-    return None
-
-
-def on_their_way(experiment: Experiment, travel_days: int) -> list[str]:
+def _on_their_way(experiment: Experiment, travel_days: int) -> Notice | None:
     events = experiment.events
     if not events.marked:
-        return []
+        return None
     last_marked = events.marked[-1].date
     if not events.examined:
-        return [f"Provisional: fish marked through {short_date(last_marked)} are still on their way."]
+        text = f"Provisional: fish marked through {short_date(last_marked)} are still on their way."
+        return note("provisional", text)
+    wait = max(travel_days, experiment.lag_days)
     trips = sorted((day_of(fish.date) - day_of(fish.as_marked.date)).days for fish in events.examined if fish.as_marked)
-    wait = max(travel_days, experiment.lag_days, trips[math.ceil(TRAVEL_QUANTILE * len(trips)) - 1] if trips else 0)
+    if trips:
+        wait = max(wait, trips[math.ceil(TRAVEL_QUANTILE * len(trips)) - 1])
     last_examined = events.examined[-1].date
     if (day_of(last_examined) - day_of(last_marked)).days >= wait:
-        return []
-    return [
+        return None
+    return note(
+        "provisional",
         f"Provisional: marked fish are still on their way. Marking runs to {short_date(last_marked)}, recovery "
         f"to {short_date(last_examined)}, and the trip can take {counted(wait, 'day')}. Until they arrive the "
-        "estimate can be too high."
-    ]
+        "estimate can be too high.",
+    )
 
 
-def _sample_warnings(events: MarkEvents) -> list[str]:
-    warnings = []
+def _sample_notices(events: MarkEvents) -> list[Notice]:
+    notices = []
     first_marked = events.marked[0].date if events.marked else ""
-    if early := sum(fish.number for fish in events.examined if fish.date < first_marked):
-        warnings.append(
+    if early := total(fish for fish in events.examined if fish.date < first_marked):
+        text = (
             f"{early:,} fish were examined before the first mark was released on {short_date(first_marked)}. "
             "They count, and raise the estimate; check their dates."
         )
+        notices.append(note("examined_before_marking", text))
     if events.sites_left_out:
-        warnings.append(f"Left out, as not among the Petersen sites: {listed(sorted(events.sites_left_out))}.")
-    return warnings
+        text = f"Left out, as not among the Petersen sites: {listed(sorted(events.sites_left_out))}."
+        remedy = Remedy("List any that belong to the experiment.", Setting("petersen_sites"))
+        notices.append(note("sites_left_out", text, remedy))
+    return notices
 
 
-def _tag_warnings(events: MarkEvents) -> list[str]:
-    findings = {
-        "recovered with no marking record for this species, and counted as marked": events.never_applied,
-        "recovered before the marking date, and counted as marked": events.found_early,
-        "applied more than once, and counted as one mark each": events.applied_twice,
-        "recovered more than once, and counted once each": events.seen_twice,
-        "from another experiment, and not counted as marks": events.foreign,
-    }
+def _tag_notices(events: MarkEvents) -> list[Notice]:
+    findings = (
+        (
+            "tags_not_applied",
+            events.never_applied,
+            "recovered with no marking record for this species, and counted as marked",
+        ),
+        ("tags_found_early", events.found_early, "recovered before the marking date, and counted as marked"),
+        ("tags_applied_twice", events.applied_twice, "applied more than once, and counted as one mark each"),
+        ("tags_seen_twice", events.seen_twice, "recovered more than once, and counted once each"),
+        ("foreign_tags", events.foreign, "from another experiment, and not counted as marks"),
+    )
     return [
-        f"{counted(len(set(tags)), 'tag')} {finding}: {listed(dict.fromkeys(tags))}."
-        for finding, tags in findings.items()
+        note(code, f"{counted(len(set(tags)), 'tag')} {finding}: {listed(dict.fromkeys(tags))}.")
+        for code, tags, finding in findings
         if tags
     ]

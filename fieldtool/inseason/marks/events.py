@@ -1,29 +1,15 @@
 """Which marking and recovery records count in a mark-recapture experiment, and as what."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from fieldtool.forms.names import fold_name, split_names
+from fieldtool.inseason.marks.fish import Fish, merged
 from fieldtool.store.season import Season
 
 _DESCRIPTION = ("count", "date", "site", "length_mm", "sex", "size_class", "age", "length_type")
-
-
-class Fish(NamedTuple):
-    """Some fish, all alike."""
-
-    number: int
-    date: str
-    site: str
-    length_mm: float | None
-    sex: str | None
-    size_class: str | None
-    age: str | None
-    length_type: str | None
-    recaptured: bool = False
-    as_marked: "Fish | None" = None  # unknown for a lost tag, or one with no marking record
 
 
 @dataclass
@@ -40,17 +26,6 @@ class MarkEvents:
     never_applied: list[str] = field(default_factory=list)
     found_early: list[str] = field(default_factory=list)
     foreign: list[str] = field(default_factory=list)  # tags of another experiment
-
-
-def total(fish: list[Fish]) -> int:
-    return sum(one.number for one in fish)
-
-
-def by_date(fish: list[Fish]) -> Counter[str]:
-    counts: Counter[str] = Counter()
-    for one in fish:
-        counts[one.date] += one.number
-    return counts
 
 
 def mark_events(season: Season, species: str | None, recovery_site: str | None, as_of: str | None) -> MarkEvents:
@@ -105,14 +80,6 @@ def mark_events(season: Season, species: str | None, recovery_site: str | None, 
         events.examined.append(fish)
     events.marked = merged(events.marked)
     return events
-
-
-def merged(fish: Iterable[Fish]) -> list[Fish]:
-    """Like fish as one, in the order first met. A large season has far fewer kinds than fish."""
-    numbers: Counter[tuple[Any, ...]] = Counter()
-    for one in fish:
-        numbers[one[1:]] += one.number
-    return [Fish(number, *kind) for kind, number in numbers.items()]
 
 
 def _read(rows: list[Any]) -> Iterator[tuple[tuple[Any, ...], Fish, list[str]]]:

@@ -1,19 +1,21 @@
 """A mark-recapture experiment as it stands on a day, and the corrections that all its estimates share."""
 
 import datetime as dt
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fieldtool import stats
 from fieldtool.forms.spec import Values
 from fieldtool.inseason.defined import assumptions, target
-from fieldtool.inseason.marks.events import Fish, MarkEvents, mark_events, total
-from fieldtool.inseason.result import Estimate, Question, begun, day_of, floored
+from fieldtool.inseason.marks.events import MarkEvents, mark_events
+from fieldtool.inseason.marks.fish import Fish, total
+from fieldtool.inseason.result import Estimate, Question, day_of, floored
 from fieldtool.inseason.scope import settle
 from fieldtool.stats.limits import exact
 from fieldtool.store.season import Season
+
+_NO_LAST_DAY = dt.date.max.isoformat()
 
 
 class Removal(NamedTuple):
@@ -47,8 +49,15 @@ class Experiment:
     def last_release(self) -> str:
         """Marks released after this day have not had time to arrive."""
         if not (self.lag_days and self.events.examined):
-            return dt.date.max.isoformat()
+            return _NO_LAST_DAY
         return (day_of(self.events.examined[-1].date) - dt.timedelta(days=self.lag_days)).isoformat()
+
+    @property
+    def through(self) -> str | None:
+        """The last day whose passage an estimate covers."""
+        if not self.events.marking_through:
+            return None
+        return min(max(self.events.marking_through.values()), self.last_release)
 
     @cached_property
     def marked(self) -> list[Fish]:
@@ -71,18 +80,19 @@ class Experiment:
 
     @cached_property
     def counts(self) -> Counts:
-        removed = self.removed_by(dt.date.max.isoformat())
-        marked = max(0, total(self.marked) - removed["marks"])
-        return Counts(marked, total(self.examined), total(self.recaptured), removed["upriver"])
+        marks_removed, taken_between = self.removed_by(_NO_LAST_DAY)
+        marked = max(0, total(self.marked) - marks_removed)
+        return Counts(marked, total(self.examined), total(self.recaptured), taken_between)
 
     @cached_property
     def staying(self) -> stats.Figure | None:
         dropouts, followed = self.assumed["dropouts"], self.assumed["followed"]
         return stats.staying_share(dropouts, followed) if followed else None
 
-    def removed_by(self, day: str) -> Counter[str]:
+    def removed_by(self, day: str) -> tuple[int, int]:
+        """The marks caught on the way, and all the fish caught above the marking site."""
         taken = [removal for removal in self.removals if removal.date <= day]
-        return Counter(marks=sum(one.marks for one in taken), upriver=sum(one.upriver for one in taken))
+        return sum(removal.marks for removal in taken), sum(removal.upriver for removal in taken)
 
     def corrected(self, figure: stats.Figure, counts: Counts) -> stats.Figure:
         """Less dropout, plus the fish taken on the way: the run past the marking site."""
@@ -103,31 +113,30 @@ class Experiment:
             steps.append(f"Plus {self.counts.taken_between:,.0f} fish caught between the marking and recovery sites")
         return steps
 
-    def details(self) -> dict[str, Any]:
-        marked, examined, recaptured, _ = self.counts
-        return {
-            **{"marked": marked, "examined": examined, "recaptured": recaptured},
-            **{"marks_removed": sum(removal.marks for removal in self.removals), "lag_days": self.lag_days},
-            "dropout": self.staying and 1 - self.staying.estimate,
-        }
 
-
-def start(season: Season, question: Question, method: str) -> tuple[Estimate, Experiment]:
-    """With no records to go on, the experiment is empty and the result says why."""
-    result = begun(question, method)
+def read_experiment(season: Season, question: Question, result: Estimate) -> Experiment:
+    """Settles the result's species and goal. With no records, the experiment is empty and the result says why."""
     result.site = None
     has_records = settle(season, ["marking", "recovery"], result, one_site=False)
     result.site = question.site
-    events = mark_events(season, result.species, question.site, question.as_of) if has_records else MarkEvents()
+    events, removals = MarkEvents(), []
+    if has_records:
+        events = mark_events(season, result.species, question.site, question.as_of)
+        removals = _removals(season, result.species, question.as_of)
     sites = [*events.marking_through, *events.recovery_through]
     assumed = assumptions(season, result.species, sites)
-    lag_days = (assumed["lag_days"] or 0) if question.lag_days is None else question.lag_days
+    lag_days = question.lag_days
+    if lag_days is None:
+        lag_days = assumed["lag_days"] or 0
+    result.goal = target(season, "goal", result.species, sites, "inriver run")
+    return Experiment(events, assumed, lag_days, removals)
+
+
+def _removals(season: Season, species: str | None, as_of: str | None) -> list[Removal]:
     columns = ("date", "size_class", "marks_removed", "count", "position")
-    catches = season.select("harvest", *columns, species=result.species, through=question.as_of) if has_records else []
-    removals = [
+    catches = season.select("harvest", *columns, species=species, through=as_of)
+    return [
         Removal(date, size_class, marks, count if position == "above" else 0)
         for date, size_class, marks, count, position in catches
         if marks is not None
     ]
-    result.goal = target(season, "goal", result.species, sites, "inriver run")
-    return result, Experiment(events, assumed, lag_days, removals)

@@ -1,14 +1,15 @@
 """The pooled Petersen estimate of adult abundance, today and day by day."""
 
 import datetime as dt
+import math
 from collections import Counter
 from functools import lru_cache
-from typing import Any
 
 from fieldtool import stats
-from fieldtool.inseason.marks.events import by_date
 from fieldtool.inseason.marks.experiment import Counts, Experiment
-from fieldtool.inseason.result import Estimate, as_limits, day_of
+from fieldtool.inseason.marks.fish import by_date
+from fieldtool.inseason.marks.results import EstimateWithPrecision, RunningDay
+from fieldtool.inseason.result import Estimate, day_of
 from fieldtool.stats.limits import Z
 
 METHOD = "Chapman's form of the Petersen estimate, pooled; exact hypergeometric limits"
@@ -16,7 +17,9 @@ METHOD = "Chapman's form of the Petersen estimate, pooled; exact hypergeometric 
 
 @lru_cache(maxsize=2048)
 def chapman(counts: Counts) -> stats.Figure | None:
-    return stats.chapman_figure(*counts[:3]) if 0 < counts.recaptured <= counts.marked else None
+    if not 0 < counts.recaptured <= counts.marked:
+        return None
+    return stats.chapman_figure(counts.marked, counts.examined, counts.recaptured)
 
 
 def chapman_step(counts: Counts, figure: stats.Figure) -> str:
@@ -41,24 +44,28 @@ def add_pooled(experiment: Experiment, result: Estimate) -> None:
     )
 
 
-def precision(experiment: Experiment, result: Estimate) -> dict[str, Any]:
-    """`more_to_examine` is None where there is nothing to go on, or where no number of fish would do."""
-    counts, objective = experiment.counts, experiment.assumed["precision_pct"] / 100
-    found = {"precision_objective": objective, "precision": None, "more_to_examine": None}
+def add_precision(experiment: Experiment, result: EstimateWithPrecision) -> None:
+    counts = experiment.counts
+    objective = result.precision_objective = experiment.assumed["precision_pct"] / 100
     pooled = chapman(counts)
     if not pooled or not result.estimate or result.se is None:
-        return found
+        return
+    cv = result.se / result.estimate
+    result.precision = Z * cv
+    if result.precision <= objective:
+        result.more_to_examine = 0
+        return
     # Dropout and stratifying add error that the pooled formula does not have.
-    other_cv = experiment.staying.se / experiment.staying.estimate if experiment.staying else 0
-    reached, pooled_cv = result.se / result.estimate, pooled.se / pooled.estimate
-    inflation = max(1, (reached**2 - other_cv**2) / pooled_cv**2) ** 0.5 if pooled_cv else 1
+    dropout_cv = experiment.staying.se / experiment.staying.estimate if experiment.staying else 0
+    inflation = 1.0
+    if pooled.se:
+        inflation = math.sqrt(max(1, (cv**2 - dropout_cv**2) / (pooled.se / pooled.estimate) ** 2))
     share = counts.recaptured / counts.examined
-    needed = stats.examined_for_precision(counts.marked, share, objective / inflation, other_cv / inflation)
-    more = 0 if Z * reached <= objective else needed and max(1, needed - counts.examined)
-    return found | {"precision": Z * reached, "more_to_examine": more}
+    if needed := stats.examined_for_precision(counts.marked, share, objective / inflation, dropout_cv / inflation):
+        result.more_to_examine = max(1, needed - counts.examined)
 
 
-def running(experiment: Experiment) -> list[dict[str, Any]]:
+def running(experiment: Experiment) -> list[RunningDay]:
     """The counts and estimate as they stood on each day with a record."""
     events, lag = experiment.events, dt.timedelta(days=experiment.lag_days)
     marked, examined = by_date(events.marked), by_date(events.examined)
@@ -70,15 +77,15 @@ def running(experiment: Experiment) -> list[dict[str, Any]]:
     for day in days:
         recovery_days = [date for date in examined if date <= day]
         last_release = (day_of(max(recovery_days)) - lag).isoformat() if lag and recovery_days else day
-        removed = experiment.removed_by(day)
+        marks_removed, taken_between = experiment.removed_by(day)
         counts = Counts(
-            max(0, sum(count for date, count in marked.items() if date <= last_release) - removed["marks"]),
+            max(0, sum(count for date, count in marked.items() if date <= last_release) - marks_removed),
             sum(examined[date] for date in recovery_days),
             sum(n for (date, on), n in recaptures.items() if date <= day and not last_release < on <= day),
-            removed["upriver"],
+            taken_between,
         )
         counts = experiment.counts if day == days[-1] else counts
         figure = chapman(counts)
-        tallies = {"marked": counts.marked, "examined": counts.examined, "recaptured": counts.recaptured}
-        series.append({"date": day} | tallies | as_limits(figure and experiment.corrected(figure, counts)))
+        limits = experiment.corrected(figure, counts) if figure else ()
+        series.append(RunningDay(counts.marked, counts.examined, counts.recaptured, *limits, date=day))
     return series

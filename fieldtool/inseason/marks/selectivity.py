@@ -1,90 +1,94 @@
 """Whether the two events catch fish alike, by time, place, length and sex."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from fieldtool import stats
-from fieldtool.inseason.marks.events import Fish, total
 from fieldtool.inseason.marks.experiment import Experiment
-from fieldtool.inseason.result import day_of
+from fieldtool.inseason.marks.fish import Fish, known_sex, tally, total, week_released, week_seen
+from fieldtool.inseason.marks.results import AssumptionTest
 from fieldtool.stats.hypotheses import ALPHA, Test, pooled_for_test
 
 METHOD = "Kolmogorov-Smirnov tests of length and chi-square tests of sex, time and place, at P < 0.10"
 FEWEST_RECAPTURES = 5
-PAIRS = {"marked v recaptured": (0, 2), "examined v recaptured": (1, 2), "marked v examined": (0, 1)}
-RECAPTURE_RATE, MIXING = "recapture rate by week of release", "mixing of early and late marks"
-MARKED_SHARES = ("marked share by week of recovery", "marked share by recovery site")
 _ADVICE = {
     "I": "neither event selects by {0}. Pool, and take composition from both events.",
     "II": "recovery selects by {0}, marking does not. Pool, and take composition from the marked fish.",
     "III": "marking selects by {0}, recovery does not. Pool, and take composition from the fish examined.",
     "IV": "both events select by {0}. Do not pool: estimate each {0} class apart, and add them.",
 }
+_CONSISTENCY_ADVICE = {
+    None: "Time and place: too few tagged recaptures, weeks or sites to show that pooling is safe.",
+    True: "Time and place: one of the conditions for pooling holds.",
+    False: "Time and place: both the recapture rate and the marked share vary. Do not pool: use Darroch.",
+}
 
 
-@lru_cache(maxsize=1024)
-def week_of(date: str) -> tuple[int, int]:
-    day = day_of(date)
-    return day.year, stats.statistical_week(day)
+class Samples(NamedTuple):
+    """Fish counted by a trait, such as their length."""
+
+    marked: Counter[Any]
+    examined: Counter[Any]
+    recaptured: Counter[Any]
 
 
-def tally(fish: Iterable[Fish], key: Callable[[Fish], Any]) -> Counter[Any]:
-    """Fish whose key is None are left out."""
-    counts: Counter[Hashable] = Counter()
-    for one in fish:
-        counts[key(one)] += one.number
-    del counts[None]
-    return +counts
+class _Comparison(NamedTuple):
+    case: str | None
+    advice: str
+    tests: list[AssumptionTest]
 
 
-def known_sex(fish: Fish) -> str | None:
-    return fish.sex if fish.sex in ("M", "F") else None
+@dataclass(frozen=True)
+class Findings:
+    length_case: str | None
+    sex_case: str | None
+    consistent: bool | None  # whether it is sound to pool over time and place
+    advice: list[str]
+    tests: list[AssumptionTest]
 
 
-def samples(experiment: Experiment, trait: Callable[[Fish], Any]) -> list[Counter[Any]]:
-    """Marked, examined and recaptured fish. A recapture that was not measured again is taken as it was marked."""
+def samples(experiment: Experiment, trait: Callable[[Fish], Any]) -> Samples:
+    """A recapture that was not measured again is taken as it was marked."""
     recaptured = tally(experiment.recaptured, lambda fish: trait(fish) or (fish.as_marked and trait(fish.as_marked)))
-    return [tally(experiment.marked, trait), tally(experiment.examined, trait), recaptured]
+    return Samples(tally(experiment.marked, trait), tally(experiment.examined, trait), recaptured)
 
 
-def selectivity_tests(experiment: Experiment) -> dict[str, Any]:
+def check_assumptions(experiment: Experiment) -> Findings:
     lengths = samples(experiment, lambda fish: fish.length_mm)
-    if lengths[2].total() >= FEWEST_RECAPTURES:
+    if lengths.recaptured.total() >= FEWEST_RECAPTURES:
         length = _compared("length", lengths, stats.ks_test)
     else:
         length = _compared("length", samples(experiment, lambda fish: fish.size_class), _by_class)
     sex = _compared("sex", samples(experiment, known_sex), _by_class)
-    consistency = [_row("consistency", name, test) for name, test in _consistency(experiment).items()]
-    rejected = {row["test"]: row["rejected"] for row in consistency}
-    shares = [rejected[name] for name in MARKED_SHARES if rejected[name] is not None]
-    # Any one of the three conditions is enough for pooling.
-    conditions = [rejected[RECAPTURE_RATE], rejected[MIXING], any(shares) if shares else None]
-    tested = [failed for failed in conditions if failed is not None]
-    consistent = True if False in tested else False if None not in (conditions[0], conditions[2]) else None
-    return {
-        **{"length_case": length[0], "sex_case": sex[0], "consistent": consistent},
-        "advice": [length[1], sex[1], _consistency_advice(consistent)],
-        "tests": length[2] + sex[2] + consistency,
+    consistent, consistency_tests = _consistency(experiment)
+    return Findings(
+        length.case,
+        sex.case,
+        consistent,
+        [length.advice, sex.advice, _CONSISTENCY_ADVICE[consistent]],
+        length.tests + sex.tests + consistency_tests,
+    )
+
+
+def _compared(trait: str, fish: Samples, compare: Callable[[Counter[Any], Counter[Any]], Test | None]) -> _Comparison:
+    pairs = {
+        "marked v recaptured": (fish.marked, fish.recaptured),
+        "examined v recaptured": (fish.examined, fish.recaptured),
+        "marked v examined": (fish.marked, fish.examined),
     }
-
-
-def _compared(
-    trait: str, counts: list[Counter[Any]], compare: Callable[[Counter[Any], Counter[Any]], Test | None]
-) -> tuple[str | None, str, list[dict[str, Any]]]:
-    sizes = [sample.total() for sample in counts]
-    enough = min(sizes) >= FEWEST_RECAPTURES
-    tests = {name: compare(counts[one], counts[other]) if enough else None for name, (one, other) in PAIRS.items()}
-    rows = [_row(trait, name, test) for name, test in tests.items()]
-    if not enough:
-        lacking = f"it needs {FEWEST_RECAPTURES} marked and recaptured fish of known {trait}"
-        return None, f"{trait.capitalize()}: not tested; {lacking}.", rows
+    sizes = [sample.total() for sample in fish]
+    heading = trait.capitalize()
+    if min(sizes) < FEWEST_RECAPTURES:
+        advice = f"{heading}: not tested; it needs {FEWEST_RECAPTURES} marked and recaptured fish of known {trait}."
+        return _Comparison(None, advice, [AssumptionTest(trait, name) for name in pairs])
+    tests = [_outcome(trait, name, compare(*pair)) for name, pair in pairs.items()]
     # Samples that are all of one class cannot differ.
-    case = stats.selectivity_case([test.p if test else 1 for test in tests.values()], *sizes)
+    case = stats.selectivity_case([1 if test.p is None else test.p for test in tests], *sizes)
     if case is None:
-        return None, f"{trait.capitalize()}: the tests fit no case. Pool for now, but compare with Stratified.", rows
-    return case, f"{trait.capitalize()}, Case {case}: {_ADVICE[case].format(trait)}", rows
+        return _Comparison(None, f"{heading}: the tests fit no case. Pool for now, but compare with Stratified.", tests)
+    return _Comparison(case, f"{heading}, Case {case}: {_ADVICE[case].format(trait)}", tests)
 
 
 def _by_class(one: Counter[Any], other: Counter[Any]) -> Test | None:
@@ -92,25 +96,36 @@ def _by_class(one: Counter[Any], other: Counter[Any]) -> Test | None:
     return stats.chi_square_test([[sample[name] for name in classes] for sample in (one, other)])
 
 
-def _consistency(experiment: Experiment) -> dict[str, Test | None]:
-    def release_week(fish: Fish) -> tuple[int, int] | None:
-        return fish.as_marked and week_of(fish.as_marked.date)
+def _consistency(experiment: Experiment) -> tuple[bool | None, list[AssumptionTest]]:
+    """Any one of three conditions is enough for pooling: equal recapture rates, equal marked shares, or mixing."""
+    rate = _outcome("consistency", "recapture rate by week of release", _recapture_rate(experiment))
+    by_week = _outcome("consistency", "marked share by week of recovery", _share_by_week(experiment))
+    by_site = _outcome("consistency", "marked share by recovery site", _share_by_site(experiment))
+    mixing = _outcome("consistency", "mixing of early and late marks", _mixing(experiment))
+    tests = [rate, by_week, by_site, mixing]
+    shares = [test.rejected for test in (by_week, by_site) if test.rejected is not None]
+    shares_differ = any(shares) if shares else None
+    if False in (rate.rejected, shares_differ, mixing.rejected):
+        return True, tests
+    if rate.rejected and shares_differ:
+        return False, tests
+    return None, tests
 
-    def week(fish: Fish) -> tuple[int, int]:
-        return week_of(fish.date)
 
-    def marked_share(key: Callable[[Fish], Any], *, smallest_first: bool = False) -> Test | None:
-        examined = tally(experiment.examined, key)
-        order = sorted(examined, key=lambda name: (examined[name] * smallest_first, name))
-        return _equal_rates(tally(experiment.recaptured, key), examined, order)
+def _recapture_rate(experiment: Experiment) -> Test | None:
+    released = tally(experiment.marked, week_seen)
+    return _equal_rates(tally(experiment.recaptured, week_released), released, sorted(released))
 
-    released = tally(experiment.marked, week)
-    return {
-        RECAPTURE_RATE: _equal_rates(tally(experiment.recaptured, release_week), released, sorted(released)),
-        MARKED_SHARES[0]: marked_share(week),
-        MARKED_SHARES[1]: marked_share(lambda fish: fish.site, smallest_first=True),
-        MIXING: _mixing(experiment),
-    }
+
+def _share_by_week(experiment: Experiment) -> Test | None:
+    examined = tally(experiment.examined, week_seen)
+    return _equal_rates(tally(experiment.recaptured, week_seen), examined, sorted(examined))
+
+
+def _share_by_site(experiment: Experiment) -> Test | None:
+    examined = tally(experiment.examined, lambda fish: fish.site)
+    smallest_first = sorted(examined, key=lambda site: (examined[site], site))
+    return _equal_rates(tally(experiment.recaptured, lambda fish: fish.site), examined, smallest_first)
 
 
 def _equal_rates(hits: Counter[Any], totals: Counter[Any], order: list[Any]) -> Test | None:
@@ -127,19 +142,12 @@ def _mixing(experiment: Experiment) -> Test | None:
     seen = Counter((released < mid_release, recovered < mid_recovery) for released, recovered in trips)
     table = []
     for early in (True, False):
-        released = total([fish for fish in experiment.marked if (fish.date < mid_release) == early])
+        released = total(fish for fish in experiment.marked if (fish.date < mid_release) == early)
         table.append([seen[early, True], seen[early, False], max(0, released - seen[early, True] - seen[early, False])])
     return stats.chi_square_test(table)
 
 
-def _row(kind: str, name: str, test: Test | None) -> dict[str, Any]:
-    found = test._asdict() if test else dict.fromkeys(Test._fields)
-    return {"kind": kind, "test": name} | found | {"rejected": test.p < ALPHA if test else None}
-
-
-def _consistency_advice(consistent: bool | None) -> str:
-    if consistent is None:
-        return "Time and place: too few tagged recaptures, weeks or sites to show that pooling is safe."
-    if consistent:
-        return "Time and place: one of the conditions for pooling holds."
-    return "Time and place: both the recapture rate and the marked share vary. Do not pool: use Darroch."
+def _outcome(kind: str, name: str, test: Test | None) -> AssumptionTest:
+    if test is None:
+        return AssumptionTest(kind, name)
+    return AssumptionTest(kind, name, test.statistic, test.df, test.p, rejected=test.p < ALPHA)

@@ -12,7 +12,7 @@ from fieldtool.inseason.defined import defined_for, target
 from fieldtool.inseason.marks.estimates import best_abundance
 from fieldtool.inseason.outlook.basis import Basis, basis_for, catch_timing, choose_form, history_warnings, no_history
 from fieldtool.inseason.outlook.inputs import less_harvest_with_forecast
-from fieldtool.inseason.result import LIMITS, Estimate, Question, begun, day_of, figure_of
+from fieldtool.inseason.result import Estimate, Question, begun, day_of, figure_of
 from fieldtool.inseason.weir import jack_warnings
 from fieldtool.stats.limits import exact
 from fieldtool.stats.partial_runs import MOST_MISSED
@@ -117,12 +117,12 @@ def _marked_run(season: Season, question: Question, result: Estimate) -> tuple[B
     last_marking = max(experiment.events.marking_through.values(), default=experiment.last_release)
     through = min(last_marking, experiment.last_release, question.as_of or last_marking)
     basis = catch_timing(season, result.species, result.site, through)
-    figure, large = figure_of(run), run.details["large"]
+    figure, large = figure_of(run), run.large
     if figure and result.details["size_class"] == "large":
-        if not (large and large["estimate"]):
+        if not (large and large.estimate):
             result.refuse("No projection: the goal is for large fish, and too few recaptures have a size yet.")
             return basis, None
-        figure = stats.Figure(*(large[part] for part in LIMITS))
+        figure = figure_of(large)
     result.warnings += run.warnings
     if not figure:
         return basis, None
