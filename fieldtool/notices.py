@@ -4,7 +4,8 @@ A notice names no flag and no key. Its remedy says what to do, and points at the
 its own users reach those means. Code tells notices apart by `code`, never by their words.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from enum import Enum, StrEnum, auto
 
 
@@ -22,10 +23,25 @@ class Option:
 
 
 @dataclass(frozen=True)
+class Together:
+    """Options that are all needed at once."""
+
+    options: tuple[Option, ...]
+
+
+@dataclass(frozen=True)
+class Without:
+    """An option that is to be left out."""
+
+    name: str
+
+
+@dataclass(frozen=True)
 class Definition:
     """Something that a leader defines, such as a goal or an assumption."""
 
     kind: str
+    values: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,6 +57,11 @@ class Log:
 @dataclass(frozen=True)
 class OtherEstimate:
     name: str
+
+
+@dataclass(frozen=True)
+class ConflictChoice:
+    conflict: str  # its id
 
 
 class Task(Enum):
@@ -59,25 +80,54 @@ class Task(Enum):
     CORRECT = auto()
     START_ANOTHER = auto()
     # Anywhere.
+    START_SEASON = auto()
+    RESTORE_BACKUP = auto()
+    LIST_RECORDS = auto()
+    IMPORT_INTO_FORM = auto()
+    UNDO = auto()
+    JOIN_SEASON = auto()
+    GIVE_TOKEN = auto()
+    LIST_TOKENS = auto()
     REVIEW_CHECKS = auto()
     SYNC = auto()
     START_STOCK = auto()
     LIST_STOCK_TABLES = auto()
 
 
-Means = Option | Definition | Setting | Log | OtherEstimate | Task
+Means = Option | Together | Without | Definition | Setting | Log | OtherEstimate | ConflictChoice | Task
+Directions = Callable[[Means], str]  # a front end's own words for reaching a means; empty if it has none
 
 
 @dataclass(frozen=True)
 class Remedy:
     advice: str  # a whole sentence, as true on paper as on a screen
     means: Means | None = None
+    further: "Remedy | None" = None  # another thing to try, by means of its own
+
+    @property
+    def steps(self) -> list["Remedy"]:
+        """This remedy and each further one, singly."""
+        return [replace(self, further=None), *(self.further.steps if self.further else ())]
+
+    def sentences(self, directions: Directions | None = None) -> list[str]:
+        if directions is None:
+            return [step.advice for step in self.steps]
+        return [step.with_directions(directions(step.means) if step.means else "") for step in self.steps]
 
     def with_directions(self, directions: str) -> str:
         """The advice, with a front end's own way to follow it in brackets."""
         if not directions:
             return self.advice
         return f"{self.advice.removesuffix('.')} ({directions})."
+
+
+def all_of(remedies: Iterable[Remedy]) -> Remedy | None:
+    """One remedy that offers these in turn, each once."""
+    steps = [step for remedy in dict.fromkeys(remedies) for step in remedy.steps]
+    joined = None
+    for step in reversed(steps):
+        joined = replace(step, further=joined)
+    return joined
 
 
 @dataclass(frozen=True)
@@ -91,12 +141,17 @@ class Notice:
     def is_serious(self) -> bool:
         return self.severity is Severity.SERIOUS
 
+    def worded(self, directions: Directions | None = None) -> str:
+        """The text and its remedy. Under a text that is a list, each piece of advice has a line too."""
+        separator = "\n  " if "\n" in self.text else " "
+        return separator.join([self.text, *(self.remedy.sentences(directions) if self.remedy else ())])
+
     def __str__(self) -> str:
         """For a reader with no keyboard: the text and the advice."""
-        return f"{self.text} {self.remedy.advice}" if self.remedy else self.text
+        return self.worded()
 
     def to_json(self) -> dict[str, str | None]:
-        advice = self.remedy.advice if self.remedy else None
+        advice = " ".join(self.remedy.sentences()) if self.remedy else None
         return {"code": self.code, "severity": self.severity.value, "text": self.text, "remedy": advice}
 
 

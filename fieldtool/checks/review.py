@@ -7,6 +7,7 @@ from fieldtool.checks.flag import Flag, Records, RecordsWith
 from fieldtool.checks.merges import CONFLICT, conflict_flag
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form, Values
+from fieldtool.notices import ConflictChoice, Remedy, Task
 from fieldtool.store.conflicts import conflicts
 from fieldtool.store.season import Season
 from fieldtool.wording import quoted
@@ -75,9 +76,13 @@ def accept(season: Season, flag_ids: Sequence[str], reason: str) -> None:
     known = {flag.id: flag for flag in check(season, include_accepted=True)}
     for flag_id in flag_ids:
         if flag_id not in known:
-            raise FieldtoolError(f"There is no flag {quoted(flag_id)}. fieldtool check lists them.")
+            raise FieldtoolError(
+                f"There is no flag {quoted(flag_id)}.", remedy=Remedy("Pick one from the list.", Task.REVIEW_CHECKS)
+            )
         if known[flag_id].check == CONFLICT:
-            raise FieldtoolError(f"{flag_id} is a conflict. Choose a version: fieldtool settle SEASON {flag_id} NUMBER")
+            raise FieldtoolError(
+                f"{flag_id} is a conflict.", remedy=Remedy("Choose a version.", ConflictChoice(flag_id))
+            )
     record_acceptance(season, flag_ids, reason)
 
 

@@ -11,10 +11,12 @@ from typing import Any
 
 import click
 
+from fieldtool.cli.remedies import in_words
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.options import Progress
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_display
+from fieldtool.notices import Notice
 from fieldtool.store import backup
 from fieldtool.store.places import cloud_warning
 from fieldtool.store.season import Season
@@ -46,7 +48,7 @@ def back_up_or_warn(season: Season, after: dt.timedelta) -> None:
     try:
         backup.back_up(season, after=after)
     except FieldtoolError as error:
-        click.echo(f"Warning: the automatic backup failed. {error}", err=True)
+        click.echo(f"Warning: the automatic backup failed. {in_words(error.notice)}", err=True)
 
 
 def has_terminal() -> bool:
@@ -95,6 +97,10 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[str]], indent: s
     align = ["right" if all(map(is_figure, column)) else "left" for column in zip(*cells, strict=True)]
     for line in tabulate(cells, columns, disable_numparse=True, colalign=align).splitlines():
         click.echo(indent + line)
+
+
+def tell(*notices: Notice, err: bool = False) -> None:
+    say(*map(in_words, notices), err=err)
 
 
 def say(*lines: str, err: bool = False) -> None:

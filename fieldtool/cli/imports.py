@@ -16,9 +16,10 @@ from fieldtool.cli.common import (
     print_records,
     print_table,
     progress_line,
-    say,
     season_argument,
+    tell,
 )
+from fieldtool.cli.remedies import directions, in_words
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.importing.importer import import_file
 from fieldtool.exchange.importing.lab import attach_lab_file
@@ -95,16 +96,20 @@ def import_(
         else:
             results = _import_export(season, Path(form), options, progress)
     if as_json:
-        print_json([{"form": name, **asdict(result)} for name, result in results.items()])
+        print_json([_as_json(name, result) for name, result in results.items()])
         return
     for name, result in results.items():
         if options.dry_run and file:
             _show_reading(result)
         click.echo(f"{name}: {result.summary(dry_run=options.dry_run)}.")
-        for note in result.notes:
-            say(note)
+        tell(*result.notices)
     if options.dry_run or not results:
         click.echo("This was a dry run: nothing was stored." if options.dry_run else "It holds no records.")
+
+
+def _as_json(form: str, result: ImportResult) -> dict[str, object]:
+    notes, notices = [in_words(notice) for notice in result.notices], [notice.to_json() for notice in result.notices]
+    return {"form": form, **asdict(result), "notes": notes, "notices": notices}
 
 
 def _import_export(season: Season, path: Path, options: ImportOptions, progress: Progress) -> dict[str, ImportResult]:
@@ -138,7 +143,7 @@ def attach(path: Path, file: Path, mapping: tuple[str, ...], skip_unmatched: boo
     """Attach the lab's ages and tag codes to their fish, by scale card or head number."""
     options = ImportOptions(map=dict(read_pairs(mapping, "COLUMN=FIELD")), **flags)
     with changing(path) as season:
-        click.echo(attach_lab_file(season, file, options, skip_unmatched=skip_unmatched).summary())
+        click.echo(attach_lab_file(season, file, options, skip_unmatched=skip_unmatched).summary(directions))
 
 
 @click.command()

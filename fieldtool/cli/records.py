@@ -33,7 +33,7 @@ _values_argument = click.argument("values", nargs=-1, required=True, metavar="FI
 def forms(form: str | None) -> None:
     """Describe the built-in forms and their columns, as Markdown."""
     catalog = Catalog()
-    click.echo(form_section(catalog.form(form), catalog) if form else reference(catalog), nl=False)
+    click.echo(form_section(catalog.form(form), catalog) if form else reference(catalog, "fieldtool forms"), nl=False)
 
 
 @click.command()

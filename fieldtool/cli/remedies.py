@@ -1,10 +1,35 @@
 """How a notice's remedy is followed on the command line."""
 
+import re
+import shlex
+import sys
 from typing import assert_never
 
-from fieldtool.notices import Definition, Log, Means, Notice, Option, OtherEstimate, Setting, Task
+from fieldtool.notices import (
+    ConflictChoice,
+    Definition,
+    Log,
+    Means,
+    Notice,
+    Option,
+    OtherEstimate,
+    Setting,
+    Task,
+    Together,
+    Without,
+)
+from fieldtool.wording import printable
 
+_PLACEHOLDERS = {"skip_bad": "FILE", "sheet": "NAME", "source": "NAME", "where": "COLUMN=VALUE", "year": "YYYY"}
 _TASKS = {
+    Task.START_SEASON: "fieldtool new",
+    Task.RESTORE_BACKUP: "fieldtool restore SEASON",
+    Task.LIST_RECORDS: "fieldtool rows SEASON FORM",
+    Task.IMPORT_INTO_FORM: "fieldtool import SEASON FORM FILE",
+    Task.UNDO: "fieldtool undo SEASON",
+    Task.JOIN_SEASON: "fieldtool join",
+    Task.GIVE_TOKEN: "put it in FIELDTOOL_TOKEN",
+    Task.LIST_TOKENS: "fieldtool token list",
     Task.REVIEW_CHECKS: "fieldtool check SEASON",
     Task.SYNC: "fieldtool sync, or fieldtool bundle read",
     Task.START_STOCK: "fieldtool postseason new",
@@ -13,23 +38,25 @@ _TASKS = {
 
 
 def in_words(notice: Notice) -> str:
-    if notice.remedy is None:
-        return notice.text
-    return f"{notice.text} {notice.remedy.with_directions(_directions(notice.remedy.means))}"
+    return notice.worded(directions)
 
 
 def marked(notice: Notice) -> str:
     return f"! {in_words(notice)}" if notice.is_serious else f"Note: {in_words(notice)}"
 
 
-def _directions(means: Means | None) -> str:
+def directions(means: Means) -> str:
     match means:
-        case None:
-            return ""
         case Option(name, value):
-            return f"--{name.replace('_', '-')} {value}".strip()
-        case Definition(kind):
-            return f"fieldtool define SEASON {kind}"
+            return f"{_flag(name)} {_for_shell(value) or _PLACEHOLDERS.get(name, '')}".strip()
+        case Together(options):
+            return " ".join(map(directions, options))
+        case Without(name):
+            return f"without {_flag(name)}"
+        case ConflictChoice(conflict):
+            return f"fieldtool settle SEASON {conflict} NUMBER"
+        case Definition(kind, values):
+            return f"fieldtool define SEASON {kind} {values}".strip()
         case Setting(name):
             return f"fieldtool settings SEASON {name}=..."
         case Log(form):
@@ -39,3 +66,17 @@ def _directions(means: Means | None) -> str:
         case Task():
             return _TASKS.get(means, "")
     assert_never(means)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _for_shell(value: str) -> str:
+    """Ready to paste. Double quotes serve on Windows too, but elsewhere do not protect every character."""
+    value = printable(value)
+    if re.fullmatch(r"[\w=,-]*", value):
+        return value
+    if sys.platform != "win32" and re.search(r'["$`\\]|!(?!=)', value):
+        return shlex.quote(value)
+    return '"{}"'.format(value.replace('"', '""'))

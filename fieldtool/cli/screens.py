@@ -36,7 +36,7 @@ def _follow(opening: "Opening | None") -> None:
         try:
             opening = _show(path, restored=restore(path, backup) if backup else None)
         except SeasonFileError as error:
-            opening = FieldApp(None, unopened=(path, str(error))).run()
+            opening = FieldApp(None, unopened=(path, error.notice)).run()
 
 
 def _show(

@@ -9,7 +9,18 @@ from pathlib import Path
 import click
 
 from fieldtool import laptop
-from fieldtool.cli.common import PATH, changing, json_option, opened, print_json, print_records, say, season_argument
+from fieldtool.cli.common import (
+    PATH,
+    changing,
+    json_option,
+    opened,
+    print_json,
+    print_records,
+    say,
+    season_argument,
+    tell,
+)
+from fieldtool.cli.remedies import in_words
 from fieldtool.errors import SyncError
 from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.forms.names import fold_name
@@ -37,7 +48,7 @@ def sync(path: Path, target: str, as_json: bool) -> None:
         with targets.open_target(target, create=True) as other_end:
             _sync(season, other_end, None if store.in_doubt else target, as_json=as_json)
         if store.notice:
-            say(store.notice, err=True)
+            tell(store.notice, err=True)
 
 
 @click.command()
@@ -50,7 +61,7 @@ def join(target: str, path: Path, project: str | None, year: int | None) -> None
     if Path(target).is_file() and application_id(Path(target)) is None:
         arrivals = _whole_bundles([Path(target)])
         with _new_or_begun(path, arrivals[0].bundle.project, arrivals[0].bundle.year) as season:
-            say(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
+            tell(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
     else:
         with (
             targets.open_target(target) as other_end,
@@ -77,7 +88,8 @@ def status(path: Path, as_json: bool) -> None:
     """Show what each peer has not been sent, and any bundles that are waiting."""
     with opened(path) as season, season.snapshot():
         replica = SeasonReplica(season)
-        found, waiting = [asdict(row) for row in peers.status(replica)], bundle_files.gaps(replica)
+        found = [asdict(row) for row in peers.status(replica)]
+        waiting = [in_words(gap) for gap in bundle_files.gaps(replica)]
         if as_json:
             print_json({"laptop": season.laptop, "peers": found, "waiting": waiting})
         else:
@@ -105,13 +117,13 @@ def write(address: str, file: Path, peer: str, project: str | None, year: int | 
         raise click.UsageError("--new and --all contradict each other. Give one.")
     if targets.is_season_file(address):
         with opened(Path(address)) as season:
-            say(bundle_files.write_bundle(SeasonReplica(season), file, peer, **flags))
+            tell(bundle_files.write_bundle(SeasonReplica(season), file, peer, **flags))
         return
     with CentralStore(address) as store:
         if fold_name(peer) == OFFICE:
             raise SyncError("This is the office. Name a laptop with --to; fieldtool seasons lists them.")
         replica: Replica = store.replica(*targets.one_season(store, project, year))
-        say(bundle_files.write_bundle(replica, file, peer, **flags))
+        tell(bundle_files.write_bundle(replica, file, peer, **flags))
 
 
 @bundle.command()
@@ -123,7 +135,7 @@ def read(address: str, files: tuple[Path, ...], new_store: bool) -> None:
     arrivals, problems = bundle_files.open_bundles(files)
     if targets.is_season_file(address):
         with changing(Path(address)) as season:
-            say(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
+            tell(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
     elif not (new_store or is_postgres(address) or Path(address).exists()):
         raise SyncError(
             f"There is nothing at {address}. Check the name; or add --new-store to make a central store there; "
@@ -132,7 +144,7 @@ def read(address: str, files: tuple[Path, ...], new_store: bool) -> None:
     else:
         with CentralStore(address, create=new_store) as store:
             for arrival in arrivals:
-                say(*bundle_files.read_bundles(store.replica(arrival.bundle.project, arrival.bundle.year), [arrival]))
+                tell(*bundle_files.read_bundles(store.replica(arrival.bundle.project, arrival.bundle.year), [arrival]))
     bundle_files.refuse_incomplete(problems)
 
 
@@ -168,7 +180,7 @@ def _sync(season: Season, other_end: targets.Target, office_address: str | None,
     if as_json:
         print_json(asdict(tally))
     else:
-        click.echo(targets.summary(season, tally))
+        tell(targets.summary(season, tally))
 
 
 COMMANDS = (sync, join, fetch_history, status, bundle)

@@ -5,7 +5,7 @@ import datetime as dt
 from fieldtool.forms.spec import Form
 from fieldtool.inseason.retention import batch_status
 from fieldtool.store import queries
-from fieldtool.store.proofing import proof_status
+from fieldtool.store.proofing import is_proofed
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, short_date
 
@@ -20,7 +20,7 @@ def day_status(season: Season, form: Form, day: dt.date) -> tuple[str, bool]:
     own = queries.latest_own(season, form, 1) if form.daily else []
     undone_here = own and not queries.count(season, form, date=day.isoformat(), site=own[0]["site"])
     if not undone_here and (records := queries.count(season, form, date=day.isoformat())):
-        proofed = proof_status(season, form, day.isoformat()).startswith("proofed")
+        proofed = is_proofed(season, form, day.isoformat())
         return f"{'proofed' if proofed else 'done'} ({records:,})", False
     return ("MISSING", True) if form.daily else ("none yet", False)
 

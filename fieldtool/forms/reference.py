@@ -8,16 +8,19 @@ _NOT_LOGS = ("lab", "settings", *DEFINITION_KINDS)
 _INTRODUCTION = """\
 # Form reference
 
-`fieldtool forms` prints this page from the schemas. A field's name is its column in imports, exports and
+`{command}` prints this page from the schemas. A field's name is its column in imports, exports and
 the season file. Required fields are in bold. A form with a key holds one record for each value of it.
 """
 
 
-def reference(catalog: Catalog) -> str:
+def reference(catalog: Catalog, command: str) -> str:
+    """`command` is what prints it, for its first line."""
     forms = (*catalog.forms.values(), *map(shared_form, _NOT_LOGS))
     species = ["## Species\n", "| Stored as | Also read as |", "|---|---|"]
     species += [f"| {code} | {', '.join(aliases)} |" for code, aliases in catalog.codes("species").aliases.items()]
-    return "\n".join([_INTRODUCTION, *(form_section(form, catalog) for form in forms), *species, ""])
+    return "\n".join(
+        [_INTRODUCTION.format(command=command), *(form_section(form, catalog) for form in forms), *species, ""]
+    )
 
 
 def form_section(form: Form, catalog: Catalog) -> str:

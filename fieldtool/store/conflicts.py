@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_display
+from fieldtool.notices import Remedy, Task
 from fieldtool.store.admission import Admitter
 from fieldtool.store.history import local_time
 from fieldtool.store.log import Change, Edit
@@ -60,7 +61,9 @@ def settle(season: Season, conflict_id: str, choice: int) -> str:
         conflict = next((conflict for conflict in conflicts(season) if conflict.id == conflict_id), None)
         if conflict is None:
             raise FieldtoolError(
-                f"There is no conflict {quoted(conflict_id)}; it may have changed. fieldtool check lists them."
+                f"There is no conflict {quoted(conflict_id)}; it may have changed.",
+                remedy=Remedy("Pick one from the list.", Task.REVIEW_CHECKS),
+                code="no_such_conflict",
             )
         if not 1 <= choice <= len(conflict.choices):
             raise FieldtoolError(f"That conflict has choices 1 to {len(conflict.choices)}. Give one of them.")

@@ -7,23 +7,42 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from fieldtool.errors import SeasonFileError
+from fieldtool.notices import Notice, Remedy, Task, serious
 from fieldtool.store import migrations
 
 APPLICATION_ID = int.from_bytes(b"FLDT")
 BUSY_TIMEOUT_SECONDS = 10
 CACHE_KILOBYTES = 128_000  # at most; with less, a large import writes its indexes over and over
 
-DAMAGE_CURE = "Do not delete it. Restore a backup, under Seasons or with fieldtool restore; this file is then kept."
-_NOT_OURS = "is not a fieldtool season file. Check the name; nothing in it was changed."
-_ADVICE = {
+DAMAGE_CURE = Remedy("Do not delete it. Restore a backup; this file is then kept.", Task.RESTORE_BACKUP)
+_NOT_OURS = serious(
+    "not_a_season", "is not a fieldtool season file.", Remedy("Check the name; nothing in it was changed.")
+)
+_FAULTS = {
     sqlite3.SQLITE_NOTADB: _NOT_OURS,
-    sqlite3.SQLITE_FULL: "cannot grow: the disk is full. Free some space, then try again. Nothing saved is lost.",
-    sqlite3.SQLITE_READONLY: "is read-only, or its disk is full. Unlock it, free some space, or copy it elsewhere.",
-    sqlite3.SQLITE_BUSY: "is busy in another window or program. Let that finish, then try again.",
-    sqlite3.SQLITE_CORRUPT: f"is damaged. {DAMAGE_CURE}",
-    sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that its drive is there and its folder can be written to.",
-    sqlite3.SQLITE_IOERR: "cannot be read or written. Check that its drive is plugged in and not full.",
+    sqlite3.SQLITE_FULL: serious(
+        "disk_full", "cannot grow: the disk is full.", Remedy("Free some space, then try again. Nothing saved is lost.")
+    ),
+    sqlite3.SQLITE_READONLY: serious(
+        "file_read_only",
+        "is read-only, or its disk is full.",
+        Remedy("Unlock it, free some space, or copy it elsewhere."),
+    ),
+    sqlite3.SQLITE_BUSY: serious(
+        "file_busy", "is busy in another window or program.", Remedy("Let that finish, then try again.")
+    ),
+    sqlite3.SQLITE_CORRUPT: serious("file_damaged", "is damaged.", DAMAGE_CURE),
+    sqlite3.SQLITE_CANTOPEN: serious(
+        "cannot_open", "cannot be opened.", Remedy("Check that its drive is there and its folder can be written to.")
+    ),
+    sqlite3.SQLITE_IOERR: serious(
+        "drive_failed", "cannot be read or written.", Remedy("Check that its drive is plugged in and not full.")
+    ),
 }
+
+
+def _error_about(path: Path, fault: Notice) -> SeasonFileError:
+    return SeasonFileError(f"{path} {fault.text}", remedy=fault.remedy, code=fault.code)
 
 
 @contextmanager
@@ -31,12 +50,12 @@ def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.DatabaseError as error:
-        advice = _ADVICE.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
-        if advice is None:
+        result_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if result_code not in _FAULTS:
             raise
-        if advice == _NOT_OURS and backup_folder(path).is_dir():
-            advice = _ADVICE[sqlite3.SQLITE_CORRUPT]
-        raise SeasonFileError(f"{path} {advice}") from error
+        if result_code == sqlite3.SQLITE_NOTADB and backup_folder(path).is_dir():
+            result_code = sqlite3.SQLITE_CORRUPT
+        raise _error_about(path, _FAULTS[result_code]) from error
 
 
 @contextmanager
@@ -82,7 +101,9 @@ def open_unchanged(path: Path) -> sqlite3.Connection:
     """A connection to one of our files, in whatever released format it has."""
     if not path.is_file():
         raise SeasonFileError(
-            f"There is no season file at {path}. Check the name and its drive, or start one (fieldtool new)."
+            f"There is no season file at {path}.",
+            remedy=Remedy("Check the name and its drive, or start one.", Task.START_SEASON),
+            code="no_season_file",
         )
     with explained(path):
         connection = _connect_somehow(path)
@@ -150,11 +171,12 @@ def _connect(target: Path | str) -> sqlite3.Connection:
 
 def _checked_version(connection: sqlite3.Connection, path: Path) -> int:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise SeasonFileError(f"{path} {_NOT_OURS}")
+        raise _error_about(path, _NOT_OURS)
     version: int = connection.execute("PRAGMA user_version").fetchone()[0]
     if version > migrations.format_version():
         raise SeasonFileError(
             f"{path} was written by a newer fieldtool (format {version}; this one reads up to "
-            f"{migrations.format_version()}). Update fieldtool on this computer; the file was not changed."
+            f"{migrations.format_version()}). Update fieldtool on this computer; the file was not changed.",
+            code="newer_format",
         )
     return version

@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import json
 from collections import defaultdict
+from dataclasses import dataclass
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.names import fold_name
@@ -41,16 +42,38 @@ def proof_day(season: Season, form: str, date: dt.date | str, by: str, site: str
     return len(records)
 
 
+@dataclass(frozen=True)
+class Proof:
+    by: str
+    has_changed: bool
+    covers_every_site: bool
+
+
+def is_proofed(season: Season, form: Form, date: str) -> bool:
+    proof = _proof_of(season, form, date)
+    return proof is not None and proof.covers_every_site and not proof.has_changed
+
+
 def proof_status(season: Season, form: Form, date: str) -> str:
-    """Empty for a day that nobody has proofed."""
+    """In words. Empty for a day that nobody has proofed."""
+    proof = _proof_of(season, form, date)
+    if proof is None:
+        return ""
+    if proof.has_changed:
+        return "changed since proofed"
+    return f"proofed by {proof.by}" if proof.covers_every_site else f"partly proofed by {proof.by}"
+
+
+def _proof_of(season: Season, form: Form, date: str) -> Proof | None:
     proofs = season.settings.under(_item(form, date, ""))
     if not proofs:
-        return ""
+        return None
     sheets = _sheets(season, form, date)
-    if any(proof["digest"] != _digest(form, sheets.get(site, [])) for site, proof in proofs.items()):
-        return "changed since proofed"
-    by = ", ".join(sorted({proof["by"] for proof in proofs.values()}))
-    return f"{'partly ' * bool(sheets.keys() - proofs.keys())}proofed by {by}"
+    return Proof(
+        by=", ".join(sorted({proof["by"] for proof in proofs.values()})),
+        has_changed=any(proof["digest"] != _digest(form, sheets.get(site, [])) for site, proof in proofs.items()),
+        covers_every_site=sheets.keys() <= proofs.keys(),
+    )
 
 
 def _item(form: Form, date: str, site: str) -> str:

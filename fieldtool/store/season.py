@@ -15,6 +15,7 @@ from fieldtool.forms.names import fold_name
 from fieldtool.forms.reader import PLAIN, Dialect, RecordReader
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import parse_name
+from fieldtool.notices import Remedy, Task
 from fieldtool.store import projection, tables
 from fieldtool.store.admission import Admitter
 from fieldtool.store.file import FrozenConnection, create_file, explained, identity_in, open_file, transaction
@@ -199,7 +200,11 @@ class Season:
         changes = self.log.of_record(form.name, record_id)
         if not changes or (state := state_of(changes)).deleted:
             what = "was deleted" if changes else "does not exist"
-            raise FieldtoolError(f"The {form.name} record {quoted(record_id)} {what}. fieldtool rows lists the ids.")
+            raise FieldtoolError(
+                f"The {form.name} record {quoted(record_id)} {what}.",
+                remedy=Remedy("Pick one from the list.", Task.LIST_RECORDS),
+                code="no_such_record",
+            )
         return state
 
     def refuse_twin(self, form: Form, entered: Values, own_id: str | None) -> None:

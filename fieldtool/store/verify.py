@@ -78,7 +78,9 @@ def _check_file(season: Season) -> None:
             if (number := season.connection.execute(sql).fetchone()[0])
         ]
     if faults:
-        raise SeasonFileError(f"{season.path} is damaged ({'; '.join(faults)}). {DAMAGE_CURE}")
+        raise SeasonFileError(
+            f"{season.path} is damaged ({'; '.join(faults)}).", remedy=DAMAGE_CURE, code="file_damaged"
+        )
 
 
 def _as_table(form: Form, projected: Projected) -> dict[str, object]:

@@ -15,12 +15,14 @@ from fieldtool.entry.initials import recall_typist
 from fieldtool.entry.typist import Typist
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Notice
 from fieldtool.store import backup
 from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen, Opening
 from fieldtool.tui.dialogs import Confirm, Message
 from fieldtool.tui.entry import EntryScreen
-from fieldtool.tui.helper import Helper, Job
+from fieldtool.tui.helper import Helper, Job, Result, notice_of
+from fieldtool.tui.remedies import in_words
 
 USUAL_THEME = "textual-dark"
 _INKS = {"primary": "#00307a", "success": "#004d00", "warning": "#6b2e00", "error": "#a00000", "accent": "#00307a"}
@@ -55,7 +57,7 @@ class FieldApp(App[Opening | None]):
         *,
         start_form: str | None = None,
         desk_folder: Path | None = None,
-        unopened: tuple[Path, str] | None = None,
+        unopened: tuple[Path, Notice] | None = None,
         restored: backup.Restored | None = None,
     ) -> None:
         """With no season, starts at first-run set-up, or else says what is wrong with the `unopened` file."""
@@ -67,7 +69,7 @@ class FieldApp(App[Opening | None]):
             self.desk = Desk(desk_folder or laptop.state_folder(), season.path, f"{season.project} {season.year}")
             recall_typist(season, self.desk)
         self._start_form, self._unopened, self._restored = start_form, unopened, restored
-        self._backup_trouble = ""
+        self._backup_trouble: Notice | None = None
         self.helper = Helper()
         self._job_helper = Helper()  # so that a slow link holds up no estimate
         self.syncing = False
@@ -137,30 +139,30 @@ class FieldApp(App[Opening | None]):
     def start_sync(self, *, first: bool = False) -> None:
         """Its outcome is a passing notice, since a window would take the keys from whoever is typing."""
 
-        def done(outcome: str, failed: bool) -> None:
+        def done(outcome: str) -> None:
             self.syncing = False
-            self.notify(
-                outcome,
-                title="Sync",
-                severity="error" if failed else "information",
-                markup=False,
-                timeout=20 if failed else 4,
-            )
+            self.notify(outcome, title="Sync", markup=False, timeout=4)
+
+        def refused(notice: Notice) -> None:
+            self.syncing = False
+            self.notify(in_words(notice), title="Sync", severity="error", markup=False, timeout=20)
 
         if not self.syncing:
             from fieldtool.tui import sync_jobs
 
             self.syncing = True
             self.notify("Syncing. You can go on typing.", timeout=2)
-            self.start_job(Job(sync_jobs.sync_now, first), done)
+            self.start_job(Job(sync_jobs.sync_now, first), done, refused)
 
-    def run_job(self, heading: str, job: Job[str]) -> None:
+    def run_job(self, heading: str, job: Job[str], refused: Callable[[Notice], object] | None = None) -> None:
         """Something slow that the user asked for."""
         self.notify("Working. You can go on meanwhile.", title=heading, timeout=1.5)
-        self.start_job(job, partial(self.show_outcome, heading))
+        self.start_job(job, partial(self.show_outcome, heading), refused or partial(self.show_refusal, heading))
 
-    def show_outcome(self, heading: str, outcome: str, failed: bool) -> None:
-        text = f"Not done. {outcome}" if failed else outcome
+    def show_refusal(self, heading: str, notice: Notice) -> None:
+        self.show_outcome(heading, f"Not done. {in_words(notice)}")
+
+    def show_outcome(self, heading: str, text: str) -> None:
         if isinstance(self.screen, FieldScreen) and self.screen.TAKES_DATA:
             self.notify(text, title=heading, markup=False, timeout=30)
         else:
@@ -168,23 +170,24 @@ class FieldApp(App[Opening | None]):
 
     def start_job(
         self,
-        job: Job[str],
-        done: Callable[[str, bool], None],
+        job: Job[Result],
+        done: Callable[[Result], object],
+        refused: Callable[[Notice], object],
         progress: Callable[[str], object] = str,
     ) -> None:
-        def finish(outcome: str, failed: bool) -> None:
-            done(outcome, failed)
+        def finish(tell: Callable[[], object]) -> None:
+            tell()
             if isinstance(self.screen, FieldScreen):
                 self.screen.attempt(self.screen.catch_up)
 
         def run() -> None:
             try:
                 outcome = self._job_helper.call(self.season, job, progress=partial(self.call_later, progress))
-                failed = False
             except (FieldtoolError, OSError) as error:
-                outcome, failed = str(error), True
-            if outcome is not None:
-                self.call_later(finish, outcome, failed)
+                self.call_later(finish, partial(refused, notice_of(error)))
+            else:
+                if outcome is not None:
+                    self.call_later(finish, partial(done, outcome))
 
         self.run_worker(run, thread=True)
 
@@ -198,9 +201,10 @@ class FieldApp(App[Opening | None]):
                 season.checkpoint()
                 backup.back_up(season, after=backup.INTERVAL)
         except FieldtoolError as error:
-            if str(error) != self._backup_trouble:
-                self._backup_trouble = str(error)
-                self.notify(f"The automatic backup failed. {error}", severity="error", markup=False, timeout=30)
+            if error.notice != self._backup_trouble:
+                self._backup_trouble = error.notice
+                said = f"The automatic backup failed. {in_words(error.notice)}"
+                self.notify(said, severity="error", markup=False, timeout=30)
 
     def _show_home(self, _result: None = None) -> None:
         from fieldtool.tui.home import HomeScreen

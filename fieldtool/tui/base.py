@@ -13,6 +13,8 @@ from fieldtool.store.history import last_action, undo
 from fieldtool.store.season import Season
 from fieldtool.tui.chrome import KeyBar, Keys, TitleBar
 from fieldtool.tui.dialogs import Ask, Confirm, Message
+from fieldtool.tui.helper import notice_of
+from fieldtool.tui.remedies import in_words
 
 if TYPE_CHECKING:
     from fieldtool.tui.app import FieldApp
@@ -92,7 +94,7 @@ class FieldScreen(Screen[None]):
         try:
             act()
         except FieldtoolError as error:
-            self.app.push_screen(Message("Not done", str(error)))
+            self.app.push_screen(Message("Not done", in_words(error.notice)))
 
     def ask(self, heading: str, text: str, act: Callable[[str], object], suggested: str = "") -> None:
         def answered(answer: str | None) -> None:
@@ -119,7 +121,8 @@ class FieldScreen(Screen[None]):
             try:
                 result = app.helper.call(app.season, work, lambda: not worker.is_cancelled)
             except (FieldtoolError, OSError) as error:
-                app.notify(f"The {group} failed. {error}", severity="error", markup=False, timeout=20)
+                said = f"The {group} failed. {in_words(notice_of(error))}"
+                app.notify(said, severity="error", markup=False, timeout=20)
             else:
                 if result is not None:
                     self.call_later(lambda: done(result) if self.is_attached else None)

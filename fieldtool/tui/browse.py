@@ -15,6 +15,7 @@ from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.history import HistoryScreen
 from fieldtool.tui.record_list import RecordList
+from fieldtool.tui.remedies import in_words
 from fieldtool.wording import counted, short_date
 
 MOST_ROWS = 1000
@@ -178,6 +179,6 @@ def _look_up(season: Season, name: str, text: str, deleted: bool) -> tuple[str, 
     try:
         records, total = queries.search(season, season.form(name), text, MOST_ROWS)
     except FieldtoolError as error:
-        return name, [], f"! {error}"
+        return name, [], f"! {in_words(error.notice)}"
     cut = f"; the latest {MOST_ROWS:,} are shown" if total > MOST_ROWS else ""
     return name, records, f"{counted(total, 'record')}{' found' if text.strip() else ''}{cut}"

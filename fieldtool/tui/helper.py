@@ -15,9 +15,11 @@ from contextlib import suppress
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.notices import Notice, serious
 from fieldtool.store.season import Season
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from fieldtool.tui.helper import serve; serve()"
+_STOPPED = serious("helper_stopped", "Its process stopped, perhaps for lack of memory. Your records are safe.")
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
@@ -66,9 +68,9 @@ class Helper:
                     progress(answer)
                 result, failure = answer
             except (OSError, EOFError, pickle.UnpicklingError):
-                result, failure = None, "Its process stopped, perhaps for lack of memory. Your records are safe."
+                result, failure = None, _STOPPED
         if failure and not self._stopped:
-            raise FieldtoolError(failure)
+            raise FieldtoolError.of(failure)
         return result
 
     def stop(self) -> None:
@@ -94,7 +96,7 @@ def _start() -> "subprocess.Popen[bytes]":
 def serve() -> None:
     if sys.platform != "win32":
         os.nice(10)
-    outcome: tuple[Any, str | None]
+    outcome: tuple[Any, Notice | None]
     while True:
         try:
             path, author, work = pickle.load(sys.stdin.buffer)
@@ -105,7 +107,7 @@ def serve() -> None:
                 season.author = author
                 outcome = (work(season), None)
         except Exception as error:
-            outcome = (None, _explanation(error))
+            outcome = (None, notice_of(error))
         _send(outcome)
 
 
@@ -119,5 +121,9 @@ def _send(answer: object) -> None:
     sys.stdout.buffer.flush()
 
 
-def _explanation(error: Exception) -> str:
-    return str(error) if isinstance(error, FieldtoolError | OSError) else f"This is a fault in fieldtool: {error!r}"
+def notice_of(error: Exception) -> Notice:
+    if isinstance(error, FieldtoolError):
+        return error.notice
+    if isinstance(error, OSError):
+        return serious("system_error", str(error))
+    return serious("program_fault", f"This is a fault in fieldtool: {error!r}")

@@ -1,32 +1,32 @@
-"""The screens' slow work, each giving the words to show. These run in a helper process.
+"""The screens' slow work. These run in a helper process.
 
 Each imports what it needs when it runs, so that the window does not load it too.
 """
 
 from pathlib import Path
 
+from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.store.season import Season
 from fieldtool.tui.helper import report
+from fieldtool.tui.remedies import directions
 
-_UNDO = "Ctrl+Z on Home takes it back."
 
-
-def attach_results(season: Season, file: Path) -> str:
+def attach_results(season: Season, file: Path, *, update: bool, skip_unmatched: bool) -> str:
     from fieldtool.exchange.importing.lab import attach_lab_file
 
-    return attach_lab_file(season, file).summary()
+    return attach_lab_file(season, file, ImportOptions(update=update), skip_unmatched=skip_unmatched).summary(
+        directions
+    )
 
 
-def import_rows(season: Season, form: str, file: Path, options: ImportOptions) -> str:
+def import_rows(season: Season, form: str, file: Path, options: ImportOptions) -> ImportResult:
     from fieldtool.exchange.importing.importer import import_file
     from fieldtool.exchange.importing.preview import remember
 
     result = import_file(season, form, file, options, progress=report)
     remember(season, form, file, options)
-    return "\n".join(
-        [f"{result.summary()}.", *result.notes, *[_UNDO] * bool(result.added + result.updated + result.removed)]
-    )
+    return result
 
 
 def import_whole_export(season: Season, place: Path) -> str:

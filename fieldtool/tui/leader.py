@@ -1,13 +1,11 @@
 """What a leader sets up, and the jobs that are done now and then."""
 
 from functools import partial
-from pathlib import Path
 
 from fieldtool.forms.catalog import DEFINITION_KINDS
 from fieldtool.store.definitions import kind_form
 from fieldtool.tui import jobs
 from fieldtool.tui.definitions import DefinitionsScreen
-from fieldtool.tui.files.picker import FilePicker
 from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Choice, Menu
 from fieldtool.tui.settings import SettingsScreen
@@ -62,10 +60,9 @@ class LeaderScreen(Menu):
         start_export(self)
 
     def _attach_results(self) -> None:
-        def attach(file: Path) -> None:
-            self.field_app.run_job("Lab results", Job(jobs.attach_results, file))
+        from fieldtool.tui.files.lab_results import start_attaching
 
-        self.app.push_screen(FilePicker("Lab results", attach))
+        start_attaching(self)
 
     def _seasons(self) -> None:
         from fieldtool.tui.seasons import SeasonsScreen

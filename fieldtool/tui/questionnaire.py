@@ -12,6 +12,7 @@ from fieldtool.forms.values import as_text, parse_boolean
 from fieldtool.tui import field_help
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note
+from fieldtool.tui.remedies import in_words
 from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
 
@@ -136,4 +137,4 @@ class Questionnaire(FieldScreen):
             self.status.show(" ".join(["Not saved.", *elsewhere]), "bad")
             self._jump = next((name for name in self.fields if name in self._problems), None)
         except FieldtoolError as error:
-            self.status.show(str(error), "bad")
+            self.status.show(in_words(error.notice), "bad")

@@ -1,9 +1,23 @@
 """How a notice's remedy is followed on the screens."""
 
+from dataclasses import fields
 from typing import assert_never
 
+from fieldtool.exchange.options import ImportOptions
 from fieldtool.forms.catalog import shipped_forms
-from fieldtool.notices import Definition, Log, Means, Notice, Option, OtherEstimate, Setting, Task
+from fieldtool.notices import (
+    ConflictChoice,
+    Definition,
+    Log,
+    Means,
+    Notice,
+    Option,
+    OtherEstimate,
+    Setting,
+    Task,
+    Together,
+    Without,
+)
 
 FORM_KEYS = {
     Task.SAVE: "Ctrl+S",
@@ -19,22 +33,44 @@ FORM_KEYS = {
     Task.CORRECT: "C",
     Task.START_ANOTHER: "A",
 }
-_TASKS = {Task.REVIEW_CHECKS: "K on Home", Task.SYNC: "X on Home", **FORM_KEYS}
+_NO_CONTROL = "on the command line"
+_TASKS = {
+    Task.START_SEASON: "Start a season, under Seasons",
+    Task.RESTORE_BACKUP: "Restore, under Seasons",
+    Task.LIST_RECORDS: "B on Home",
+    Task.IMPORT_INTO_FORM: "Import again, and pick its log",
+    Task.UNDO: "Ctrl+Z on Home",
+    Task.JOIN_SEASON: _NO_CONTROL,
+    Task.GIVE_TOKEN: "X on Home, then Set up",
+    Task.LIST_TOKENS: _NO_CONTROL,
+    Task.REVIEW_CHECKS: "K on Home",
+    Task.SYNC: "X on Home",
+    Task.START_STOCK: _NO_CONTROL,
+    Task.LIST_STOCK_TABLES: _NO_CONTROL,
+    **FORM_KEYS,
+}
 _OPTIONS = {"species": "← →", "site": "← →", "form": "← →", "stage": "← →", "cutoff": "C", "stream_life": "A"}
+# The import screen has its own directions for the options of an import.
+_OF_COMMANDS = {option.name for option in fields(ImportOptions)} | {"skip_unmatched", "project", "port"}
+_BUNDLE_QUESTIONS = {"new": "Only new", "all": "Everything"}
 
 
 def in_words(notice: Notice) -> str:
-    if notice.remedy is None:
-        return notice.text
-    return f"{notice.text} {notice.remedy.with_directions(_directions(notice.remedy.means))}"
+    return notice.worded(directions)
 
 
-def _directions(means: Means | None) -> str:
+def directions(means: Means) -> str:
     match means:
-        case None:
-            return ""
-        case Option(name):
-            return _OPTIONS.get(name, "")
+        case Option(name) if name in _BUNDLE_QUESTIONS:
+            return f"Write a bundle, with yes to {_BUNDLE_QUESTIONS[name]}"
+        case Without(name) if name in _BUNDLE_QUESTIONS:
+            return f"Write a bundle, with no to {_BUNDLE_QUESTIONS[name]}"
+        case Option(name) | Without(name):
+            return _NO_CONTROL if name in _OF_COMMANDS else _OPTIONS.get(name, "")
+        case Together(options):
+            return "; ".join(dict.fromkeys(map(directions, options)))
+        case ConflictChoice():
+            return _TASKS[Task.REVIEW_CHECKS]
         case Definition() | Setting():
             return "L on Home"
         case Log(form):

@@ -11,6 +11,7 @@ from fieldtool.errors import InvalidRecordError, SeasonFileError
 from fieldtool.forms.catalog import Catalog
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Field
+from fieldtool.notices import Notice
 from fieldtool.store import backup
 from fieldtool.store.configure import start_season
 from fieldtool.store.file import project_and_year
@@ -23,12 +24,13 @@ from fieldtool.tui.files.picker import SEASON_FILES, FilePicker
 from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Choice, Menu
 from fieldtool.tui.questionnaire import Questionnaire
+from fieldtool.tui.remedies import in_words
 from fieldtool.tui.settings import LISTS, chosen_logs, log_fields, settings_answers
 from fieldtool.wording import counted
 
 
 class SeasonsScreen(Menu):
-    def __init__(self, path: Path | None, trouble: str = "") -> None:
+    def __init__(self, path: Path | None, trouble: Notice | None = None) -> None:
         """`path` is the season that is open, or that could not be opened for this `trouble`."""
         self._path = path
         known: list[Choice] = [
@@ -41,7 +43,7 @@ class SeasonsScreen(Menu):
             ("Open a file", "a season that is not listed here", self._pick),
             ("Start a season", "a new year, or another project", self._start),
         ]
-        super().__init__("Seasons", trouble, [*jobs, *known], stays=True)
+        super().__init__("Seasons", in_words(trouble) if trouble else "", [*jobs, *known], stays=True)
 
     def help_text(self) -> str:
         return "Everything in the season that you leave is saved, and its half-typed forms are kept."
@@ -128,7 +130,7 @@ class SetupScreen(Questionnaire):
             else:
                 self._start(path)
         except SeasonFileError as error:
-            raise InvalidRecordError({"file": str(error)}) from error
+            raise InvalidRecordError({"file": in_words(error.notice)}) from error
         self.field_app.leave(Opening(path))
 
     def _start(self, path: Path) -> None:
@@ -160,7 +162,7 @@ def tell_of_restoring(screen: FieldScreen, restored: backup.Restored) -> None:
             "Restored. Bring back the later changes too?", f"{said}\nRead bundles, under X, can do that later.", merge
         )
     else:
-        app.show_outcome("Restored", said, failed=False)
+        app.show_outcome("Restored", said)
 
 
 def _home_of(copy: Path) -> Path:

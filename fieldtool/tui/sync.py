@@ -20,6 +20,7 @@ from fieldtool.tui.chrome import Note
 from fieldtool.tui.files.picker import SEASON_FILES, FilePicker
 from fieldtool.tui.helper import Job
 from fieldtool.tui.questionnaire import Questionnaire
+from fieldtool.tui.remedies import in_words
 from fieldtool.tui.rows import Rows
 from fieldtool.wording import counted
 from fieldtool_sync.bundle import OFFICE
@@ -72,7 +73,7 @@ class SyncScreen(FieldScreen):
             (f"This laptop goes by {self.season.laptop}.", ""),
             *((status_line(peer), "") for peer in status(replica)),
         ]
-        self.status.show_all([*lines, *((f"! {gap}", "warn") for gap in gaps(replica))])
+        self.status.show_all([*lines, *((f"! {in_words(gap)}", "warn") for gap in gaps(replica))])
 
     def help_text(self) -> str:
         return "Syncing or reading a bundle twice does no harm, and neither does a link that drops halfway."

@@ -8,6 +8,7 @@ from pathlib import Path
 from fieldtool import laptop
 from fieldtool.errors import SyncError
 from fieldtool.store.season import Season
+from fieldtool.tui.remedies import in_words
 from fieldtool_sync.bundle import MAGIC
 from fieldtool_sync.replica import is_of_season
 from fieldtool_sync.season_replica import SeasonReplica
@@ -24,7 +25,8 @@ def sync_now(season: Season, first: bool) -> str:
         targets.new_store_guard(season, office["address"]) as store,
         targets.open_target(office["address"], office["token"], create=first) as target,
     ):
-        return f"{targets.summary(season, targets.sync(season, target))} {store.notice}".strip()
+        notices = [targets.summary(season, targets.sync(season, target)), store.notice]
+        return " ".join(in_words(notice) for notice in notices if notice)
 
 
 def merge_copy(season: Season, copy: Path) -> str:
@@ -36,7 +38,7 @@ def merge_copy(season: Season, copy: Path) -> str:
     replica = SeasonReplica(season)
     with replica.writing():
         peers.forget(replica, replica.name)
-    return targets.summary(season, tally)
+    return in_words(targets.summary(season, tally))
 
 
 def fetch_history(season: Season, earlier_season: Path | None) -> str:
@@ -54,7 +56,7 @@ def write_bundle(season: Season, file: Path, peer: str, only_new: bool, everythi
     said = bundle_files.write_bundle(
         SeasonReplica(season), file, peer, only_new=only_new, everything=everything, text=text
     )
-    return f"{said}\n\nIt is {file}"
+    return f"{in_words(said)}\n\nIt is {file}"
 
 
 def read_bundles(season: Season, place: Path) -> str:
@@ -75,7 +77,9 @@ def read_bundles(season: Season, place: Path) -> str:
     if not arrivals and not problems:
         raise SyncError(f"{place} has no bundle from another laptop for this season.")
     said = bundle_files.read_bundles(replica, arrivals)
-    return "\n".join([*said, *problems, *[bundle_files.INCOMPLETE_CURE] * bool(problems)])
+    if problems:
+        said.append(bundle_files.incomplete(problems))
+    return "\n".join(map(in_words, said))
 
 
 def _is_bundle(file: Path) -> bool:

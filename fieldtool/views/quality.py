@@ -40,7 +40,7 @@ def _log_row(season: Season, form: Form) -> list[str]:
     if not records:
         return []
     dates = [day for (day,) in season.select(form.name, "date", distinct=True)] if "date" in form.fields else []
-    proofed = sum(proofing.proof_status(season, form, day).startswith("proofed") for day in dates)
+    proofed = sum(proofing.is_proofed(season, form, day) for day in dates)
     span = [day if form.any_year else date(day) for day in (dates[0], dates[-1])] if dates else ["-", "-"]
     return [
         form.title,

@@ -9,6 +9,7 @@ from fieldtool import clock
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.values import parse_name
+from fieldtool.notices import Notice, Option, Remedy, Without, note, serious
 from fieldtool.wording import counted, listed, suggestion
 from fieldtool_sync import text_lines
 from fieldtool_sync.bundle import FILE_LIMITS, MAGIC, OFFICE, Bundle, decode, encode
@@ -16,7 +17,10 @@ from fieldtool_sync.knowledge import count_beyond, heads_of, held_by, implied_by
 from fieldtool_sync.peers import hear_from, peer_named, peers, release_held, remember
 from fieldtool_sync.replica import GapError, Replica, check_season, gap_in, held_bundles, hold, lacking, take
 
-INCOMPLETE_CURE = "Nothing of that was stored. Have those lines sent again, then read all of its lines together."
+_SEND_LINES_AGAIN = Remedy(
+    "Nothing of that was stored. Have those lines sent again, then read all of its lines together."
+)
+_SEND_WHOLE = Remedy("If that is lost, have the sender write a bundle that is not only new changes.", Without("new"))
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ def write_bundle(
     only_new: bool = False,
     everything: bool = False,
     text: bool = False,
-) -> str:
+) -> Notice:
     """Write what the peer is not known to hold, and say what was written."""
     _refuse_to_overwrite(path, only_new=only_new)
     try:
@@ -69,8 +73,10 @@ def write_bundle(
     said = f"Wrote bundle {bundle.serial} from {bundle.sender} to {peer.name}: {contents}."
     if is_stranger and (hint := suggestion(peer.name, others)):
         said += f" {peer.name} has not been heard from.{hint}"
-    left = count_beyond(held_by(writers), given)
-    return f"{said} {left:,} more did not fit; write another, of only new changes (--new)." if left else said
+    if left := count_beyond(held_by(writers), given):
+        remedy = Remedy("Write another, of only new changes.", Option("new"))
+        return serious("bundle_full", f"{said} {left:,} more did not fit.", remedy)
+    return note("bundle_written", said)
 
 
 def open_bundles(paths: Sequence[Path]) -> tuple[list[Arrival], list[str]]:
@@ -93,16 +99,20 @@ def open_bundles(paths: Sequence[Path]) -> tuple[list[Arrival], list[str]]:
     return sorted(arrivals, key=lambda arrival: arrival.bundle.serial), assembled.problems
 
 
+def incomplete(problems: Sequence[str]) -> Notice:
+    return serious("lines_missing", "\n".join(problems), _SEND_LINES_AGAIN)
+
+
 def refuse_incomplete(problems: Sequence[str]) -> None:
     if problems:
-        raise SyncError("\n".join([*problems, INCOMPLETE_CURE]))
+        raise SyncError.of(incomplete(problems))
 
 
-def read_bundles(replica: Replica, arrivals: Sequence[Arrival]) -> list[str]:
+def read_bundles(replica: Replica, arrivals: Sequence[Arrival]) -> list[Notice]:
     """Store them in one transaction, keeping any that came ahead of their turn. Says what happened."""
     for arrival in arrivals:
         check_season(replica, arrival.bundle, arrival.name)
-    said: list[str] = []
+    said: list[Notice] = []
     with replica.writing():
         for arrival in arrivals:
             bundle = arrival.bundle
@@ -112,18 +122,19 @@ def read_bundles(replica: Replica, arrivals: Sequence[Arrival]) -> list[str]:
             except GapError:
                 hold(replica, arrival.data)
                 continue
-            said.append(f"Bundle {bundle.serial} from {bundle.sender}: {counted(new, 'new change')}.")
+            said.append(
+                note("bundle_read", f"Bundle {bundle.serial} from {bundle.sender}: {counted(new, 'new change')}.")
+            )
             if hear_from(replica, bundle)[1]:
-                said.append(
-                    f"{bundle.sender} has changes that are not here. Send it a bundle, and its next will hold them."
-                )
+                remedy = Remedy("Send it a bundle, and its next will hold them.")
+                said.append(note("sender_has_more", f"{bundle.sender} has changes that are not here.", remedy))
         if released := release_held(replica):
-            said.append(f"{counted(released, 'more change')} from bundles that were waiting.")
+            said.append(note("bundles_released", f"{counted(released, 'more change')} from bundles that were waiting."))
         return said + gaps(replica)
 
 
-def gaps(replica: Replica) -> list[str]:
-    """A sentence for each bundle that is kept waiting."""
+def gaps(replica: Replica) -> list[Notice]:
+    """A notice for each bundle that is kept waiting."""
     said = []
     held = [bundle for _, bundle in held_bundles(replica)]
     for bundle in held:
@@ -135,15 +146,15 @@ def gaps(replica: Replica) -> list[str]:
             if serial not in waiting
         ]
         what = f"bundle {listed(absent)}" if absent else "an earlier bundle or sync"
-        said.append(
+        text = (
             f"Bundle {bundle.serial} from {bundle.sender} is kept, waiting for {what}: changes "
-            f"{gap_in(replica, bundle)} are missing. If that is lost, "
-            "have the sender write a bundle that is not only new changes (no --new)."
+            f"{gap_in(replica, bundle)} are missing."
         )
+        said.append(serious("bundle_waiting", text, _SEND_WHOLE))
     return said
 
 
-def _answer_to_name(replica: Replica, bundle: Bundle, said: list[str]) -> None:
+def _answer_to_name(replica: Replica, bundle: Bundle, said: list[Notice]) -> None:
     """A laptop with no name takes the one that it is sent bundles under, so that its replies are recognised."""
     named = replica.name == OFFICE or replica.notes("own/laptop")
     if (
@@ -152,7 +163,7 @@ def _answer_to_name(replica: Replica, bundle: Bundle, said: list[str]) -> None:
         and bundle.sender != replica.name
     ):
         replica.set_note("own/laptop", bundle.recipient)
-        said.append(f"This laptop now goes by {bundle.recipient}.")
+        said.append(note("laptop_named", f"This laptop now goes by {bundle.recipient}."))
 
 
 def _refuse_to_overwrite(path: Path, *, only_new: bool) -> None:
@@ -164,7 +175,11 @@ def _refuse_to_overwrite(path: Path, *, only_new: bool) -> None:
     if start and not start.startswith((MAGIC, b"FT1 ")):
         raise SyncError(f"{path} exists and is not a bundle. Choose another name.")
     if start and only_new:
-        raise SyncError(f"{path} holds an earlier bundle, whose changes --new would leave out. Choose another name.")
+        raise SyncError(
+            f"{path} holds an earlier bundle, whose changes this one would leave out.",
+            remedy=Remedy("Choose another name, or write a whole one.", Without("new")),
+            code="bundle_in_the_way",
+        )
 
 
 def _write_durably(path: Path, content: bytes) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
+from fieldtool.notices import Remedy, Task
 from fieldtool.store.season import Season
 from fieldtool.wording import listed
 from fieldtool_sync.central.database import APPLICATION_ID, application_id, is_postgres
@@ -19,7 +20,10 @@ from fieldtool_sync.targets import is_server
 def seasons_at(address: str, project: str | None = None, years: Collection[int] = ()) -> Iterator[list[Season]]:
     """By project and year. A store's are passing copies, so that reading them holds up no camp's sync."""
     if is_server(address):
-        raise SyncError("A server cannot be read directly. Name its store, or fetch a season with fieldtool join.")
+        raise SyncError(
+            "A server cannot be read directly.",
+            remedy=Remedy("Name its store, or fetch a season from it.", Task.JOIN_SEASON),
+        )
     with ExitStack() as stack:
         if not is_postgres(address) and application_id(Path(address)) != APPLICATION_ID:
             season = stack.enter_context(Season.open(address))

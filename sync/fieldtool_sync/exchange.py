@@ -24,9 +24,13 @@ Link = Callable[[bytes], bytes]
 class LinkDroppedError(SyncError):
     """No answer came. The other end may or may not have stored what was sent."""
 
+    code = "link_dropped"
+
 
 class ReadOnlyError(SyncError):
     """This copy may take changes from the other end, but not give it any."""
+
+    code = "read_only_token"
 
 
 @dataclass
@@ -72,7 +76,8 @@ def synchronise(replica: Replica, link: Link, peer: str, progress: Callable[[Tal
         progress(session.tally)
     if session.refusal:
         raise SyncError(
-            f"Received {session.tally.received:,}, but {session.tally.to_send:,} of ours are unsent. {session.refusal}"
+            f"Received {session.tally.received:,}, but {session.tally.to_send:,} of ours are unsent. {session.refusal}",
+            code=session.refusal.code,
         )
     return session.tally
 

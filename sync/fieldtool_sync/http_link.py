@@ -10,6 +10,7 @@ import httpx
 
 from fieldtool.errors import SyncError
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Remedy, Task
 from fieldtool.wording import printable
 from fieldtool_sync.bundle import REQUEST_LIMITS
 from fieldtool_sync.exchange import LinkDroppedError, ReadOnlyError
@@ -19,6 +20,7 @@ READ_ONLY = "X-Read-Only"
 MAX_JSON_BYTES = 64 << 20
 # Each wait for the next bytes, not for the whole: a satellite link is slow but steady.
 TIMEOUT = httpx.Timeout(120, connect=45)
+_GIVE_TOKEN = Remedy("Give this laptop its token.", Task.GIVE_TOKEN)
 
 
 def is_loopback(host: str | None) -> bool:
@@ -29,7 +31,7 @@ class Server:
     def __init__(self, address: str, token: str | None) -> None:
         token = (token or "").strip()
         if not token or not token.isascii() or not token.isprintable():
-            raise SyncError(f"{address} needs a token. Ask the office for one, and put it in FIELDTOOL_TOKEN.")
+            raise SyncError(f"{address} needs a token. Ask the office for one.", remedy=_GIVE_TOKEN, code="no_token")
         self._address = address
         try:
             self._client = httpx.Client(
@@ -86,22 +88,23 @@ class Server:
             if "CERTIFICATE_VERIFY_FAILED" in str(error):
                 raise SyncError(
                     f"The certificate of {self._address} is not trusted. Check this laptop's clock. For an office's "
-                    "own certificate, put its file's path in FIELDTOOL_CA."
+                    "own certificate, put its file's path in FIELDTOOL_CA.",
+                    code="certificate_not_trusted",
                 ) from error
             raise LinkDroppedError(
-                f"No answer from {self._address} ({str(error) or type(error).__name__}). Nothing is lost: sync again "
-                "when the link is back, and it will go on from where it stopped."
+                f"No answer from {self._address} ({str(error) or type(error).__name__}). Nothing is lost.",
+                remedy=Remedy("Sync again when the link is back, and it will go on from where it stopped."),
             ) from error
         if response.status_code == httpx.codes.OK:
             return bytes(body)
-        failure = (
-            ReadOnlyError
-            if READ_ONLY in response.headers
-            else LinkDroppedError
-            if response.is_server_error
-            else SyncError
-        )
-        raise failure(f"{self._address} says: {_reason(response, body)}")
+        said = f"{self._address} says: {_reason(response, body)}"
+        if READ_ONLY in response.headers:
+            raise ReadOnlyError(said)
+        if response.is_server_error:
+            raise LinkDroppedError(said)
+        if response.status_code == httpx.codes.UNAUTHORIZED:
+            raise SyncError(said, remedy=_GIVE_TOKEN, code="token_refused")
+        raise SyncError(said)
 
 
 def _reason(response: httpx.Response, body: bytearray) -> str:

@@ -30,6 +30,8 @@ _DIGITS = re.compile(r"\d{3,18}", re.ASCII)
 class MalformedError(SyncError):
     """The message is a fragment, which `bundle.decode` puts into a sentence."""
 
+    code = "malformed_bundle"
+
 
 class Tag(IntEnum):
     """From TEXT_SEEN up, even tags number the bundle's own earlier texts, and odd ones the vocabulary's words."""

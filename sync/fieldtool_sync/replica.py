@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
+from fieldtool.notices import Option, Remedy
 from fieldtool.store.log import Change, Writer
 from fieldtool.wording import listed
 from fieldtool_sync.bundle import FILE_LIMITS, Bundle, Limits, decode
@@ -52,6 +53,8 @@ class Replica(Protocol):
 
 class GapError(SyncError):
     """A bundle builds on changes that have not arrived. The message lists them."""
+
+    code = "changes_missing"
 
 
 def is_of_season(replica: Replica, bundle: Bundle) -> bool:
@@ -111,7 +114,11 @@ def hold(replica: Replica, data: bytes) -> None:
     """Keep a bundle until what it builds on has arrived."""
     name, held = hashlib.sha256(data).hexdigest()[:16], replica.notes("held/")
     if name not in held and len(held) >= MAX_HELD_BUNDLES:
-        raise SyncError(f"{MAX_HELD_BUNDLES} bundles are waiting. Have the sender write one of everything (--all).")
+        raise SyncError(
+            f"{MAX_HELD_BUNDLES} bundles are waiting.",
+            remedy=Remedy("Have the sender write one of everything.", Option("all")),
+            code="too_many_waiting",
+        )
     replica.set_note(f"held/{name}", base64.b64encode(data).decode())
 
 

@@ -16,6 +16,7 @@ from starlette.routing import Route
 
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
+from fieldtool.notices import Option, Remedy
 from fieldtool_sync.bundle import REQUEST_LIMITS, decode
 from fieldtool_sync.central.database import StoreError
 from fieldtool_sync.central.store import CentralStore
@@ -75,7 +76,7 @@ def serve(
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise SyncError(
-            f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --port."
+            f"Cannot listen on {host} port {port}: {error.strerror}.", remedy=Remedy("Choose another.", Option("port"))
         ) from error
     with listener:
         # Inherited by each connection. Without it a reply's body waits 40 ms behind its headers.

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Notice, Option, Remedy, Task, note, serious
 from fieldtool.store.file import APPLICATION_ID
 from fieldtool.store.queries import as_history
 from fieldtool.store.season import Season
@@ -77,7 +78,7 @@ def open_target(address: str, token: str | None = None, *, create: bool = False)
 
 class StoreNews(NamedTuple):
     in_doubt: bool
-    notice: str
+    notice: Notice | None
 
 
 @contextmanager
@@ -87,8 +88,13 @@ def new_store_guard(season: Season, address: str) -> Iterator[StoreNews]:
     office = peers.peer_named(replica, OFFICE)
     is_new = not (is_server(address) or is_postgres(address) or Path(address).exists())
     in_doubt = is_new and bool(office.heard_at or office.written_at)
-    doubt = " This season has had another office. If this one replaces it, sync again." * in_doubt
-    yield StoreNews(in_doubt, f"Made a new central store at {address}.{doubt}" * is_new)
+    made, notice = f"Made a new central store at {address}.", None
+    if in_doubt:
+        remedy = Remedy("If this one replaces it, sync again.")
+        notice = serious("second_office", f"{made} This season has had another office.", remedy)
+    elif is_new:
+        notice = note("store_made", made)
+    yield StoreNews(in_doubt, notice)
     if in_doubt:
         with replica.writing():
             peers.remember(replica, office)
@@ -101,17 +107,22 @@ def sync(season: Season, target: Target, progress: Callable[[Tally], None] = lam
     return synchronise(SeasonReplica(season), target.exchange, peer, progress)
 
 
-def summary(season: Season, tally: Tally) -> str:
+def summary(season: Season, tally: Tally) -> Notice:
     said = f"Sent {counted(tally.sent, 'change')} and received {tally.received:,}."
-    disputed = len(season.shelf.conflicted())
-    return f"{said} {counted(disputed, 'record')} in conflict: settle in the checks." if disputed else said
+    if disputed := len(season.shelf.conflicted()):
+        remedy = Remedy("Settle in the checks.", Task.REVIEW_CHECKS)
+        return serious("synced_with_conflicts", f"{said} {counted(disputed, 'record')} in conflict.", remedy)
+    return note("synced", said)
 
 
 def one_season(target: Target, project: str | None, year: int | None) -> tuple[str, int]:
     """The season that is meant: of the only project if none is named, and its latest if no year is."""
     held = [(season["project"], season["year"]) for season in target.seasons()]
     fitting = [(p, y) for p, y in held if fold_name(project or p) == fold_name(p) and year in (None, y)]
-    if len({fold_name(name) for name, _ in fitting}) != 1:
-        problem = "There are several projects; choose one with --project" if fitting else "There is no such season"
-        raise SyncError(f"{problem}. The store has: {listed((f'{p} {y}' for p, y in held), 20) or 'nothing yet'}.")
+    there = f"The store has: {listed((f'{p} {y}' for p, y in held), 20) or 'nothing yet'}."
+    if not fitting:
+        raise SyncError(f"There is no such season. {there}", code="no_such_season")
+    if len({fold_name(name) for name, _ in fitting}) > 1:
+        remedy = Remedy("Choose one.", Option("project"))
+        raise SyncError(f"There are several projects. {there}", remedy=remedy, code="several_projects")
     return max(fitting, key=lambda season: season[1])

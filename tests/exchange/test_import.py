@@ -4,6 +4,7 @@ import pytest
 
 from fieldtool import FieldtoolError, ImportRefusedError, Season, import_file
 from fieldtool.exchange.reading import files
+from tests.refusals import refused
 
 WEIR = "date,site,species,count\n2025-07-03,Río,chum,1200\n2025-07-14,Río,chum,\n"
 FISH = "date,site,species,length_mm\n2025-07-03,Creek,chum,650\n2025-07-03,Creek,chum,650\n"
@@ -42,12 +43,20 @@ def test_every_bad_row_is_listed_by_line_and_nothing_is_stored(season, load):
         load("weir", content + "2025-07-01,A,chum,1,\n2025-07-05,A,chum,1.5,\n2025-07-06,A,chum,1,a,b\n")
     places = [problem.split(": ")[0] for problem in refusal.value.problems if problem.startswith("line")]
     assert places == ["line 4", "line 4", "line 6", "line 7", "line 8", "line 9"]
+    assert [(problem.line, problem.code, problem.field) for problem in refusal.value.row_problems] == [
+        (4, "unreadable_value", "species"),
+        (4, "unreadable_value", "count"),
+        (6, "unreadable_value", "date"),
+        (7, "repeated_key", ""),
+        (8, "unreadable_value", "count"),
+        (9, "too_many_cells", ""),
+    ]
     assert season.log.last_position() == 0
 
 
 def test_day_and_month_order_comes_from_the_whole_column_or_the_user(season, load):
     content = "date,site,species,count\n3/7/2025,A,chum,1\n"
-    with pytest.raises(FieldtoolError, match="--date-order"):
+    with refused("date_order_unknown", "--date-order mdy", "--date-order dmy"):
         load("weir", content)
     load("weir", content, date_order="mdy")
     load("fyke", content + "14/7/2025,B,chum,1\n", where=[("site", "a")])
@@ -56,7 +65,7 @@ def test_day_and_month_order_comes_from_the_whole_column_or_the_user(season, loa
 
 def test_decimal_commas(season, load):
     content = "date;site;species;weight_g\n2025-07-03;A;chum;1,250\n"
-    with pytest.raises(FieldtoolError, match="--decimal"):
+    with refused("decimal_sign_unknown", "--decimal point", "--decimal comma"):
         load("sample", content)
     load("sample", content + "2025-07-03;A;chum;0,5\n")
     assert column(season, "sample", "weight_g") == [1.25, 0.5]
@@ -69,7 +78,7 @@ def test_map_set_where_and_sum(season, load):
         "set": {"site": "A"},
         "where": [("kind", "410")],
     }
-    with pytest.raises(ImportRefusedError, match="--sum"):
+    with refused("repeated_key", "--sum"):
         load("fyke", content, **options)
     result = load("fyke", content, **options, sum=True)
     assert column(season, "fyke", "count") == [5]
@@ -94,7 +103,7 @@ def test_sum_adds_nothing_but_like_counts(load, rows):
         ("", {}, "is empty"),
         (b"PK\x03\x04rest", {}, "not a workbook that can be read"),
         (b"\x89PNG\x00\x81\x00", {}, "is not text"),
-        ("date,species,count\n2025-07-03,chum,1\n", {}, "no column for site.*--set site="),
+        ("date,species,count\n2025-07-03,chum,1\n", {}, "no column for site"),
         ("date,site,species,passed\n2025-07-03,A,chum,1\n", {}, "no column for count"),
         ("date,site,species,count,Count\n2025-07-03,A,chum,1,2\n", {}, "could each be count"),
         (WEIR + '2025-07-15,A,chum,"3\n', {}, "line 4: a quotation mark"),
@@ -122,7 +131,7 @@ def test_daily_logs_that_differ_need_update_which_keeps_the_camps_notes(season, 
     record = season.rows("weir")[0]["id"]
     season.edit("weir", record, {"notes": "bear"})
     assert load("weir", WEIR, name="again.csv").unchanged == 2
-    with pytest.raises(ImportRefusedError, match=r"(?s)count is 1200 here and 1300 in the file.*--update"):
+    with refused("differs_from_stored", "--update", match="count is 1200 here and 1300 in the file"):
         load("weir", WEIR.replace("1200", "1300"))
     assert load("weir", WEIR.replace("1200", "1300"), update=True).updated == 1
     assert [season.rows("weir")[0][name] for name in ("id", "count", "notes")] == [record, 1300, "bear"]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from fieldtool import FieldtoolError, ImportRefusedError, SameRowsError, Season, import_file, undo
+from tests.refusals import refused
 
 
 def weir(*days):
@@ -31,7 +32,7 @@ def test_ids_are_those_that_the_first_release_gave(load, stored):
 def test_a_day_that_has_gone_from_the_file_needs_update(load, stored):
     load("weir", weir(1, 2))
     load("weir", weir(1, 2, 3))
-    with pytest.raises(ImportRefusedError, match=r"(?s)2025-07-03.*has gone from the file.*--update"):
+    with refused("row_gone", "--update", "--source NAME", match="2025-07-03"):
         load("weir", weir(1, 2))
     assert load("weir", weir(1, 2), update=True).removed == 1
     assert stored("weir", "count") == [(1,), (2,)]
@@ -65,7 +66,7 @@ def test_a_deleted_day_is_not_revived_by_a_new_name(season, load):
 @pytest.mark.parametrize("renamed", [fish(601, 602, 603), fish(601, 602, 603, *range(700, 720)), fish(601, 602, 630)])
 def test_fish_under_a_new_name_are_refused_until_the_user_says(season, load, renamed):
     load("sample", fish(601, 602, 603))
-    with pytest.raises(SameRowsError, match=r'(?s)from file.csv.*--source "file.csv".*--new-source'):
+    with refused("same_rows", '--source "file.csv"', "--new-source", match="from file.csv"):
         load("sample", renamed, name="copy.csv")
     load("sample", renamed, name="copy.csv", source="file.csv", update=True)
     assert len(season.rows("sample")) == renamed.count("\n") - 1
@@ -124,7 +125,7 @@ def test_skipping_never_stores_part_of_a_days_sum(load, stored):
 
 def test_a_row_that_has_gone_bad_is_not_removed(load, stored):
     load("sample", fish(601, 602))
-    with pytest.raises(ImportRefusedError, match="without --skip-bad"):
+    with refused("row_gone", "without --skip-bad"):
         load("sample", fish(601, "6o2"), update=True, skip_bad="bad.csv")
     assert stored("sample", "length_mm") == [(601,), (602,)]
 

@@ -9,6 +9,8 @@ import pytest
 import xlwt
 
 from fieldtool import FieldtoolError, ImportOptions, ImportRefusedError, import_file
+from fieldtool.cli.remedies import in_words
+from tests.refusals import refused
 
 TITLED = [
     ["Weir counts"],
@@ -55,7 +57,7 @@ def test_xls(season, stored):
 def test_sheets_are_chosen_by_name_and_are_separate_sources(season):
     header = ["date", "site", "species", "length"]
     xlsx(June=[header, ["2025-06-03", "A", "chum", 650]], July=[header, ["2025-07-03", "A", "chum", 650.5]])
-    with pytest.raises(FieldtoolError, match=r'"June", "July".*--sheet'):
+    with refused("several_sheets", "--sheet NAME", match='"June", "July"'):
         import_file(season, "sample", "book.xlsx")
     added = [import_file(season, "sample", "book.xlsx", ImportOptions(sheet=s)).added for s in ("june", "July", "June")]
     assert added == [1, 1, 0]
@@ -118,7 +120,7 @@ def test_a_column_for_each_year(load, stored, days):
 def test_dates_in_parts_or_without_a_year(load, stored):
     options = {"set": {"site": "A", "species": "chum"}}
     load("weir", "Year,Month,Day,count\n2025,7,3,1\n2025,Aug,4,2\n", **options)
-    with pytest.raises(ImportRefusedError, match="add --year"):
+    with refused("unreadable_value", "--year YYYY"):
         load("fyke", "date,count\n3-Jul,1\n", **options)
     load("fyke", "date,count\n3-Jul,1\n", year=2025, **options)
     assert stored("weir", "date") + stored("fyke", "date") == [("2025-07-03",), ("2025-08-04",), ("2025-07-03",)]
@@ -196,7 +198,7 @@ def test_a_tag_turned_into_a_date_is_repaired_only_if_one_known_tag_fits(load, l
 
 def test_an_age_that_may_have_lost_its_ocean_zero_is_reported(load):
     result = load("sample", "date,site,species,age\n2025-07-03,A,coho,1\n2025-07-03,A,coho,1.1\n")
-    assert "--recode age:1=1.0" in result.notes[0]
+    assert '(--update --recode "age:1=1.0")' in in_words(result.notices[0])
 
 
 def test_the_rmis_recoveries_that_a_spreadsheet_saved(season, outside):

@@ -166,7 +166,7 @@ def test_bundles_ahead_of_their_turn_are_kept_and_the_gap_is_named(cli, a, b):
     for day in (1, 2, 3):
         a.add(date=f"07-0{day}", count=day)
         cli("bundle", "write", a.path, f"{day}.ftb", "--new")
-    assert "--new would leave out" in cli.refuses("bundle", "write", a.path, "3.ftb", "--new")
+    assert "(without --new)" in cli.refuses("bundle", "write", a.path, "3.ftb", "--new")
     assert "Bundle 3 from a is kept, waiting for bundle 1, 2" in cli("bundle", "read", b.path, "3.ftb")
     assert "waiting for bundle 2:" in cli("bundle", "read", b.path, "1.ftb")
     assert len(cli.json("status", b.path)["waiting"]) == 1

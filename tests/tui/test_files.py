@@ -39,12 +39,27 @@ async def test_a_refusal_names_the_option_that_cures_it(camp, log, sit):
     async with sit(camp) as user:
         await user.press("l")
         await open_import(user, "counts.csv")
-        assert "add [Update]" in user.sees
+        assert "(O, Update)" in user.sees
         await user.type("o")
         await user.type("y<ctrl+s>")
         await user.press("ctrl+s")
         assert "1 updated" in user.sees
     assert [row["count"] for row in camp.rows("weir")] == [2]
+
+
+async def test_a_lab_file_that_is_refused_offers_the_options_that_cure_it(camp, log, sit):
+    log("sample", scale_card="7", scale_number=1, age="0.3")
+    Path("lab.csv").write_text("scale_card,scale_number,age\n7,1,0.4\n9,1,0.3\n")
+    async with sit(camp) as user:
+        await user.press("l")
+        await user.choose("Lab results")
+        await user.choose("lab.csv")
+        assert "line 3: scale_card 9" in user.sees
+        assert user.sees.count("(Y)") == 2
+        assert camp.rows("sample")[0]["age"] == "0.3"
+        await user.press("y")
+        assert "attached to 1 fish" in user.sees
+    assert camp.rows("sample")[0]["age"] == "0.4"
 
 
 async def test_the_rmis_export_asks_for_what_it_lacks(camp, log, sit):

@@ -13,9 +13,11 @@ from fieldtool.exchange.reading.grid import Grid
 from fieldtool.exchange.reading.layout import Layout
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import parse_number
+from fieldtool.notices import Option, Remedy, note
 from fieldtool.wording import counted
 
 PROBLEM_COLUMN = "import_problem"
+_AFTER_SOURCE = ", line "  # part of the format: each cell of that column begins with the source, then this
 
 
 def set_aside(form: Form, found: FileRecords, every_row: Sequence[FileRecord]) -> dict[int, list[str]]:
@@ -24,8 +26,8 @@ def set_aside(form: Form, found: FileRecords, every_row: Sequence[FileRecord]) -
     The lines that share a daily log's key with a bad one go too, or that day would be stored short.
     """
     reasons: dict[int, list[str]] = defaultdict(list)
-    for line, problem in dict.fromkeys(found.problems):
-        reasons[line].append(problem)
+    for problem in dict.fromkeys(found.problems):
+        reasons[problem.line].append(problem.text)
     lines_of_key, keys_of_line = defaultdict(list), defaultdict(list)
     for record in every_row if form.key else ():
         lines_of_key[form.key_of(record.entered)].append(record.line)
@@ -37,10 +39,11 @@ def set_aside(form: Form, found: FileRecords, every_row: Sequence[FileRecord]) -
                 reasons[other] = [f"goes with line {line}."]
                 waiting.append(other)
     if good := sum(record.line in bad_lines for record in found.records):
-        found.notes.append(
+        said = (
             f"{counted(good, 'good value')} in other columns of the skipped lines went with them. Until those lines "
             "are put right and imported, that leaves a gap in every column."
         )
+        found.notices.append(note("good_values_skipped", said))
     found.records = [record for record in found.records if record.line not in reasons]
     found.problems, found.hints = [], []
     return reasons
@@ -55,14 +58,15 @@ def original_source(grid: Grid) -> str | None:
     (_, header), *rows = grid.rows[:2] or [(0, [])]
     if PROBLEM_COLUMN not in header or not rows or len(rows[0][1]) <= header.index(PROBLEM_COLUMN):
         return None
-    source, found, _ = unescape(rows[0][1][header.index(PROBLEM_COLUMN)]).partition(", line ")
+    source, found, _ = unescape(rows[0][1][header.index(PROBLEM_COLUMN)]).partition(_AFTER_SOURCE)
     return source if found else None
 
 
 def refuse_foreign_file(path: Path, imported: Path, source: str) -> None:
     """It may replace only the bad rows of an earlier try with the same file."""
     if path.is_file() and (path.samefile(imported) or original_source(read_grid(path)) != source):
-        raise FieldtoolError(f"{path} is already there, and would be lost. Give --skip-bad another name.")
+        remedy = Remedy("Move it, or put the bad rows elsewhere.", Option("skip_bad"))
+        raise FieldtoolError(f"{path} is already there, and would be lost.", remedy=remedy, code="file_in_the_way")
 
 
 def write_bad_rows(path: Path, layout: Layout, source: str, reasons: dict[int, list[str]]) -> None:
@@ -75,9 +79,8 @@ def write_bad_rows(path: Path, layout: Layout, source: str, reasons: dict[int, l
             for line, cells in layout.grid.rows:
                 if line in reasons:
                     kept = [_as_text(cell) for cell in (*cells, *[""] * (width - len(cells)))]
-                    writer.writerow(
-                        [*kept[:width], escape(f"{source}, line {line}: {' '.join(reasons[line])}"), *kept[width:]]
-                    )
+                    reason = f"{source}{_AFTER_SOURCE}{line}: {' '.join(reasons[line])}"
+                    writer.writerow([*kept[:width], escape(reason), *kept[width:]])
     except OSError as error:
         raise FieldtoolError(
             f"Nothing was imported, as the bad rows cannot be written to {path}: {error.strerror}. "

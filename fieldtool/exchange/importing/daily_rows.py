@@ -6,9 +6,14 @@ from fieldtool.exchange.reading.file_records import FileRecord, FileRecords
 from fieldtool.exchange.reading.layout import Layout
 from fieldtool.forms.reader import RecordReader
 from fieldtool.forms.spec import Form, Values
+from fieldtool.notices import Notice, Option, Remedy, Task, serious
 from fieldtool.wording import listed, quoted
 
 _MOST_KINDS = 12
+_ADD_UP = Remedy("A daily log takes one row for each key. Remove the repeats, or add them up.", Option("sum"))
+_LEAVE_OUT = Remedy(
+    "Only counts add up. Leave a column out.", Option("map", "COLUMN="), Remedy("Or leave rows out.", Option("where"))
+)
 
 
 def one_record_a_key(reader: RecordReader, found: FileRecords, *, add_up: bool) -> None:
@@ -20,21 +25,20 @@ def one_record_a_key(reader: RecordReader, found: FileRecords, *, add_up: bool) 
         if first is record:
             continue
         if not add_up:
-            found.problems.append((record.line, f"repeats line {first.line} ({form.describe(record.entered)})."))
-            found.hints.append("A daily log takes one row for each key. Remove the repeats, or add them up with --sum.")
+            problem = f"repeats line {first.line} ({form.describe(record.entered)})."
+            found.add_problem(record.line, "repeated_key", problem, _ADD_UP)
         elif clashes := _clashes(form, first.entered, record.entered):
             problem = f"cannot be added to line {first.line}, as they differ in {', '.join(clashes)}."
-            found.problems.append((record.line, problem))
-            found.hints.append("--sum adds counts only. Leave a column out with --map COLUMN=, or rows with --where.")
+            found.add_problem(record.line, "cannot_add_up", problem, _LEAVE_OUT)
         else:
             by_key[key] = FileRecord(first.line, _added(form, first.entered, record.entered), None)
     found.records = list(by_key.values())
     for record in found.records if add_up else ():
-        problems = reader.read(record.entered).problems
-        found.problems += [(record.line, f"{name}, once added up: {text}") for name, text in problems.items()]
+        for name, problem in reader.read(record.entered).problems.items():
+            found.add_problem(record.line, "invalid_sum", problem, field=f"{name}, once added up")
 
 
-def mixed_kinds(form: Form, layout: Layout, found: FileRecords) -> list[str]:
+def mixed_kinds(form: Form, layout: Layout, found: FileRecords) -> list[Notice]:
     """A column that is not read may be all that tells live fish from carcasses, or upstream from down."""
     if found.bad:
         return []
@@ -47,8 +51,11 @@ def mixed_kinds(form: Form, layout: Layout, found: FileRecords) -> list[str]:
         together = sorted(set().union(*(own for own in kinds.values() if len(own) > 1)) - {""})
         if 1 < len(together) <= _MOST_KINDS and not any(text[0].isdigit() for text in together):
             mixed.append(f"{layout.table.header[position]} ({listed(map(quoted, together), _MOST_KINDS)})")
-    advice = "If some of these should not count, undo this import and leave them out with --where."
-    return [f"--sum added up rows that differ in {'; '.join(mixed)}. {advice}"] if mixed else []
+    if not mixed:
+        return []
+    again = Remedy("Then import again with those left out.", Option("where"))
+    remedy = Remedy("If some of these should not count, undo this import.", Task.UNDO, again)
+    return [serious("mixed_kinds_added", f"The rows that were added up differ in {'; '.join(mixed)}.", remedy)]
 
 
 def _clashes(form: Form, one: Values, other: Values) -> list[str]:

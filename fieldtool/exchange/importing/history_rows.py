@@ -16,7 +16,7 @@ _LASTING = ("code/", "form/", "field/", "range/", "sampling/", "assumption/", "c
 
 
 def store_history(season: Season, rows: Sequence[Values]) -> str:
-    """Like an import with --update, so a second fetch brings only corrections. Says what happened."""
+    """Like an import that updates, so a second fetch brings only corrections. Says what happened."""
     form = season.form("history")
     reader, found, passed_over = season.reader(form), FileRecords(_FIELDS), []
     for number, row in enumerate(rows, start=1):

@@ -6,15 +6,26 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.exchange.importing.plan import REPLACE_STORED
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.exchange.reading.file_records import FileRecord, FileRecords, read_records
 from fieldtool.forms.catalog import shared_form
 from fieldtool.forms.spec import Form, Values
+from fieldtool.notices import (
+    Directions,
+    Notice,
+    Option,
+    Remedy,
+    note,
+)
 from fieldtool.store.log import Edit
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed
 
 _RESULTS = ("age", "tag_code")
+_PASS_OVER = Remedy(
+    "If the file covers other projects too, pass over the rows that match no fish.", Option("skip_unmatched")
+)
 
 
 @dataclass
@@ -22,11 +33,11 @@ class AttachResult:
     attached: int = 0
     unchanged: int = 0
     notes: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list, compare=False)  # the notes, with their codes and remedies
 
-    def summary(self) -> str:
-        return "\n".join(
-            [f"Results attached to {self.attached:,} fish; {self.unchanged:,} had them already.", *self.notes]
-        )
+    def summary(self, directions: Directions | None = None) -> str:
+        attached = f"Results attached to {self.attached:,} fish; {self.unchanged:,} had them already."
+        return "\n".join([attached, *(notice.worded(directions) for notice in self.notices)])
 
 
 def attach_lab_file(
@@ -36,8 +47,12 @@ def attach_lab_file(
     path, options = Path(path), options or ImportOptions()
     found = read_records(season, shared_form("lab"), path, options)
     if not set(found.supplied) & {*_RESULTS, "freshwater_age", "ocean_age"}:
-        raise FieldtoolError(f"{path.name} has no column of ages or tag codes. Name one with --map COLUMN=age.")
-    result = AttachResult(notes=found.notes)
+        raise FieldtoolError(
+            f"{path.name} has no column of ages or tag codes.",
+            remedy=Remedy("Name one.", Option("map", "COLUMN=age")),
+            code="missing_column",
+        )
+    result = AttachResult()
     with season.action():
         forms = [
             form for form in season.settings.catalog.forms.values() if {"scale_card", *_RESULTS} <= set(form.fields)
@@ -51,23 +66,30 @@ def attach_lab_file(
                 unmatched.append(record)
             if not _may_be_one_fish([rows[0] for rows in matches.values() if len(rows) == 1]):
                 logs = " and ".join(form for form, rows in matches.items() if rows)
-                _problem(found, record, f"fits different fish in {logs}. Add a species, site or date column.")
+                _problem(
+                    found, record, "several_fish", f"fits different fish in {logs}. Add a species, site or date column."
+                )
             for form, rows in matches.items():
                 if len(rows) > 1:
                     _problem(
-                        found, record, f"fits {len(rows)} {form} fish. Add a fish number, species, site or date column."
+                        found,
+                        record,
+                        "several_fish",
+                        f"fits {len(rows)} {form} fish. Add a fish number, species, site or date column.",
                     )
                 elif rows:
                     _note_results(found, record, rows[0], changes[form][rows[0]["id"]], options.update)
         if unmatched and skip_unmatched:
             lines = listed((str(record.line) for record in unmatched), 20)
-            result.notes.append(f"{counted(len(unmatched), 'row')} matched no fish: line {lines}.")
+            found.notices.append(
+                note("rows_unmatched", f"{counted(len(unmatched), 'row')} matched no fish: line {lines}.")
+            )
         for record in () if skip_unmatched else unmatched:
-            _problem(found, record, "matches no fish.")
-            found.hints.append("If the file covers other projects too, add --skip-unmatched.")
+            _problem(found, record, "no_such_fish", "matches no fish.", _PASS_OVER)
         found.refuse_if_bad(path.name)
         for form, by_fish in changes.items():
             _write(season, season.form(form), by_fish, path.name, result, dry_run=options.dry_run)
+    result.notices, result.notes = found.notices, [str(notice) for notice in found.notices]
     return result
 
 
@@ -102,20 +124,30 @@ def _note_results(found: FileRecords, record: FileRecord, fish: Values, wanted: 
     parts = [record.entered.get(name) for name in ("freshwater_age", "ocean_age")]
     if "age" not in results and any(parts):
         if any(part and len(part) > 1 for part in parts):
-            _problem(found, record, "has a freshwater or ocean age of more than one digit. Check the columns.")
+            _problem(
+                found,
+                record,
+                "unreadable_value",
+                "has a freshwater or ocean age of more than one digit. Check the columns.",
+            )
         results["age"] = ".".join(part or "x" for part in parts)
     for name, value in results.items():
         if wanted.setdefault(name, value) != value:
-            _problem(found, record, f"has {name} {value}, but an earlier line gave that fish {wanted[name]}.")
+            _problem(
+                found,
+                record,
+                "results_disagree",
+                f"has {name} {value}, but an earlier line gave that fish {wanted[name]}.",
+            )
         elif fish[name] not in (None, value) and not update:
-            _problem(found, record, f"has {name} {value}, but that fish is stored as {fish[name]}.")
-            found.hints.append("To let the file replace what is stored, add --update.")
+            problem = f"has {name} {value}, but that fish is stored as {fish[name]}."
+            _problem(found, record, "differs_from_stored", problem, REPLACE_STORED)
 
 
-def _problem(found: FileRecords, record: FileRecord, problem: str) -> None:
+def _problem(found: FileRecords, record: FileRecord, code: str, problem: str, remedy: Remedy | None = None) -> None:
     names = ("head_number", "scale_card", "scale_number")
     label = ", ".join(f"{name} {record.entered[name]}" for name in names if name in record.entered)
-    found.problems.append((record.line, f"{label} {problem}"))
+    found.add_problem(record.line, code, f"{label} {problem}", remedy)
 
 
 def _write(

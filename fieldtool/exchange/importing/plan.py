@@ -17,12 +17,22 @@ from fieldtool.exchange.reading.repairs import is_cut_by_spreadsheet
 from fieldtool.forms.names import fold_code, fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_display
+from fieldtool.notices import Option, Remedy, Without, note
 from fieldtool.store.log import Change, Edit
 from fieldtool.store.season import Season
 from fieldtool.store.versions import difference
 from fieldtool.wording import counted, listed
 
-_UPDATE_HINT = "To let the file replace what is stored, add --update."
+REPLACE_STORED = Remedy("You can let the file replace what is stored.", Option("update"))
+_OTHER_FISH = Remedy("If these are other fish that happen to have the same ids, say so.", Option("new_source"))
+_IGNORE_IDS = Remedy("If that column does not identify rows, ignore it.", Option("map", "id="))
+_MATCH_THE_FILE = Remedy(
+    "You can make the season match the file.",
+    Option("update"),
+    Remedy("If this is another file with the same name, give it a name of its own.", Option("source")),
+)
+_MEND_FIRST = Remedy("These may be the rows that are now bad. Put those right, and import again.", Without("skip_bad"))
+_DELETE_BY_HAND = Remedy("Note those values, delete that record yourself, and import again.")
 
 
 class Plan:
@@ -33,10 +43,10 @@ class Plan:
     ) -> None:
         self.edits: list[tuple[Edit, Values]] = []
         self.carried: dict[str, Values] = {}  # by new record: what was added to the row that it replaces
-        self.result = ImportResult(notes=found.notes)
+        self.result = ImportResult()
         self._form, self._found, self._options, self._source = form, found, options, source
         self._fixed_key = {name: value for name, value in constants.items() if name in form.key}
-        # Two --where imports of one file are separate selections: neither misses the other's rows.
+        # Two filtered imports of one file are separate selections: neither misses the other's rows.
         filters = sorted(
             f"{fold_code(column)}{sign}{fold_name(value)}"
             for sign, pairs in (("=", options.where), ("!=", options.where_not))
@@ -55,15 +65,17 @@ class Plan:
         self._corrected_here: list[str] = []
         for record, record_id in zip(found.records, self._ids(), strict=True):
             if record_id in self._present:
-                found.problems.append((record.line, f"has the same id as line {self._present[record_id]}."))
-                found.hints.append("If that column does not identify rows, ignore it with --map id=.")
+                problem = f"has the same id as line {self._present[record_id]}."
+                found.add_problem(record.line, "repeated_id", problem, _IGNORE_IDS)
             else:
                 self._present[record_id] = record.line
                 self._place(record, record_id)
         self._pass_over_mended_rows()
         if self._corrected_here:
             how = "were put back as the file has them" if options.update else "are kept as they are here"
-            found.notes.append(f"Records corrected since they were imported {how}: {listed(self._corrected_here)}.")
+            self._note(
+                "corrected_here", f"Records corrected since they were imported {how}: {listed(self._corrected_here)}."
+            )
 
     def refuse_if_stored_under_another_name(self) -> None:
         """Naming a source that is like no other says that these are other fish."""
@@ -86,8 +98,9 @@ class Plan:
         """A fish row corrected in the file looks like a new fish, so the old one must not stay beside it."""
         given, absent, other_laptops = self._earlier.absent(self.selection, self._present)
         if other_laptops:
-            self.result.notes.append(
-                f"The rows of another file of this name, from {listed(sorted(other_laptops))}, are left alone."
+            self._note(
+                "other_laptops_rows",
+                f"The rows of another file of this name, from {listed(sorted(other_laptops))}, are left alone.",
             )
         if not self._form.key:
             self._find_heirs(absent)
@@ -98,18 +111,15 @@ class Plan:
                 self.edits.append((Edit(record_id, {}, state.heads, "delete"), state.entered))
                 self.result.removed += 1
                 continue
-            self._stop(record_id, f"has {'gone' if self._form.key else 'changed or gone'} from the file.")
-            self._found.hints.append(
-                "These may be the rows that are now bad. Put those right, and import again without --skip-bad."
-                if lines_skipped
-                else "To make the season match the file, add --update. If this is another file with the same "
-                "name, tell them apart with --source NAME."
-            )
+            problem = f"has {'gone' if self._form.key else 'changed or gone'} from the file."
+            self._stop(record_id, "row_gone", problem, _MEND_FIRST if lines_skipped else _MATCH_THE_FILE)
 
-    def _stop(self, record_id: str, problem: str) -> None:
-        self._found.problems.append(
-            (0, f"{self._form.describe(self._states[record_id].entered)} (id {record_id}) {problem}")
-        )
+    def _stop(self, record_id: str, code: str, problem: str, remedy: Remedy) -> None:
+        record = self._form.describe(self._states[record_id].entered)
+        self._found.add_problem(0, code, f"{record} (id {record_id}) {problem}", remedy)
+
+    def _note(self, code: str, text: str) -> None:
+        self._found.notices.append(note(code, text))
 
     def _new(self) -> dict[str, Values]:
         return {edit.record: entered for edit, entered in self.edits if edit.record and edit.record not in self._states}
@@ -179,12 +189,13 @@ class Plan:
                 f"{name} is {_shown(state.entered.get(name))} here and {_shown(value)} in the file"
                 for name, value in changed.items()
             )
-            self._found.problems.append((record.line, f"differs from {form.describe(state.entered)}: {values}."))
-            self._found.hints.append(_UPDATE_HINT)
+            problem = f"differs from {form.describe(state.entered)}: {values}."
+            self._found.add_problem(record.line, "differs_from_stored", problem, REPLACE_STORED)
             if record.given_id and not form.key:
-                self._found.hints.append("If these are other fish that happen to have the same ids, add --new-source.")
+                self._found.hints.append(_OTHER_FISH)
         elif reading.problems:
-            self._found.problems += [(record.line, f"{name}: {text}") for name, text in reading.problems.items()]
+            for name, problem in reading.problems.items():
+                self._found.add_problem(record.line, "invalid_record", problem, field=name)
         else:
             self.edits.append((Edit(record_id, changed, state.heads), reading.entered))
             self.result.updated += 1
@@ -219,17 +230,18 @@ class Plan:
                 if kept and not self._reader.read(kept, new[heir]).problems:
                     self.carried[heir] = kept
             elif later and self._options.update and new:
-                self._stop(record, f"has changed or gone, and its later {listed(later)} would be lost.")
-                self._found.hints.append("Note those values, delete that record yourself, and import again.")
+                problem = f"has changed or gone, and its later {listed(later)} would be lost."
+                self._stop(record, "additions_would_be_lost", problem, _DELETE_BY_HAND)
         self._leave_out(still_deleted)
         self.result.not_revived += len(still_deleted)
         if self.carried:
-            self.result.notes.append(
-                f"{counted(len(self.carried), 'corrected row')} kept what was added since the last import."
+            self._note(
+                "additions_kept",
+                f"{counted(len(self.carried), 'corrected row')} kept what was added since the last import.",
             )
 
     def _vanished_days(self, absent: Sequence[str], given: Mapping[str, list[Change]]) -> list[str]:
-        """One that was typed is never the file's to remove, and --set makes several logs of one file."""
+        """One that was typed is never the file's to remove, and a constant makes several logs of one file."""
         key_of, entered = self._form.key_of, {record: self._states[record].entered for record in absent}
         own = [
             r
@@ -240,9 +252,8 @@ class Plan:
         vanished = self._earlier.days_of_file(own, given, self._present, dates)
         gone = set(vanished)
         if left := [self._form.describe(entered[record]) for record in own if record not in gone]:
-            self.result.notes.append(
-                f"Records from an earlier file of this name are not in this one, and are kept: {listed(left[::-1], 3)}."
-            )
+            said = "Records from an earlier file of this name are not in this one, and are kept"
+            self._note("earlier_days_kept", f"{said}: {listed(left[::-1], 3)}.")
         return vanished
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fieldtool import laptop
-from fieldtool.errors import NOTHING_IMPORTED, FieldtoolError, ImportRefusedError
+from fieldtool.errors import FieldtoolError, ImportRefusedError
 from fieldtool.exchange.importing.importer import import_file
 from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions
@@ -13,6 +13,7 @@ from fieldtool.exchange.reading.file_records import missing_fields
 from fieldtool.exchange.reading.layout import Match, lay_out
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
+from fieldtool.notices import Notice, serious
 from fieldtool.store.season import Season
 
 _OF_ONE_FILE = ("map", "recode", "set", "where", "where_not", "sum", "sheet", "date_order", "decimal", "source")
@@ -24,8 +25,8 @@ class Preview:
     matches: list[Match] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)  # fields that it needs and has no column for
     result: ImportResult | None = None
-    refusal: list[str] = field(default_factory=list)
-    cures: list[str] = field(default_factory=list)
+    refusal: Notice | None = None
+    problems: list[str] = field(default_factory=list)  # the refusal's bad rows, in brief
 
 
 def preview(form_name: str, path: Path, options: ImportOptions | None, season: Season) -> Preview:
@@ -40,10 +41,9 @@ def preview(form_name: str, path: Path, options: ImportOptions | None, season: S
         if not found.missing:
             found.result = import_file(season, form.name, path, replace(found.options, dry_run=True))
     except ImportRefusedError as error:
-        found.refusal = [error.summary.removeprefix(NOTHING_IMPORTED), *error.digest]
-        found.cures = error.cures
+        found.refusal, found.problems = serious(error.code, error.reason, error.remedy), error.digest
     except FieldtoolError as error:
-        found.refusal = [str(error)]
+        found.refusal = error.notice
     return found
 
 

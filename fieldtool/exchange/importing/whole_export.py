@@ -10,6 +10,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.importing.importer import import_into
 from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions, Progress, silent
+from fieldtool.exchange.reading.file_records import ROWS_FILTERED
 from fieldtool.exchange.reading.files import is_workbook, read_bytes
 from fieldtool.exchange.reading.workbook import Workbook
 from fieldtool.exchange.writing.dataset import unused_name
@@ -17,6 +18,7 @@ from fieldtool.exchange.writing.package import DESCRIPTOR, OUR_KEY
 from fieldtool.exchange.writing.workbook import SETTINGS_SHEET, sheet_name
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
+from fieldtool.notices import Remedy, Task
 from fieldtool.store.admission import admit_setting, without_own_limits
 from fieldtool.store.season import Season
 from fieldtool.wording import listed
@@ -56,8 +58,9 @@ def import_export(
                 lenient = replace(
                     form, any_year=True, fields={n: without_own_limits(f) for n, f in form.fields.items()}
                 )
-                results[form.name] = import_into(season, lenient, place[0], options, progress, may_be_empty=True)
-                results[form.name].notes = [note for note in results[form.name].notes if "--where" not in note]
+                result = import_into(season, lenient, place[0], options, progress, may_be_empty=True)
+                result.set_notices([notice for notice in result.notices if notice.code != ROWS_FILTERED])
+                results[form.name] = result
             if dry_run:
                 raise _DryRunOver
     except _DryRunOver:
@@ -91,8 +94,9 @@ def _season(project: str, year: int | str, settings: Values) -> Values:
 
 def _not_an_export(path: Path) -> FieldtoolError:
     return FieldtoolError(
-        f"{path} is not a folder or workbook as fieldtool exported it. Name the form that it is for: "
-        "fieldtool import SEASON FORM FILE."
+        f"{path} is not a folder or workbook as fieldtool exported it.",
+        remedy=Remedy("Name the form that it is for.", Task.IMPORT_INTO_FORM),
+        code="not_an_export",
     )
 
 

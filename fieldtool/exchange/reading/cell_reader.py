@@ -10,6 +10,7 @@ from fieldtool.exchange.reading.repairs import is_nine_digits, looks_like_date, 
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.reader import RecordReader
 from fieldtool.forms.spec import Field
+from fieldtool.notices import Notice, Option, Remedy, Together, note
 from fieldtool.wording import listed, quoted
 
 _TEXTUAL = ("text", "name", "site", "tag", "tag_code", "code")
@@ -19,7 +20,7 @@ _TEXTUAL = ("text", "name", "site", "tag", "tag_code", "code")
 class ReadColumn:
     values: dict[str, Any] = field(default_factory=dict)  # by text; a blank is the field's default, or None
     problems: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,15 @@ class CellReader:
             column.values[written] = spec.default if value is None else value
         if repaired:
             changes = listed(f"{quoted(old)} as {new}" for old, new in repaired.items())
-            column.notes.append(f"{header}: a spreadsheet changed some values. Read {changes}.")
+            column.notices.append(
+                note("values_repaired", f"{header}: a spreadsheet changed some values. Read {changes}.")
+            )
         if doubtful:
-            column.notes.append(dated_labels_note(header, doubtful))
+            column.notices.append(dated_labels_note(header, doubtful))
         if spec.type == "tag_code":
-            column.notes += _short_codes(header, column.values.values())
+            column.notices += _short_codes(header, column.values.values())
         if spec.type == "age" and not self.verbatim:
-            column.notes += _cut_ages(header, column.values.values())
+            column.notices += _cut_ages(header, column.values.values())
         return column
 
     def _known(self, spec: Field, texts: Collection[str]) -> set[str]:
@@ -61,10 +64,11 @@ class CellReader:
         return stored | ({text.replace("-", "") for text in intact} if spec.type == "tag_code" else intact)
 
 
-def dated_labels_note(header: str, texts: Collection[str]) -> str:
-    return (
+def dated_labels_note(header: str, texts: Collection[str]) -> Notice:
+    return note(
+        "labels_like_dates",
         f"{header}: a spreadsheet may have turned these into dates, and what they were is not certain, so they are "
-        f"kept as they stand: {listed(map(quoted, texts))}."
+        f"kept as they stand: {listed(map(quoted, texts))}.",
     )
 
 
@@ -80,17 +84,17 @@ def _mended(spec: Field, text: str, known: Callable[[], set[str]], doubtful: lis
     return None
 
 
-def _short_codes(header: str, codes: Collection[str | None]) -> list[str]:
+def _short_codes(header: str, codes: Collection[str | None]) -> list[Notice]:
     short = sorted({code for code in codes if code and is_nine_digits(code)})
     said = f"{header}: these have nine digits and may have lost a leading zero. They are kept as written: "
-    return [f"{said}{listed(short)}."] * bool(short)
+    return [note("short_tag_codes", f"{said}{listed(short)}.")] if short else []
 
 
-def _cut_ages(header: str, ages: Collection[str | None]) -> list[str]:
+def _cut_ages(header: str, ages: Collection[str | None]) -> list[Notice]:
     bare = sorted({age for age in ages if age and "." not in age})
     if not bare or not any(age and "." in age for age in ages):
         return []
-    return [
-        f"{header}: {listed(bare)} stored with no ocean age. If a spreadsheet cut {bare[0]}.0 to {bare[0]}, import "
-        f"again with --update --recode age:{bare[0]}={bare[0]}.0."
-    ]
+    age = bare[0]
+    options = Together((Option("update"), Option("recode", f"age:{age}={age}.0")))
+    remedy = Remedy(f"If a spreadsheet cut {age}.0 to {age}, import again, reading it as {age}.0.", options)
+    return [note("ages_cut", f"{header}: {listed(bare)} stored with no ocean age.", remedy)]

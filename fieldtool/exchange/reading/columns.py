@@ -8,6 +8,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.table import Table
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
+from fieldtool.notices import Notice, Option, Remedy, serious
 from fieldtool.wording import quoted
 
 ID = "id"
@@ -17,20 +18,25 @@ ID = "id"
 class Columns:
     of_field: dict[str, int] = field(default_factory=dict)  # includes `ID` if the file has an id column
     unused: list[int] = field(default_factory=list)  # leaves out those that the user said to ignore
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Notice] = field(default_factory=list)
     derived: list[int] = field(default_factory=list)  # of fields that are worked out, so not read
 
 
 def match_columns(table: Table, form: Form, mapping: Mapping[str, str], constants: Mapping[str, str]) -> Columns:
-    """`--map` comes first, then a field's own name, then its other spellings. `--set` overrides a column."""
+    """The mapping comes first, then a field's own name, then its other spellings. A constant overrides a column."""
     columns, taken = Columns(), set()
     for column, name in mapping.items():
-        position = table.position(column, "--map")
+        position = table.position(column, "map")
         taken.add(position)
         if name:
             name = ID if name == ID else field_named(form, name)
             if name in columns.of_field or name in constants:
-                raise FieldtoolError(f"--map {column}={name}: {name} is given twice. Keep one --map or --set for it.")
+                remedy = Remedy("Keep one column for it.", Option("map"), Remedy("Or keep one value.", Option("set")))
+                raise FieldtoolError(
+                    f"{name} is given twice, once as the column {quoted(column)}.",
+                    remedy=remedy,
+                    code="field_given_twice",
+                )
             columns.of_field[name] = position
     for names in ({fold_code(name): name for name in (ID, *form.fields)}, spellings(form)):
         candidates = defaultdict(list)
@@ -41,9 +47,8 @@ def match_columns(table: Table, form: Form, mapping: Mapping[str, str], constant
         for name, positions in candidates.items():
             if len(positions) > 1:
                 rivals = " and ".join(quoted(table.header[position]) for position in positions)
-                columns.doubts.append(
-                    f"Columns {rivals} could each be {name}. Rename one, or choose with --map COLUMN={name}."
-                )
+                remedy = Remedy("Rename one, or choose between them.", Option("map", f"COLUMN={name}"))
+                columns.doubts.append(serious("rival_columns", f"Columns {rivals} could each be {name}.", remedy))
             else:
                 columns.of_field[name] = positions[0]
                 taken.add(positions[0])

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.grid import Grid
+from fieldtool.notices import Remedy, note
 
 _DELIMITERS = ",;\t|"
 _ROWS_TO_SNIFF = 50
@@ -36,8 +37,10 @@ def delimited_grid(data: bytes, path: Path) -> Grid:
             f"{path.name}, line {line}: a quotation mark is out of place or never closed, or a cell is far too "
             "long. Correct that line, or save the file again as CSV."
         ) from error
-    notes = ["The file is not UTF-8, so it was read as Windows-1252. Check any accented names."]
-    return Grid(rows, delimiter, notes=tuple(notes if encoding == "cp1252" else ()))
+    if encoding != "cp1252":
+        return Grid(rows, delimiter)
+    said = "The file is not UTF-8, so it was read as Windows-1252."
+    return Grid(rows, delimiter, notices=(note("read_as_windows_1252", said, Remedy("Check any accented names.")),))
 
 
 def _decode(data: bytes, path: Path) -> tuple[str, str]:

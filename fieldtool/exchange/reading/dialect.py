@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.dates import DateOrder, orders_shown
+from fieldtool.notices import Option, Remedy
 from fieldtool.wording import quoted
 
 _SURELY_DECIMAL_COMMA = re.compile(r"-?(\d+,(\d{1,2}|\d{4,})|0,\d+|\d{4,},\d+|\d{1,3}([. \u00a0\u202f]\d{3})+,\d+)")
@@ -22,7 +23,9 @@ def date_order(texts: Collection[str], file_name: str) -> DateOrder:
             if proofs
             else f"{quoted(ambiguous or '')} could be month/day or day/month, and no other date settles it"
         )
-        raise FieldtoolError(f"{file_name}: {doubt}. Give --date-order mdy or --date-order dmy.")
+        day_first = Remedy("Or say that the day does.", Option("date_order", "dmy"))
+        remedy = Remedy("Say that the month comes first.", Option("date_order", "mdy"), day_first)
+        raise FieldtoolError(f"{file_name}: {doubt}.", remedy=remedy, code="date_order_unknown")
     return "mdy"
 
 
@@ -40,7 +43,9 @@ def has_decimal_comma(integers: Collection[str], numbers: Collection[str], delim
     if delimiter != "," and grouped:
         return "." in grouped[0] and delimiter == ";"
     if doubtful and (delimiter == ";" or (delimiter != "," and any("," in text for text in doubtful))):
+        comma = Remedy("Or say that it is a comma.", Option("decimal", "comma"))
+        remedy = Remedy("Say that the decimal sign is a point.", Option("decimal", "point"), comma)
         raise FieldtoolError(
-            f"{quoted(doubtful[0])} could be thousands or a decimal. Give --decimal point or --decimal comma."
+            f"{quoted(doubtful[0])} could be thousands or a decimal.", remedy=remedy, code="decimal_sign_unknown"
         )
     return False

@@ -8,25 +8,29 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fieldtool.errors import NOTHING_IMPORTED, FieldtoolError, ImportRefusedError
+from fieldtool.errors import NOTHING_IMPORTED, FieldtoolError, ImportRefusedError, RowProblem
 from fieldtool.exchange.cells import is_blank
 from fieldtool.exchange.options import ImportOptions, Progress, silent
 from fieldtool.exchange.reading import dialect
 from fieldtool.exchange.reading.cell_reader import CellReader, dated_labels_note
 from fieldtool.exchange.reading.columns import ID
 from fieldtool.exchange.reading.layout import Layout, lay_out
-from fieldtool.exchange.reading.repairs import looks_like_date
+from fieldtool.exchange.reading.repairs import is_whole_date, looks_like_date
 from fieldtool.exchange.reading.selection import complete_dates, wanted_rows
 from fieldtool.forms.catalog import read_schema
+from fieldtool.forms.dates import has_year
 from fieldtool.forms.names import fold_code, fold_name
 from fieldtool.forms.reader import Bounds, Dialect, RecordReader
-from fieldtool.forms.spec import Form, Values
+from fieldtool.forms.spec import Field, Form, Values
+from fieldtool.notices import Log, Notice, Option, Remedy, note
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, quoted
 
 OWN_ID = re.compile(r"[a-z2-7]{10}-\d+|i[a-z2-7]{13}")
 ADDED_BY_EXPORT = re.compile(r"(season_)*(project|year|stat_week)")
 ROWS_BETWEEN_REPORTS = 20_000
+ROWS_FILTERED, COLUMNS_UNUSED = "rows_filtered", "columns_unused"
+_NAME_BLANKS = Remedy("Give the blank sites a name.", Option("recode", "site:=NAME"))
 
 
 class Setting(NamedTuple):
@@ -55,18 +59,19 @@ class FileRecords:
     supplied: list[str]  # the fields that the file and its options speak for
     records: list[FileRecord] = field(default_factory=list)
     bad: list[FileRecord] = field(default_factory=list)  # with those of their values that could be read
-    problems: list[tuple[int, str]] = field(default_factory=list)
-    hints: list[str] = field(default_factory=list)  # cures that hold for many of the problems
-    notes: list[str] = field(default_factory=list)
+    problems: list[RowProblem] = field(default_factory=list)
+    hints: list[Remedy] = field(default_factory=list)  # for the file as a whole, besides each problem's own remedy
+    notices: list[Notice] = field(default_factory=list)
+
+    def add_problem(self, line: int, code: str, cause: str, remedy: Remedy | None = None, *, field: str = "") -> None:
+        self.problems.append(RowProblem(line, code, cause, field, remedy))
 
     def refuse_if_bad(self, name: str, outcome: str = NOTHING_IMPORTED) -> None:
-        """A problem on line 0 is about a stored record that the file lacks."""
         if self.problems:
-            lines = len({line for line, _ in self.problems if line})
+            lines = len({problem.line for problem in self.problems if problem.line})
             where = f"has problems on {counted(lines, 'line')}" if lines else "differs from its last import"
-            ordered = sorted(dict.fromkeys(self.problems), key=lambda problem: problem[0])
-            problems = [f"line {line}: {problem}" if line else problem for line, problem in ordered]
-            raise ImportRefusedError(f"{outcome}{name} {where}.", problems, dict.fromkeys(self.hints))
+            ordered = sorted(dict.fromkeys(self.problems), key=lambda problem: problem.line)
+            raise ImportRefusedError(f"{name} {where}.", ordered, self.hints, outcome)
 
 
 def read_records(season: Season, form: Form, path: Path, options: ImportOptions) -> FileRecords:
@@ -91,11 +96,12 @@ def records_of(
     )
     reader = RecordReader(form, setting.bounds, Dialect(date_order=order, decimal_comma=comma))
     found = FileRecords([own for own in (*of_field, *layout.constants) if own != ID])
-    found.problems, found.notes = list(table.problems), list(table.notes)
+    found.problems, found.notices = list(table.problems), list(table.notices)
     complete_dates(layout, order, options.year)
     chosen = wanted_rows(layout, options, reader, order)
     if len(chosen) < len(table.rows):
-        found.notes.append(f"{counted(len(table.rows) - len(chosen), 'row')} passed over by --where.")
+        passed_over = counted(len(table.rows) - len(chosen), "row")
+        found.notices.append(note(ROWS_FILTERED, f"{passed_over} passed over by the filter."))
     table.rows = chosen
     ids = _given_ids(layout, found)
     is_export = bool(ids[0] and OWN_ID.fullmatch(ids[0])) if ids else False
@@ -110,16 +116,16 @@ def records_of(
         progress,
     )
     if reader.met_date_outside_season:
-        found.hints.append(
-            "Earlier years belong in the history form. To pick one year from a longer file, use --where, "
-            f"as in --where year={setting.bounds.first_date.year}."
-        )
+        one_year = Option("where", f"year={setting.bounds.first_date.year}")
+        found.hints.append(Remedy("Earlier years belong in a log of their own.", Log("history")))
+        found.hints.append(Remedy("From a longer file, pick one year.", one_year))
     unused = [table.header[at] for at in layout.columns.unused]
     if unused := [column for column in unused if not (is_export and ADDED_BY_EXPORT.fullmatch(column))]:
-        found.notes.append(f"Columns not used: {listed(map(quoted, unused), 30)}.")
+        found.notices.append(note(COLUMNS_UNUSED, f"Columns not used: {listed(map(quoted, unused), 30)}."))
     if layout.columns.derived and not is_export:
         derived = listed((quoted(table.header[at]) for at in layout.columns.derived), 30)
-        found.notes.append(f"Columns worked out here from the others, and not read: {derived}.")
+        said = f"Columns worked out here from the others, and not read: {derived}."
+        found.notices.append(note("columns_derived", said))
     return found
 
 
@@ -136,11 +142,13 @@ def missing_fields(form: Form, layout: Layout) -> list[str]:
 
 def _require_columns(form: Form, file_name: str, layout: Layout) -> None:
     if layout.columns.doubts:
-        raise FieldtoolError(layout.columns.doubts[0])
+        raise FieldtoolError.of(layout.columns.doubts[0])
     if missing := missing_fields(form, layout):
+        constant = Remedy("Or give every row the same value.", Option("set", f"{missing[0]}=VALUE"))
         raise FieldtoolError(
-            f"{file_name} has no column for {', '.join(missing)}. Name one with --map COLUMN={missing[0]}, or give "
-            f"every row the same value with --set {missing[0]}=VALUE. Its columns are: {layout.table.column_names()}."
+            f"{file_name} has no column for {', '.join(missing)}. Its columns are: {layout.table.column_names()}.",
+            remedy=Remedy("Name one.", Option("map", f"COLUMN={missing[0]}"), constant),
+            code="missing_column",
         )
 
 
@@ -149,7 +157,7 @@ def _given_ids(layout: Layout, found: FileRecords) -> Sequence[str | None]:
         return [None] * len(layout.table.rows)
     ids = [None if is_blank(text) else text.strip() for text in layout.table.column(position)]
     if dated := [text for text in ids if text and looks_like_date(text)]:
-        found.notes.append(dated_labels_note(layout.table.header[position], dated))
+        found.notices.append(dated_labels_note(layout.table.header[position], dated))
     return ids
 
 
@@ -166,7 +174,9 @@ def _recodings(layout: Layout, options: ImportOptions) -> dict[str, dict[str, st
     for name, old, new in options.recode:
         if fold_code(name) not in fields:
             raise FieldtoolError(
-                f"--recode: no column is read as {quoted(name)}. Choose from: {listed(layout.columns.of_field, 30)}."
+                f"No column is read as {quoted(name)}.",
+                remedy=Remedy(f"Choose from: {listed(layout.columns.of_field, 30)}.", Option("recode")),
+                code="no_such_column",
             )
         recoded[fields[fold_code(name)]]["" if is_blank(old) else fold_name(old)] = new
     return recoded
@@ -178,7 +188,8 @@ def _constants(reader: RecordReader, layout: Layout) -> Values:
         try:
             values[name] = reader.parse(name, text)
         except ValueError as problem:
-            raise FieldtoolError(f"--set {name}: {problem}") from None
+            remedy = Remedy("Correct the value given to every row.", Option("set", f"{name}=VALUE"))
+            raise FieldtoolError(f"{name}: {problem}", remedy=remedy, code="bad_constant") from None
     return reader.form.defaults | {name: value for name, value in values.items() if value is not None}
 
 
@@ -194,35 +205,42 @@ def _read_rows(
     headers = {name: table.header[at] for name, at in layout.columns.of_field.items() if name != ID}
     columns: dict[str, Any] = {name: repeat(value) for name, value in _constants(reader, layout).items()}
     unreadable: dict[int, dict[str, str]] = defaultdict(dict)
+    remedies: dict[str, Remedy | None] = {}
     for name, header in headers.items():
         spec, texts = reader.form.fields[name], table.column(layout.columns.of_field[name])
         column = cells.read(spec, header, dict.fromkeys(texts), recoded.get(name, {}))
         columns[name] = map(column.values.__getitem__, texts)
-        found.notes += column.notes
+        found.notices += column.notices
         for at, text in enumerate(texts) if column.problems else ():
             if text in column.problems:
                 unreadable[at][name] = column.problems[text]
-        found.hints += _hints(name, spec.type, column.problems)
+        remedies[name] = _remedy_for_column(spec, list(column.problems))
     names = list(columns)
     for at, ((line, _), given_id, values) in enumerate(zip(table.rows, ids, zip(*columns.values()), strict=False)):  # noqa: B905
         entered = {name: value for name, value in zip(names, values) if value is not None}  # noqa: B905 - the hot loop
-        problems = unreadable.pop(at, None) or {}
+        problems = dict(unreadable[at]) if at in unreadable else {}
         reader.complete(entered, problems)
         (found.bad if problems else found.records).append(FileRecord(line, entered, given_id))
         for name, problem in problems.items():
-            found.problems.append((line, f"{headers.get(name, name)}: {problem}"))
-            if name == "site" and "is blank" in problem:
-                found.hints.append('To give the blanks a name, add --recode "site:=NAME".')
+            header = headers.get(name, name)
+            if name in unreadable.get(at, ()):
+                found.add_problem(line, "unreadable_value", problem, remedies[name], field=header)
+            elif name not in entered and reader.form.fields[name].required:
+                found.add_problem(line, "blank_value", problem, _NAME_BLANKS if name == "site" else None, field=header)
+            else:
+                found.add_problem(line, "invalid_record", problem, field=header)
         if at and not at % ROWS_BETWEEN_REPORTS:
             progress(f"Checked {at:,} of {len(table.rows):,} rows")
 
 
-def _hints(name: str, kind: str, problems: dict[str, str]) -> list[str]:
-    if kind == "code" and problems:
-        text = next(iter(problems)).strip()[:40]
-        return [
-            f'To say what a value means, add --recode "{name}:{text}=..."; to leave it out, --where "{name}!={text}".'
-        ]
-    if kind == "date" and any("has no year" in problem for problem in problems.values()):
-        return ["To give the dates their year, add --year."]
-    return []
+def _remedy_for_column(spec: Field, unreadable: Sequence[str]) -> Remedy | None:
+    texts = [text.strip() for text in unreadable]
+    if spec.type == "code" and texts:
+        text = texts[0][:40]
+        leave_out = Remedy("Or leave its rows out.", Option("where", f"{spec.name}!={text}"))
+        return Remedy(f"Say what {quoted(text)} means.", Option("recode", f"{spec.name}:{text}=..."), leave_out)
+    if spec.type == "date" and not all(map(has_year, texts)):
+        return Remedy("Give the dates their year.", Option("year"))
+    if spec.type == "tag_code" and (dates := [text for text in texts if is_whole_date(text)]):
+        return Remedy(f"Or say which code {quoted(dates[0])} was.", Option("recode", f"{spec.name}:{dates[0]}=..."))
+    return None

@@ -7,6 +7,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.delimited import delimited_grid
 from fieldtool.exchange.reading.grid import Grid, Row
 from fieldtool.forms.names import fold_code
+from fieldtool.notices import Option, Remedy, Without, note
 from fieldtool.wording import listed, quoted, suggestion
 
 MAX_BYTES = 200 * 2**20
@@ -25,7 +26,11 @@ def read_grid(
     data = read_bytes(path)
     if not is_workbook(data):
         if sheet:
-            raise FieldtoolError(f"{path.name} is a text file, so it has no sheets. Leave out --sheet.")
+            raise FieldtoolError(
+                f"{path.name} is a text file, so it has no sheets.",
+                remedy=Remedy("Name none.", Without("sheet")),
+                code="no_sheets",
+            )
         return delimited_grid(data, path)
     from fieldtool.exchange.reading.workbook import Workbook
 
@@ -42,12 +47,15 @@ def read_grid(
         chosen = [name for name in filled if fits(book.rows(name))] or filled
     if len(chosen) != 1:
         raise FieldtoolError(
-            f"{path.name} has several sheets that could be meant: {listed(map(quoted, chosen), 30)}. "
-            "Choose one with --sheet NAME."
+            f"{path.name} has several sheets that could be meant: {listed(map(quoted, chosen), 30)}.",
+            remedy=Remedy("Choose one.", Option("sheet")),
+            code="several_sheets",
         )
     (name,) = chosen
-    notes = [f"Read the sheet {quoted(name)}, and no other."] * (len(book.names) > 1 and not sheet)
-    return Grid(book.rows(name), sheet=None if name == book.names[0] else name, notes=(*notes, *book.notes))
+    notices = list(book.notices)
+    if len(book.names) > 1 and not sheet:
+        notices.insert(0, note("one_sheet_read", f"Read the sheet {quoted(name)}, and no other."))
+    return Grid(book.rows(name), sheet=None if name == book.names[0] else name, notices=tuple(notices))
 
 
 def is_workbook(data: bytes) -> bool:

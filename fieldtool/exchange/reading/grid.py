@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from fieldtool.notices import Notice
+
 Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 
 
@@ -12,4 +14,4 @@ class Grid:
     rows: list[Row]
     delimiter: str = ""  # none in a workbook
     sheet: str | None = None  # named unless it is the workbook's first
-    notes: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()

@@ -17,6 +17,7 @@ from fieldtool.exchange.reading.table import Table, drop_totals, header_row, tab
 from fieldtool.forms.catalog import Catalog
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
+from fieldtool.notices import Option, Remedy, serious
 from fieldtool.wording import quoted
 
 _FORK_LENGTHS = ("forklength", "forklengthmm", "fl", "flmm")
@@ -40,7 +41,7 @@ _IN_PARTS: dict[str, tuple[Sequence[tuple[str, ...]], Callable[..., str]]] = {
 class Match(NamedTuple):
     column: str
     example: str
-    read_as: str  # as --map would say it; empty if it is not used
+    read_as: str  # as ImportOptions.map would say it; empty if it is not used
 
 
 @dataclass
@@ -88,7 +89,7 @@ def lay_out_grid(grid: Grid, form: Form, catalog: Catalog, options: ImportOption
     drop_totals(table, columns.of_field.get("date"), named)
     _doubt_fish_numbers(table, form, columns, plain)
     spreads = wide.found_spreads(table, form, catalog, columns, constants) | {
-        table.position(column, "--map"): wide.stated_spread(form, target)
+        table.position(column, "map"): wide.stated_spread(form, target)
         for column, target in options.map.items()
         if wide.is_spread(target)
     }
@@ -135,10 +136,10 @@ def _doubt_fish_numbers(table: Table, form: Form, columns: Columns, mapping: dic
     steps = sum(later == earlier + 1 for earlier, later in pairwise(numbers))
     if header.endswith("#") or (steps > 1 and 2 * steps >= len(numbers)):
         del columns.of_field["count"]
-        columns.doubts.append(
-            f"The column {quoted(header)} may number the fish rather than count them. Ignore it with "
-            f'--map "{header}=", or confirm it with --map "{header}=count".'
-        )
+        confirm = Remedy("Or confirm that it is the count.", Option("map", f"{header}=count"))
+        remedy = Remedy("Ignore it.", Option("map", f"{header}="), confirm)
+        said = f"The column {quoted(header)} may number the fish rather than count them."
+        columns.doubts.append(serious("may_number_fish", said, remedy))
 
 
 def _take_length_type(table: Table, form: Form, columns: Columns, constants: dict[str, str]) -> None:

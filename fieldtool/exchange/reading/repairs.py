@@ -21,12 +21,12 @@ _WHOLE_DATE = re.compile(
 
 def repaired_tag_code(text: str, known: Collection[str]) -> str | None:
     """None if it needs no repair. No tag code has five digits, so one that does has lost a zero."""
-    if _WHOLE_DATE.fullmatch(text):
+    if is_whole_date(text):
         fitting = [code for code in _codes_behind(text) if code in known]
         if len(fitting) != 1:
             raise ValueError(
                 f"{quoted(text)} is a date: a spreadsheet has changed the tag code, and which it was is not certain. "
-                "Format the column as text and retype it, or give --recode."
+                "Format the column as text and retype it."
             )
         return fitting[0]
     digits = text.removesuffix(".0")
@@ -49,6 +49,10 @@ def is_cut_by_spreadsheet(spec: Field, stored: object, written: object) -> bool:
     if spec.type not in ("tag", "age") or not (isinstance(stored, str) and isinstance(written, str)):
         return False
     return written == (stored.lstrip("0") if spec.type == "tag" else stored.removesuffix(".0"))
+
+
+def is_whole_date(text: str) -> bool:
+    return bool(_WHOLE_DATE.fullmatch(text))
 
 
 def looks_like_date(text: str) -> bool:

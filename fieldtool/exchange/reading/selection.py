@@ -62,7 +62,7 @@ def _test(
     absent = table.find(fold_code(column)) is None
     by_year = absent and fold_code(column) == "year" and "date" in of_field
     position = of_field.get("date" if by_year else column) if absent else None
-    position = table.position(column, "--where") if position is None else position
+    position = table.position(column, "where") if position is None else position
     spec = next((reader.form.fields.get(name) for name, at in of_field.items() if at == position), None)
     layout.columns.unused = [at for at in layout.columns.unused if at != position]
 

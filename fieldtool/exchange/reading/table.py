@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from fieldtool.errors import FieldtoolError
+from fieldtool.errors import FieldtoolError, RowProblem
 from fieldtool.exchange.cells import is_blank
 from fieldtool.exchange.reading.grid import Grid, Row
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.values import parse_number
+from fieldtool.notices import Notice, Option, Remedy, note
 from fieldtool.wording import listed, quoted, suggestion
 
 ROWS_ABOVE_HEADER = 30
@@ -29,8 +30,8 @@ class Table:
 
     header: list[str]
     rows: list[Row]
-    problems: list[tuple[int, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    problems: list[RowProblem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def column(self, position: int) -> list[str]:
         return [cells[position] for _, cells in self.rows]
@@ -39,11 +40,14 @@ class Table:
         return next((at for at, name in enumerate(self.header) if fold_code(name) in folded_names), None)
 
     def position(self, column: str, option: str) -> int:
+        """`option` is the one of ImportOptions that names this column."""
         found = self.header.index(column) if column in self.header else self.find(fold_code(column))
         if found is None:
             raise FieldtoolError(
-                f"{option}: the file has no column {quoted(column)}.{suggestion(column, self.header)} "
-                f"Its columns are: {self.column_names()}."
+                f"The file has no column {quoted(column)}.{suggestion(column, self.header)} "
+                f"Its columns are: {self.column_names()}.",
+                remedy=Remedy("Name one of those.", Option(option)),
+                code="no_such_column",
             )
         return found
 
@@ -61,7 +65,7 @@ def table_of(grid: Grid, top: int, known: Collection[str]) -> Table:
     """`known` holds the folded names of the columns that will be read."""
     written_header, rows = grid.rows[top][1], grid.rows[top + 1 :]
     table = Table(
-        [" ".join(name.removeprefix(_MISREAD_MARK).split()) for name in written_header], [], notes=list(grid.notes)
+        [" ".join(name.removeprefix(_MISREAD_MARK).split()) for name in written_header], [], notices=list(grid.notices)
     )
     width, names = len(table.header), set(written_header) - {""}
     last_needed = max((at for at, name in enumerate(table.header) if fold_code(name) in known), default=0)
@@ -70,15 +74,16 @@ def table_of(grid: Grid, top: int, known: Collection[str]) -> Table:
         if len(cells) != width:
             if "".join(cells[width:]).strip():
                 problem = f"has {len(cells)} cells for {width} columns. Quote text that holds a comma."
-                table.problems.append((line, problem))
+                table.problems.append(RowProblem(line, "too_many_cells", problem))
                 continue
             ends_early = row is rows[-1] and 1 < len(cells) <= last_needed and not _is_labelled_total(cells)
             if ends_early and all(len(others) >= width for _, others in rows[:-1]):
-                table.problems.append((line, "ends early, so the file may be cut short. Complete the line."))
+                problem = "ends early, so the file may be cut short. Complete the line."
+                table.problems.append(RowProblem(line, "line_cut_short", problem))
                 continue
             row = (line, (cells + [""] * width)[:width])
         if row is rows[0] and _is_units(cells):
-            table.notes.append(f"Passed over as units: line {line}.")
+            table.notices.append(note("units_row", f"Passed over as units: line {line}."))
         elif row[1] != written_header:
             if cells[0] in names and set(cells) - {""} <= names and len(set(cells)) > 2:
                 raise FieldtoolError(f"Line {line} is another header, with other columns. Split the file there.")
@@ -104,7 +109,7 @@ def drop_totals(table: Table, key_position: int | None, name_positions: Sequence
     if totals:
         table.rows = [row for row in table.rows if row[0] not in totals]
         lines = listed(map(str, sorted(totals)))
-        table.notes.append(f"Passed over as totals: line {lines}.")
+        table.notices.append(note("totals_rows", f"Passed over as totals: line {lines}."))
 
 
 def _is_units(cells: Sequence[str]) -> bool:

@@ -14,6 +14,7 @@ from fieldtool.exchange.reading.table import Table
 from fieldtool.forms.catalog import Catalog
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
+from fieldtool.notices import Option, Remedy, note
 from fieldtool.wording import counted, quoted
 
 YEAR = "year"
@@ -92,17 +93,20 @@ def lengthen(table: Table, form: Form, columns: Columns, spreads: Mapping[int, S
     for at, spread in spreads.items():
         if (other := groups[spread.of].setdefault(spread.field, at)) != at:
             raise FieldtoolError(
-                f"Columns {quoted(table.header[other])} and {quoted(table.header[at])} would both be {spread}. "
-                "Ignore one with --map COLUMN=."
+                f"Columns {quoted(table.header[other])} and {quoted(table.header[at])} would both be {spread}.",
+                remedy=Remedy("Ignore one.", Option("map", "COLUMN=")),
+                code="rival_columns",
             )
     fixed = list(dict.fromkeys(name for of in groups for name, _ in of))
     measured = list(dict.fromkeys(spread.field for spread in spreads.values()))
     for name, at in columns.of_field.items():
         if name in (*fixed, *measured) or (name != ID and form.fields[name].adds and len(groups) > 1):
+            ignore = Remedy("Or ignore it.", Option("map", "COLUMN="))
             raise FieldtoolError(
                 f"The column {quoted(table.header[at])} would be read as {name} again for each of "
-                f"{counted(len(groups), 'column')}. Say whose it is, as in --map COLUMN={name},species=chum, "
-                "or ignore it with --map COLUMN=."
+                f"{counted(len(groups), 'column')}.",
+                remedy=Remedy("Say whose it is.", Option("map", f"COLUMN={name},species=chum"), ignore),
+                code="column_read_again",
             )
     status, rows = columns.of_field.get("status"), []
     for line, cells in table.rows:
@@ -111,14 +115,16 @@ def lengthen(table: Table, form: Form, columns: Columns, spreads: Mapping[int, S
             if not all(map(is_blank, values)) or (status is not None and not is_blank(cells[status])):
                 rows.append((line, [*cells, *(dict(of).get(name, "") for name in fixed), *values]))
     blanks = len(table.rows) * len(groups) - len(rows)
-    note = (
+    said = (
         f"Read as a wide table, with {counted(len(spreads), 'column')} of {', '.join(measured)} by {', '.join(fixed)}."
     )
-    notes = [*table.notes, note + f" {counted(blanks, 'blank cell')} gave no record." * bool(blanks)]
+    if blanks:
+        said += f" {counted(blanks, 'blank cell')} gave no record."
+    notices = [*table.notices, note("wide_table", said)]
     added = {name: at for at, name in enumerate([*fixed, *measured], len(table.header)) if name != YEAR}
     header = ["" if at in spreads or fold_code(name) in fixed else name for at, name in enumerate(table.header)]
     return (
-        replace(table, header=[*header, *fixed, *measured], rows=rows, notes=notes),
+        replace(table, header=[*header, *fixed, *measured], rows=rows, notices=notices),
         Columns(
             {name: at for name, at in columns.of_field.items() if name != ID} | added,
             [at for at in columns.unused if header[at]],

@@ -11,6 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.reading.grid import Row
+from fieldtool.notices import Notice, note
 from fieldtool.wording import listed
 
 MAX_UNPACKED_BYTES = 600 * 2**20
@@ -27,12 +28,12 @@ class Workbook:
     def __init__(self, data: bytes, path: Path, *, decimal_comma: bool = False) -> None:
         self._path, self._decimal_sign = path, "," if decimal_comma else "."
         self._rows: dict[str, list[Row]] = {}
-        self.notes: list[str] = []
+        self.notices: list[Notice] = []
         try:
             if data.startswith(b"PK"):
                 archive = zipfile.ZipFile(io.BytesIO(data))
                 _refuse_too_large(archive, path)
-                self.notes += _error_cells(archive)
+                self.notices += _error_cells(archive)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError) as error:
             raise self._unreadable() from error
@@ -88,18 +89,18 @@ def _refuse_too_large(archive: zipfile.ZipFile, path: Path) -> None:
         if (not stated or _area(stated) > MAX_CELLS) and _area(_FILLED_CELL.findall(archive.read(part))) > MAX_CELLS:
             raise FieldtoolError(
                 f"A sheet of {path.name} spans over the limit of {MAX_CELLS:,} cells. Delete any stray cell far "
-                "from its table (Ctrl+End finds it), or split the sheet."
+                "from its table (Excel's Go To Special finds the last cell), or split the sheet."
             )
 
 
-def _error_cells(archive: zipfile.ZipFile) -> list[str]:
+def _error_cells(archive: zipfile.ZipFile) -> list[Notice]:
     """The reader gives these as empty, which would otherwise go unseen."""
     sheets = (sheet for part in _sheet_parts(archive) if b' t="e"' in (sheet := archive.read(part)) or b"</f>" in sheet)
     cells = listed(cell.decode() for sheet in sheets for cell in _ERROR_CELL.findall(sheet))
     said = (
         f"The workbook has errors such as #DIV/0!, or formulas never worked out. They are read as blanks: cell {cells}."
     )
-    return [said] * bool(cells)
+    return [note("error_cells", said)] if cells else []
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> list[str]:

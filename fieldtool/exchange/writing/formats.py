@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.options import Recoding
+from fieldtool.notices import Remedy, Without
 from fieldtool.store.season import Season
 from fieldtool.wording import counted
 
@@ -98,5 +99,9 @@ def export(seasons: Sequence[Season], format_name: str, request: Request) -> str
     chosen = FORMATS[format_name]
     for option in ("set", "form", "recode"):
         if getattr(request, option) and option not in chosen.options:
-            raise FieldtoolError(f"--{option} does not apply to the {format_name} format. Leave it out.")
+            raise FieldtoolError(
+                f"That option does not apply to the {format_name} format.",
+                remedy=Remedy("Export again.", Without(option)),
+                code="option_does_not_apply",
+            )
     return chosen.write(seasons, request)

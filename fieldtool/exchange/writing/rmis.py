@@ -17,6 +17,7 @@ from fieldtool.forms.names import fold_tag_code
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import as_text
 from fieldtool.inseason.retention import is_possible
+from fieldtool.notices import Definition, Remedy
 from fieldtool.store.season import Season
 from fieldtool.wording import listed, quoted, short_date
 
@@ -61,13 +62,17 @@ def export_rmis(
     if reading.problems:
         raise InvalidRecordError(reading.problems)
     for name in reading.entered.keys() & {"site", "tag_code"}:
-        raise FieldtoolError(f"--set gives every code a detail. For one {name}, use: fieldtool define SEASON release.")
+        remedy = Remedy(f"For one {name}, keep it in the season's release details.", Definition("release"))
+        raise FieldtoolError("A detail given with the export is for every code.", remedy=remedy, code="detail_for_one")
     rows = _rows(seasons, reading.entered)
     if missing := _lacking(rows):
         raise MissingDetailsError(missing)
     if problems := list(dict.fromkeys(_breaches(rows))):
-        cure = "Put these right in the release details or the tagging log."
-        raise FieldtoolError("\n  ".join(["No release file was written, as RMIS would refuse it.", *problems, cure]))
+        raise FieldtoolError(
+            "\n  ".join(["No release file was written, as RMIS would refuse it.", *problems]),
+            remedy=Remedy("Put these right in the tagging log or the release details.", Definition("release")),
+            code="rmis_would_refuse",
+        )
     # A value is always quoted and a blank never is, which Python 3.11's csv module cannot do.
     lines = [",".join(FIELDS), *(",".join(f'"{row[name]}"' if row[name] else "" for name in FIELDS) for row in rows)]
     with replacing(path, ours=start_of(path).startswith(lines[0][:200].encode())) as unfinished_file:

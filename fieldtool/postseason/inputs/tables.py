@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fieldtool.errors import FieldtoolError
+from fieldtool.errors import FieldtoolError, RowProblem
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.exchange.reading.file_records import FileRecords, Setting, missing_fields, records_of
 from fieldtool.exchange.reading.grid import Grid
@@ -16,7 +16,7 @@ from fieldtool.forms.catalog import shared_form
 from fieldtool.forms.reader import RecordReader
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.forms.values import as_text
-from fieldtool.notices import Notice, Remedy, Task, note
+from fieldtool.notices import Notice, Option, Remedy, Task
 from fieldtool.postseason.ages import is_whole
 from fieldtool.store.settings import Settings
 
@@ -77,13 +77,18 @@ def read_table(name: str, source: Source, options: ImportOptions | None = None) 
     found = records_of(Setting(_BOUNDS), form, layout, title, options)
     _check_rows(form, found)
     # Of the import's cures, only those that are also options here.
-    found.hints = [hint for hint in found.hints if "--recode" not in hint]
+    found.problems = [_without_recoding(problem) for problem in found.problems]
     if name in ("ages", "catch_ages"):
-        found.hints.append("This table takes the numbers of fish that were aged, not their shares.")
+        found.hints.append(Remedy("This table takes the numbers of fish that were aged, not their shares."))
     found.refuse_if_bad(title, outcome="")
     blank = dict.fromkeys(own for own in form.fields if own in found.supplied or not AGE_COUNT.fullmatch(own))
-    notes = [note("table_read", f"{title}: {text}") for text in found.notes]
+    notes = [replace(notice, text=f"{title}: {notice.text}") for notice in found.notices]
     return [blank | record.entered for record in found.records], notes
+
+
+def _without_recoding(problem: RowProblem) -> RowProblem:
+    means = problem.remedy.means if problem.remedy else None
+    return problem._replace(remedy=None) if isinstance(means, Option) and means.name == "recode" else problem
 
 
 def _grid_of(source: Any) -> Grid | None:
@@ -100,9 +105,9 @@ def _check_rows(form: Form, found: FileRecords) -> None:
     lines: dict[tuple[str, ...], int] = {}
     for line, entered, _ in found.records:
         if form.key and (first := lines.setdefault(form.key_of(entered), line)) != line:
-            found.problems.append((line, f"has the same {', '.join(form.key)} as line {first}."))
-            found.hints.append(
-                "Keep one row for each. If a file given by itself stacks several series, pick one with --where."
-            )
+            advice = "Keep one row for each. If a file given by itself stacks several series, pick one."
+            problem = f"has the same {', '.join(form.key)} as line {first}."
+            found.add_problem(line, "repeated_key", problem, Remedy(advice, Option("where")))
         if "age" in entered and form.name not in _SAMPLES and not is_whole(entered["age"]):
-            found.problems.append((line, f"age: {entered['age']} is not a whole age. Write it like 1.3."))
+            problem = f"{entered['age']} is not a whole age. Write it like 1.3."
+            found.add_problem(line, "unreadable_value", problem, field="age")

@@ -1,6 +1,5 @@
 """The options of an import, as a screen of questions."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -8,9 +7,19 @@ from typing import Any
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
 from fieldtool.exchange.options import ImportOptions, read_filters, read_recodings
+from fieldtool.forms.catalog import shipped_forms
 from fieldtool.forms.spec import Field
 from fieldtool.forms.values import parse_boolean, parse_integer
+from fieldtool.notices import (
+    Log,
+    Means,
+    Option,
+    Together,
+    Without,
+)
 from fieldtool.tui.questionnaire import Questionnaire
+from fieldtool.tui.remedies import directions
+from fieldtool.wording import printable
 
 _FIELDS = (
     Field("update", "Update", "boolean", "Let the file replace stored records, and remove those that it has lost."),
@@ -31,18 +40,28 @@ _FIELDS = (
     Field("source", "Known as", "text", "The name that this file had when it was last imported.", span=2),
     Field("new_source", "Other fish", "boolean", "These are other fish, though they look like stored ones."),
 )
-_LABELS = {spec.name.replace("_", "-"): spec.label for spec in _FIELDS}
+_QUESTIONS = {spec.name: spec for spec in _FIELDS}
 _CHOICES = {"date_order": ("mdy", "dmy"), "decimal": ("point", "comma")}
 
 
-def in_screen_words(message: str) -> str:
-    """Messages name the command's options."""
-    message = re.sub(
-        r'--map ("[^"]*"|[\w=,]+)', "Enter on the column", message.replace("history form", "Earlier years log")
-    )
-    message = message.replace("as in --where ", "as in ")
-    message = re.sub(r"(?<=--skip-bad) FILE|(?<=--sheet) NAME|(?<=--source) NAME", "", message)
-    return re.sub(r"--([a-z-]+)", lambda flag: f"[{_LABELS[flag[1]]}]" if flag[1] in _LABELS else flag[0], message)
+def import_directions(means: Means) -> str:
+    """How a remedy is followed from the import screen."""
+    match means:
+        case Option("map"):
+            return "Enter on the column"
+        case Option("set"):
+            return "A"
+        case Option(name, value) if name in _QUESTIONS:
+            label = _QUESTIONS[name].label
+            return f"O, {label}: {printable(value)}" if value else f"O, {label}"
+        case Without(name) if name in _QUESTIONS:
+            question = _QUESTIONS[name]
+            return f"O, no to {question.label}" if question.type == "boolean" else f"O, clear {question.label}"
+        case Together(options):
+            return "; ".join(map(import_directions, options))
+        case Log(form):
+            return f"import again, into {shipped_forms()[form].title}"
+    return directions(means)
 
 
 class ImportOptionsScreen(Questionnaire):

@@ -1,6 +1,5 @@
 """Importing a file: which form, which column is which, and what would be stored."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,17 +9,20 @@ from textual.binding import Binding
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.importing.preview import Preview, preview
+from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions
+from fieldtool.exchange.reading.file_records import COLUMNS_UNUSED
 from fieldtool.exchange.reading.layout import Match
 from fieldtool.exchange.reading.wide import header_spread
 from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
+from fieldtool.notices import Notice
 from fieldtool.tui import jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Note, fitted
 from fieldtool.tui.dialogs import Message
-from fieldtool.tui.files.import_options import ImportOptionsScreen, in_screen_words
+from fieldtool.tui.files.import_options import ImportOptionsScreen, import_directions
 from fieldtool.tui.files.picker import FilePicker
 from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Choice, Menu
@@ -78,7 +80,7 @@ class ImportScreen(FieldScreen):
     def help_text(self) -> str:
         return (
             "Nothing is stored until you press Ctrl+S, and then all of the file or none. Ctrl+Z on Home takes an "
-            "import back. The columns that you match are remembered on this laptop. [Names in brackets] are options."
+            "import back. The columns that you match are remembered on this laptop."
         )
 
     def on_rows_chosen(self) -> None:
@@ -111,20 +113,31 @@ class ImportScreen(FieldScreen):
             self.app.push_screen(ImportOptionsScreen(self._file, self._preview.options, self._try))
 
     def action_view(self) -> None:
-        if self._preview.refusal:
-            lines = [*self._preview.refusal, *self._preview.cures]
-            self.app.push_screen(Message("Why it cannot be imported", in_screen_words("\n".join(lines))))
+        if refusal := self._preview.refusal:
+            lines = [refusal.text, *self._preview.problems, *_advice(refusal)]
+            self.app.push_screen(Message("Why it cannot be imported", "\n".join(lines)))
         elif self._preview.result and not self._busy:
             self._shows_records = not self._shows_records
             self._show(self._preview)
 
     def action_store(self) -> None:
-        def done(outcome: str, failed: bool) -> None:
-            if self.is_current and not failed:
+        def done(result: ImportResult) -> None:
+            if self.is_current:
                 self.dismiss()
-            elif self.is_attached:
+            else:
+                try_again()
+            lines = [f"{result.summary()}.", *(notice.worded(import_directions) for notice in result.notices)]
+            if result.added or result.updated or result.removed:
+                lines.append("Ctrl+Z on Home takes it back.")
+            self.field_app.show_outcome("Import", "\n".join(lines))
+
+        def refused(notice: Notice) -> None:
+            try_again()
+            self.field_app.show_outcome("Import", f"Not done. {notice.worded(import_directions)}")
+
+        def try_again() -> None:
+            if self.is_attached:
                 self._try(self._preview.options)
-            self.field_app.show_outcome("Import", in_screen_words(outcome), failed)
 
         if self._busy:
             return
@@ -134,7 +147,7 @@ class ImportScreen(FieldScreen):
         self._busy = True
         self.outcome.show("Importing...")
         job = Job(jobs.import_rows, self._form.name, self._file, self._preview.options)
-        self.field_app.start_job(job, done, self.outcome.show)
+        self.field_app.start_job(job, done, refused, self.outcome.show)
 
     def _fields(self) -> list[tuple[str, str, str]]:
         return [(name, spec.label, spec.help) for name, spec in self._form.fields.items() if spec.enterable]
@@ -185,7 +198,7 @@ class ImportScreen(FieldScreen):
         else:
             rows = [[fitted(one.column, 24), fitted(one.example, 22), self._label(one.read_as)] for one in self._lines]
             self.table.show(["Column", "For example", "Read as"], rows)
-        self.outcome.show_all([(in_screen_words(text), tone) for text, tone in self._said(found)])
+        self.outcome.show_all(self._said(found))
         view = "problems" if found.refusal else "columns" if self._shows_records else "records"
         keys = [("Enter", "change"), ("A", "add value"), ("O", "options"), ("V", view), ("Ctrl+S", "import")]
         self.key_bar.show([*keys, ("Esc", "back")])
@@ -195,24 +208,22 @@ class ImportScreen(FieldScreen):
         label = self._form.fields[name].label if name in self._form.fields else name or "(not used)"
         return f"{label} ({rest})" if rest else label
 
-    def _said(self, found: Preview) -> Sequence[tuple[str, str]]:
-        if found.result:
-            ready = f"Ready: {found.result.summary(dry_run=True)}. Ctrl+S imports."
-            recoded = "; ".join(f"{name} {old or '(blank)'} as {new}" for name, old, new in found.options.recode)
-            return [
-                (ready, "good"),
-                (recoded and f"Reading {recoded}.", "warn"),
-                *((note, "") for note in found.result.notes if not note.startswith("Columns not")),
-            ]
-        if found.missing and not found.refusal:
+    def _said(self, found: Preview) -> list[tuple[str, str]]:
+        if found.refusal:
+            shown = [(fitted(text, self.size.width - 1), "") for text in found.problems[:_LINES_SHOWN]]
+            return [(found.refusal.text, "bad"), *shown, *((advice, "warn") for advice in _advice(found.refusal))]
+        if not found.result:
             needed = " and ".join(self._form.fields[name].label for name in found.missing)
-            return [
-                (
-                    f"{needed} needed. Press Enter on the column that has it, or on its top line to type one value.",
-                    "warn",
-                )
-            ]
-        first, *problems = found.refusal
-        options = [("Press O for the [options].", "")] * any("--" in text for text in (first, *found.cures))
-        shown = [fitted(in_screen_words(text), self.size.width - 1) for text in problems[:_LINES_SHOWN]]
-        return [(first, "bad"), *((text, "") for text in shown), *((cure, "warn") for cure in found.cures), *options]
+            how = "Press Enter on the column that has it, or on its top line to type one value."
+            return [(f"{needed} needed. {how}", "warn")]
+        lines = [(f"Ready: {found.result.summary(dry_run=True)}. Ctrl+S imports.", "good")]
+        if recoded := "; ".join(f"{name} {old or '(blank)'} as {new}" for name, old, new in found.options.recode):
+            lines.append((f"Reading {recoded}.", "warn"))
+        for notice in found.result.notices:
+            if notice.code != COLUMNS_UNUSED:  # the table above shows those
+                lines.append((notice.worded(import_directions), "warn" if notice.is_serious else ""))
+        return lines
+
+
+def _advice(notice: Notice) -> list[str]:
+    return notice.remedy.sentences(import_directions) if notice.remedy else []

@@ -84,6 +84,8 @@ class Database:
 class StoreError(SyncError):
     """The fault is the store's, not the request's."""
 
+    code = "store_failed"
+
 
 def _postgres(address: str) -> tuple[sa.Engine, str]:
     try:

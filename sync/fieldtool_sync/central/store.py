@@ -74,7 +74,7 @@ class CentralStore:
         for season in found:
             replica = self.replica(season["project"], season["year"])
             with replica.reading():
-                season["waiting"] = gaps(replica)
+                season["waiting"] = [str(gap) for gap in gaps(replica)]
         return found
 
     def earlier_counts(self, project: str, year: int) -> list[Values]:

@@ -11,6 +11,7 @@ from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
 from fieldtool.forms.values import parse_name
+from fieldtool.notices import Remedy, Task
 from fieldtool_sync.central.schema import tokens
 from fieldtool_sync.central.store import CentralStore
 
@@ -44,7 +45,9 @@ def revoke_token(store: CentralStore, name: str, project: str | None = None) -> 
         digests = _in_use(connection, name, project)
         if not digests:
             raise SyncError(
-                f"{name} has no token{f' for {project}' if project else ''}. fieldtool token list shows them."
+                f"{name} has no token{f' for {project}' if project else ''}.",
+                remedy=Remedy("Pick a name from the list.", Task.LIST_TOKENS),
+                code="no_such_token",
             )
         connection.execute(sa.update(tokens).where(tokens.c.digest.in_(digests)).values(revoked_at=_now()))
     return len(digests)
