@@ -1,0 +1,141 @@
+"""The brief: one answer for each run, chosen from the estimates by what each declares."""
+
+import datetime as dt
+from collections import defaultdict
+from dataclasses import replace
+
+from fieldtool.answers.asking import Answers
+from fieldtool.answers.brief_candidates import Candidate, candidates, separate_runs
+from fieldtool.answers.brief_transition import outlook_of
+from fieldtool.answers.options import read_option
+from fieldtool.answers.questions import questions
+from fieldtool.answers.run_brief import BriefFigure, Goal, RunBrief, Source
+from fieldtool.forms.names import fold_name
+from fieldtool.inseason.result import Question
+from fieldtool.notices import Notice
+from fieldtool.store.season import Season
+from fieldtool.wording import species_name
+
+__all__ = ["RunBrief", "brief"]
+
+PROJECTION = "projection"
+ADULT = "adult"
+
+
+def brief(season: Season, as_of: dt.date | str | None = None, *, species: str | None = None) -> list[RunBrief]:
+    """For each run: the fish to date, the projection, the goal with its chances, and the notices on them.
+
+    Runs with a goal come first, then adults before juveniles. `as_of` uses only records dated that day or earlier.
+    """
+    day = read_option(season, "as_of", as_of) if as_of else None
+    species = read_option(season, "species", species) if species else None
+    with season.snapshot():
+        answers = Answers(season)
+        projectable = questions(season, PROJECTION, day)
+        by_kind: dict[tuple[str, str], list[Candidate]] = defaultdict(list)
+        for candidate in candidates(answers, day, species):
+            by_kind[candidate.species, candidate.stage].append(candidate)
+        runs = [run for found in by_kind.values() for run in _runs_of_one_kind(answers, found, projectable)]
+        for goal in map(Goal.of, season.settings.defined("goal")):
+            if species in (None, goal.species):
+                _place_goal(goal, runs)
+    for run in runs:
+        run.title, run.notices = _title(run, runs), _notices(run)
+    order = season.settings.in_listed_order(sorted({run.species for run in runs}))
+    return sorted(runs, key=lambda run: (run.goal is None, run.stage != ADULT, order.index(run.species)))
+
+
+def _runs_of_one_kind(answers: Answers, found: list[Candidate], projectable: list[Question]) -> list[RunBrief]:
+    ranked = [candidate for candidate in found if candidate.rank is not None]
+    runs = [_run(answers, estimates, projectable) for estimates in separate_runs(ranked)]
+    runs = runs or [RunBrief(found[0].species, found[0].stage)]
+    for candidate in found:
+        if candidate.rank is not None:
+            continue
+        if candidate.figure:
+            runs[0].also.append(candidate.figure)
+            runs[0].beside.append(candidate.source)
+        else:
+            runs[0].refused.append(candidate.source)
+    return runs
+
+
+def _run(answers: Answers, estimates: list[Candidate], projectable: list[Question]) -> RunBrief:
+    """`estimates` are in order of rank."""
+    best = estimates[0]
+    chosen = next((candidate for candidate in estimates if candidate.figure), best)
+    run = RunBrief(chosen.species, chosen.stage, chosen.source.asked.site, is_index=chosen.is_index)
+    if chosen.figure:
+        run.answer, run.to_date = chosen.source, chosen.figure
+    if not best.figure:
+        run.refused.append(best.source)
+    run.comparisons = [other.source for other in estimates if other.source not in run.sources]
+    run.goal = chosen.goal
+    if run.goal and run.to_date:
+        run.standing = run.goal.standing_of(run.to_date.estimate)
+    for asked in projectable:
+        if (asked.form, asked.species, asked.site) == (chosen.log, run.species, run.site):
+            _add_projection(run, Source(asked, answers.to(replace(asked, headline_only=True))))
+    return run
+
+
+def _add_projection(run: RunBrief, projection: Source) -> None:
+    result = projection.result
+    outlook = outlook_of(result)
+    if outlook.measure is None or run.is_index != (outlook.measure == "index"):
+        return
+    run.projection, run.chances = projection, outlook.chances
+    size_class, so_far = outlook.size_class or "all", outlook.so_far
+    if run.to_date and size_class != "all" and so_far.estimate is not None:
+        run.all_sizes = run.to_date
+        run.to_date = replace(
+            run.to_date, estimate=so_far.estimate, lower=so_far.lower, upper=so_far.upper, size_class=size_class
+        )
+    if result.estimate is not None:
+        run.projected = BriefFigure(
+            PROJECTION, outlook.measure, result.estimate, result.lower, result.upper, size_class=size_class
+        )
+    if result.goal:
+        run.goal, run.standing = Goal.of(result.goal), None
+        if run.to_date and run.to_date.size_class == run.goal.size_class:
+            run.standing = run.goal.standing_of(run.to_date.estimate - outlook.harvest_above)
+
+
+def _place_goal(goal: Goal, runs: list[RunBrief]) -> None:
+    """A goal that no estimate measures is still shown, but is held against nothing."""
+    if any(run.goal == goal for run in runs):
+        return
+    near = [run for run in runs if run.species == goal.species and _may_share(run, goal)]
+    if near:
+        near[0].other_goals.append(goal)
+    else:
+        runs.append(RunBrief(goal.species, ADULT, goal.site, goal=goal))
+
+
+def _may_share(run: RunBrief, goal: Goal) -> bool:
+    if run.stage != ADULT and goal.measure != "index":
+        return False
+    return run.site is None or goal.site is None or fold_name(run.site) == fold_name(goal.site)
+
+
+def _title(run: RunBrief, runs: list[RunBrief]) -> str:
+    alike = [other for other in runs if (other.species, other.stage) == (run.species, run.stage)]
+    title = species_name(run.species)
+    if run.stage != ADULT:
+        title += f" {run.stage}"
+    if run.is_index and not all(other.is_index for other in alike):
+        title += " index"
+    if run.site and len({other.site for other in alike}) > 1:
+        title += f", {run.site}"
+    return title
+
+
+def _notices(run: RunBrief) -> list[Notice]:
+    """A doubt that moves both the count and its projection is told once, by what it does to the count."""
+    told: dict[tuple[str, str], Notice] = {}
+    for source in run.sources:
+        for notice in source.result.notices:
+            earlier = told.get((notice.code, notice.text))
+            if earlier is None or (notice.is_serious and not earlier.is_serious):
+                told[notice.code, notice.text] = notice
+    return sorted(told.values(), key=lambda notice: not notice.is_serious)

@@ -1,0 +1,130 @@
+"""The brief in words. Home, the foot of a form, the radio, the command and the report all take theirs from here."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from fieldtool.answers.run_brief import BriefFigure, Chances, Goal, RunBrief, Source
+from fieldtool.estimates.registry import ESTIMATORS
+from fieldtool.views.words import chance
+from fieldtool.wording import counted, range_words, short_date, whole
+
+NO_RUNS = "No fish have been logged this season."
+NOT_COUNTED = "not counted yet"
+# The chances from which an outcome is called likely, and very likely.
+LIKELY, VERY_LIKELY = 2 / 3, 0.9
+
+
+class Part(Enum):
+    TO_DATE = auto()
+    REFUSAL = auto()
+    PROJECTION = auto()
+    GOAL = auto()
+    ALSO = auto()
+    SERIOUS = auto()
+
+
+@dataclass(frozen=True)
+class Line:
+    part: Part
+    text: str
+
+
+def lines(run: RunBrief) -> list[Line]:
+    """All that the brief says of a run. The first line is the one that follows its title."""
+    found = [Line(Part.TO_DATE, figure_words(run.to_date))] if run.to_date else []
+    found += [Line(Part.REFUSAL, refusal_words(source)) for source in run.refused]
+    if not (found or run.also) or (not found and run.goal):
+        found.append(Line(Part.TO_DATE, NOT_COUNTED))
+    if projection := projection_words(run):
+        found.append(Line(Part.PROJECTION, projection))
+    if goal := goal_words(run):
+        found.append(Line(Part.GOAL, goal))
+    for figure in run.also:
+        found.append(Line(Part.ALSO, f"Also {figure_words(figure)}" if found else figure_words(figure)))
+    refusals = [source.result.refusal for source in run.refused]
+    return found + [Line(Part.SERIOUS, notice.text) for notice in run.serious_notices if notice not in refusals]
+
+
+def figure_words(figure: BriefFigure) -> str:
+    """Such as "4,281 large (3,292 to 6,361) past the marking site by 3 Jul"."""
+    through = f" by {short_date(figure.through)}" if figure.through else ""
+    return f"{number_words(figure)} {figure.counts}{through}"
+
+
+def number_words(figure: BriefFigure) -> str:
+    words = f"{whole(figure.estimate)}{_size(figure.size_class)}"
+    if whole(figure.lower) != whole(figure.upper):
+        words += f" ({whole(figure.lower)} to {whole(figure.upper)})"
+    return words
+
+
+def refusal_words(source: Source) -> str:
+    """The fish in hand, and why there is no estimate."""
+    result = source.result
+    estimator = ESTIMATORS[result.name]
+    reason = f" {result.refusal.text}" if result.refusal else ""
+    return f"{estimator.title}: {estimator.headline(result)}.{reason}"
+
+
+def projection_words(run: RunBrief) -> str:
+    """Empty where there is no projection."""
+    if not run.projected:
+        return ""
+    words = f"Projected {run.projected.counts} {number_words(run.projected)}"
+    return f"{words}: {verdict(run.chances)}" if run.chances else words
+
+
+def verdict(chances: Chances) -> str:
+    if chances.above >= 0.5:
+        return "likely above goal"
+    if chances.below >= VERY_LIKELY:
+        return "goal very likely missed"
+    if chances.below >= LIKELY:
+        return "goal likely missed"
+    if 1 - chances.below >= VERY_LIKELY:
+        return "goal very likely met"
+    if 1 - chances.below >= LIKELY:
+        return "goal likely met"
+    return "goal in doubt"
+
+
+def goal_words(run: RunBrief) -> str:
+    """Empty where there is no goal."""
+    if not run.goal:
+        return f"{goal_name(run.other_goals[0])}: no estimate measures it yet" if run.other_goals else ""
+    if run.chances:
+        return f"Goal {_range(run.goal)}: {chance_words(run.chances, run.goal)}"
+    if run.standing:
+        place = "reached" if run.standing == "within" and run.goal.upper is None else f"{run.standing} it"
+        return f"{goal_name(run.goal)}: {place} so far; no projection"
+    if run.to_date:
+        return f"{goal_name(run.goal)}: no estimate measures it yet"
+    return goal_name(run.goal)
+
+
+def goal_name(goal: Goal) -> str:
+    return f"{goal.measure.capitalize()} goal {_range(goal)}"
+
+
+def chance_words(chances: Chances, goal: Goal) -> str:
+    if goal.upper is None:
+        return f"chance {chance(chances.below)} below, {chance(1 - chances.below)} at or above"
+    return f"chance {chance(chances.below)} below, {chance(chances.within)} within, {chance(chances.above)} above"
+
+
+def overall_words(runs: list[RunBrief]) -> str:
+    """Whether anything is wrong, in one sentence."""
+    if not runs:
+        return NO_RUNS
+    if serious := sum(len(run.serious_notices) for run in runs):
+        return f"{counted(serious, 'serious notice')}: look before acting on the numbers."
+    return "No serious notices."
+
+
+def _range(goal: Goal) -> str:
+    return range_words(goal.lower, math.inf if goal.upper is None else goal.upper) + _size(goal.size_class)
+
+
+def _size(size_class: str) -> str:
+    return "" if size_class == "all" else f" {size_class}"
