@@ -1,57 +1,57 @@
 """A run's ages, sexes and lengths."""
 
-from typing import Any
-
 from fieldtool.estimates.declaration import Estimator, Offer
 from fieldtool.estimates.sources import CHAPELL, HEINL
 from fieldtool.inseason.ages.composition import SAMPLED_FORMS, composition
-from fieldtool.inseason.result import Estimate, Question
-from fieldtool.views.parts import Table, View, compared, decimal, percent
+from fieldtool.inseason.ages.results import ClassShare, CompositionEstimate
+from fieldtool.inseason.result import Limits, Question
+from fieldtool.views.parts import Chart, Table, View, decimal, percent, side_by_side
 from fieldtool.views.words import NO_ESTIMATE
 from fieldtool.wording import whole
 
-_GROUPINGS = {"by_age": "Age", "by_sex": "Sex", "by_sex_and_age": "Sex and age"}
 
-
-def _composition_view(result: Estimate) -> View:
-    details = result.details
-    if not details["sampled"]:
+def _composition_view(result: CompositionEstimate) -> View:
+    if not result.sampled:
         return View()
-    source = f" from {details['taken_from']}" if details["taken_from"] else ""
-    weights = f"weighted by {details['weighted_by']}" if details["weighted_by"] else "not weighted"
-    total = f"; {whole(details['total'])} fish in all" if details["total"] else ""
-    columns = ["Fish", "Share", "SE", f"{details['length_type'] or 'Mean'} mm", "SE", "Abundance", "SE"]
-    shown = {label: details[key] for key, label in _GROUPINGS.items() if details[key]}
+    source = f" from {result.taken_from}" if result.taken_from else ""
+    weights = f"weighted by {result.weighted_by}" if result.weighted_by else "not weighted"
+    total = f"; {whole(result.total)} fish in all" if result.total else ""
+    columns = ["Fish", "Share", "SE", f"{result.length_type or 'Mean'} mm", "SE", "Abundance", "SE"]
+    groupings = {"Age": result.by_age, "Sex": result.by_sex, "Sex and age": result.by_sex_and_age}
+    shown = {label: classes for label, classes in groupings.items() if classes}
     tables = [
-        Table(f"By {label.lower()}", [label, *columns], [_row(*one) for one in classes.items()])
+        Table(f"By {label.lower()}", [label, *columns], [_row(name, share) for name, share in classes.items()])
         for label, classes in shown.items()
     ]
-    if details["weighted_by"]:
-        rows = [[one["stratum"], whole(one["fish"]), whole(one["aged"])] for one in details["strata"]]
-        tables.append(Table("Strata", [details["weighted_by"].capitalize(), "Fish", "Aged"], rows))
-    charts = [
-        compared(f"Share by {label.lower()}, %", classes, key="proportion", scale=100)
-        for label, classes in shown.items()
-    ]
-    return View([f"{details['aged']:,} aged of {details['sampled']:,}{source}, {weights}{total}"], tables, charts)
+    if result.weighted_by:
+        rows = [[stratum.stratum, whole(stratum.fish), whole(stratum.aged)] for stratum in result.strata]
+        tables.append(Table("Strata", [result.weighted_by.capitalize(), "Fish", "Aged"], rows))
+    charts = [_chart(label, classes) for label, classes in shown.items()]
+    return View([f"{result.aged:,} aged of {result.sampled:,}{source}, {weights}{total}"], tables, charts)
 
 
-def _row(name: str, found: dict[str, Any]) -> list[str]:
+def _row(name: str, share: ClassShare) -> list[str]:
     return [
-        *(name, whole(found["sampled"]), percent(found["proportion"]), percent(found["se"])),
-        *(
-            whole(found["mean_length_mm"]),
-            decimal(found["length_se"]),
-            whole(found["abundance"]),
-            whole(found["abundance_se"]),
-        ),
+        name,
+        whole(share.sampled),
+        percent(share.proportion),
+        percent(share.se),
+        whole(share.mean_length_mm),
+        decimal(share.length_se),
+        whole(share.abundance),
+        whole(share.abundance_se),
     ]
 
 
-def _headline(result: Estimate) -> str:
-    classes = result.details["by_age"] or result.details["by_sex"]
-    commonest = sorted(classes, key=lambda name: -classes[name]["proportion"])[:4]
-    return ", ".join(f"{name}: {percent(classes[name]['proportion'], 0)}" for name in sorted(commonest)) or NO_ESTIMATE
+def _chart(label: str, classes: dict[str, ClassShare]) -> Chart:
+    shares = {name: Limits(share.proportion, share.se, share.lower, share.upper) for name, share in classes.items()}
+    return side_by_side(f"Share by {label.lower()}, %", shares, scale=100)
+
+
+def _headline(result: CompositionEstimate) -> str:
+    classes = result.by_age or result.by_sex
+    commonest = sorted(classes, key=lambda name: -classes[name].proportion)[:4]
+    return ", ".join(f"{name}: {percent(classes[name].proportion, 0)}" for name in sorted(commonest)) or NO_ESTIMATE
 
 
 def _where_described(offer: Offer) -> list[Question]:

@@ -6,38 +6,35 @@ from dataclasses import replace
 from fieldtool.estimates.declaration import Estimator, Offer
 from fieldtool.estimates.sources import JOHNSON
 from fieldtool.inseason.ages.juveniles import juveniles
-from fieldtool.inseason.result import Estimate, Question
+from fieldtool.inseason.ages.results import JuvenilesEstimate, Mean
+from fieldtool.inseason.result import Question
 from fieldtool.views.parts import Chart, Table, Trace, View, decimal
 from fieldtool.views.words import NO_ESTIMATE
 from fieldtool.wording import whole
 
 
-def _juveniles_view(result: Estimate) -> View:
-    details = result.details
-    if not details["length"]:
+def _juveniles_view(result: JuvenilesEstimate) -> View:
+    if not (result.length and result.weight):
         return View()
-    goal = f"; the plan's goal is {details['sample_goal']:,}" if details["sample_goal"] else ""
-    needed = f"; {details['needed']:,} give a mean within {details['within_mm']:g} mm" if details["needed"] else ""
-    rows = [
-        [label, whole(found["sampled"]), *(decimal(found[part], 2) for part in ("mean", "sd", "se"))]
-        for label, found in (
-            (f"{details['length_type'] or 'Length'} mm", details["length"]),
-            ("Weight g", details["weight"]),
-        )
-    ]
+    goal = f"; the plan's goal is {result.sample_goal:,}" if result.sample_goal else ""
+    needed = f"; {result.needed:,} give a mean within {result.within_mm:g} mm" if result.needed else ""
+    rows = [_row(f"{result.length_type or 'Length'} mm", result.length), _row("Weight g", result.weight)]
     return View(
-        [f"{details['length']['sampled']:,} measured{needed}{goal}"],
+        [f"{result.length.sampled:,} measured{needed}{goal}"],
         [Table("Means", ["Measure", "Fish", "Mean", "SD", "SE"], rows)],
-        [Chart("Fish at each length, mm", [Trace("", "bars", details["lengths"])])],
+        [Chart("Fish at each length, mm", [Trace("", "bars", result.lengths)])],
     )
 
 
-def _headline(result: Estimate) -> str:
+def _row(label: str, measured: Mean) -> list[str]:
+    return [label, whole(measured.sampled), decimal(measured.mean, 2), decimal(measured.sd, 2), decimal(measured.se, 2)]
+
+
+def _headline(result: JuvenilesEstimate) -> str:
     if result.estimate is None:
         return NO_ESTIMATE
-    details = result.details
-    weight = f", {decimal(details['weight']['mean'])} g" if details["weight"]["mean"] else ""
-    return f"{details['stage']} {decimal(result.estimate)} mm{weight}"
+    weight = f", {decimal(result.weight.mean)} g" if result.weight and result.weight.mean else ""
+    return f"{result.stage} {decimal(result.estimate)} mm{weight}"
 
 
 def _each_stage(offer: Offer) -> list[Question]:

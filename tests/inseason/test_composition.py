@@ -4,6 +4,7 @@ from statistics import stdev
 import pytest
 
 from fieldtool import define, estimate
+from fieldtool.notices import Option
 
 
 def test_chilkat_abundance_at_age_chapell_2013(season, log):
@@ -113,7 +114,8 @@ def test_juveniles_are_held_against_the_sample_that_the_objective_needs(season, 
     assert (result.estimate, result.details["weight"]["mean"], result.details["sample_goal"]) == (70, 3.5, 163)
     assert result.details["needed"] == math.ceil((1.96 * stdev(lengths)) ** 2)
     log("sample", stage="smolt", length_mm=90)
-    assert "--stage" in estimate(season, "juveniles").warnings[0]
+    refusal = estimate(season, "juveniles").refusal
+    assert (refusal.code, refusal.remedy.means) == ("choose_stage", Option("stage"))
     assert estimate(season, "juveniles", stage="smolt").estimate == 90
 
 

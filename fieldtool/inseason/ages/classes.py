@@ -3,16 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
 
 from fieldtool import stats
-from fieldtool.forms.spec import Values
-from fieldtool.inseason.ages.fish_samples import number_of
+from fieldtool.inseason.ages.fish_samples import SampledFish, number_of
+from fieldtool.inseason.ages.results import ClassShare
 from fieldtool.inseason.ages.strata import Part
 
 FEWEST_IN_STRATUM = 2
 
-Classifier = Callable[[Values], str | None]
+Classifier = Callable[[SampledFish], str | None]
 
 
 def joined_parts(parts: list[Part], class_of: Classifier) -> list[Part]:
@@ -41,41 +40,45 @@ def joined_parts(parts: list[Part], class_of: Classifier) -> list[Part]:
     return [part for part in joined if part.fish]
 
 
-def class_figures(parts: list[Part], class_of: Classifier, total_se: float) -> dict[str, dict[str, Any]]:
+def class_figures(parts: list[Part], class_of: Classifier, total_se: float) -> dict[str, ClassShare]:
     strata = [stats.Stratum(part.size, part.sampled, part.variance) for part in parts]
-    members: dict[str, list[list[Values]]] = {}
+    members: dict[str, list[list[SampledFish]]] = {}
     for at, part in enumerate(parts):
         for fish in part.fish:
             members.setdefault(class_of(fish) or "", [[] for _ in parts])[at].append(fish)
     return {name: _one_class(strata, members[name], total_se) for name in sorted(members)}
 
 
-def _one_class(strata: list[stats.Stratum], members: list[list[Values]], total_se: float) -> dict[str, Any]:
-    counts = [number_of(own) for own in members]
+def _one_class(strata: list[stats.Stratum], members: list[list[SampledFish]], total_se: float) -> ClassShare:
+    counts = [number_of(fish) for fish in members]
     share, variance = stats.stratified_share(strata, counts)
     share = min(share, 1)
-    found: dict[str, Any] = {"sampled": sum(counts), "proportion": share}
-    found |= dict.fromkeys(("se", "lower", "upper", "mean_length_mm", "length_se", "abundance", "abundance_se"))
     total = sum(stratum.size or 0 for stratum in strata)
-    found["abundance"] = total * share if total else None
+    se = lower = upper = abundance_se = None
     if variance is not None:
-        worth = share * (1 - share) / variance if variance else sum(stratum.sampled for stratum in strata)
-        found["se"], (found["lower"], found["upper"]) = (
-            math.sqrt(variance),
-            stats.proportion_interval(share, max(worth, 1)),
-        )
-    if variance is not None and total:
-        shares = [stats.stratified_share([stratum], [own]) for stratum, own in zip(strata, counts, strict=True)]
-        parts = (
-            stats.class_variance(s.size or 0, s.size_variance, p, v or 0)
-            for s, (p, v) in zip(strata, shares, strict=True)
-        )
-        found["abundance_se"] = math.sqrt(sum(parts) + (share * total_se) ** 2)
+        se = math.sqrt(variance)
+        effective_size = share * (1 - share) / variance if variance else sum(stratum.sampled for stratum in strata)
+        lower, upper = stats.proportion_interval(share, max(effective_size, 1))
+        if total:
+            abundance_se = math.sqrt(sum(map(_abundance_variance, strata, counts)) + (share * total_se) ** 2)
+    mean_length, length_se = _mean_length(strata, members)
+    abundance = total * share if total else None
+    return ClassShare(sum(counts), share, se, lower, upper, mean_length, length_se, abundance, abundance_se)
+
+
+def _abundance_variance(stratum: stats.Stratum, in_class: int) -> float:
+    share, variance = stats.stratified_share([stratum], [in_class])
+    return stats.class_variance(stratum.size or 0, stratum.size_variance, share, variance or 0)
+
+
+def _mean_length(strata: list[stats.Stratum], members: list[list[SampledFish]]) -> tuple[float | None, float | None]:
+    """With its standard error."""
     lengths: list[Counter[float]] = [Counter() for _ in members]
-    for counted, own in zip(lengths, members, strict=True):
-        for fish in (fish for fish in own if fish["length_mm"]):
-            counted[fish["length_mm"]] += fish["number"]
-    if any(lengths):
-        found["mean_length_mm"], length_variance = stats.stratified_mean(strata, lengths)
-        found["length_se"] = None if length_variance is None else math.sqrt(length_variance)
-    return found
+    for at_length, fish in zip(lengths, members, strict=True):
+        for one in fish:
+            if one.length_mm:
+                at_length[one.length_mm] += one.number
+    if not any(lengths):
+        return None, None
+    mean, variance = stats.stratified_mean(strata, lengths)
+    return mean, None if variance is None else math.sqrt(variance)
