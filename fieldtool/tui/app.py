@@ -72,6 +72,7 @@ class FieldApp(App[Opening | None]):
         self._backup_trouble: Notice | None = None
         self.helper = Helper()
         self._job_helper = Helper()  # so that a slow link holds up no estimate
+        self._jobs_running: list[str] = []
         self.syncing = False
         self.register_theme(SUNLIGHT)
         if laptop.recall("sunlight"):
@@ -155,9 +156,28 @@ class FieldApp(App[Opening | None]):
             self.start_job(Job(sync_jobs.sync_now, first), done, refused)
 
     def run_job(self, heading: str, job: Job[str], refused: Callable[[Notice], object] | None = None) -> None:
-        """Something slow that the user asked for."""
+        """Something slow that the user asked for. Every screen's title bar names it until it ends."""
+
+        def ended(tell: Callable[[Result], object], outcome: Result) -> None:
+            self._jobs_running.remove(heading)
+            self._show_work()
+            tell(outcome)
+
+        self._jobs_running.append(heading)
+        self._show_work()
         self.notify("Working. You can go on meanwhile.", title=heading, timeout=1.5)
-        self.start_job(job, partial(self.show_outcome, heading), refused or partial(self.show_refusal, heading))
+        show_outcome = partial(self.show_outcome, heading)
+        show_refusal = refused or partial(self.show_refusal, heading)
+        self.start_job(job, lambda text: ended(show_outcome, text), lambda notice: ended(show_refusal, notice))
+
+    @property
+    def work_in_hand(self) -> str:
+        return f"{self._jobs_running[0]}: working…" if self._jobs_running else ""
+
+    def _show_work(self) -> None:
+        for screen in self.screen_stack:
+            if isinstance(screen, FieldScreen):
+                screen.title_bar.repaint()
 
     def show_refusal(self, heading: str, notice: Notice) -> None:
         self.show_outcome(heading, f"Not done. {in_words(notice)}")

@@ -41,7 +41,7 @@ class FieldScreen(Screen[None]):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title_bar, self.key_bar = TitleBar(), KeyBar()
+        self.title_bar, self.key_bar = TitleBar(lambda: self.field_app.work_in_hand), KeyBar()
 
     @property
     def field_app(self) -> "FieldApp":

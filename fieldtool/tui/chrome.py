@@ -1,7 +1,7 @@
 """The bars and small widgets that every screen shares."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rich.cells import cell_len, set_cell_size
 
@@ -17,12 +17,19 @@ class TitleBar(Lines):
     DEFAULT_CSS = "TitleBar { dock: top; height: 1; background: $primary; color: $text; text-style: bold; }"
     _left = _right = ""
 
+    def __init__(self, work_in_hand: Callable[[], str]) -> None:
+        super().__init__()
+        self._work_in_hand = work_in_hand
+
     def show(self, left: str, right: str = "") -> None:
         self._left, self._right = left, right
         self.repaint()
 
     def draw(self, width: int) -> list[Line]:
-        return [[(f" {fitted(self._left, max(1, width - cell_len(self._right) - 3))} {self._right}", "")]]
+        work = self._work_in_hand()
+        sign = f" {work} " if work else ""
+        left = fitted(self._left, max(1, width - cell_len(sign + self._right) - 3))
+        return [[(f" {left}", ""), (sign, "current"), (f" {self._right}", "")]]
 
 
 class KeyBar(Lines):

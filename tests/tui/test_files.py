@@ -73,3 +73,19 @@ async def test_the_rmis_export_asks_for_what_it_lacks(camp, log, sit):
         await user.press("enter")
         assert "Wrote 1 tag code" in user.sees
     assert '"ADFG","ADFG","01","049999"' in Path("season-rmis.csv").read_text()
+
+
+async def test_the_title_bar_shows_that_a_report_is_being_written(camp, log, sit):
+    log("weir", count=40)
+    async with sit(camp) as user:
+        await user.press("l")
+        await user.choose("Export")
+        await user.choose("Report")
+        await user.pilot.press("enter")
+        await user.pilot.pause()
+        assert "Report: working" in user.lines[0]
+        await user.settle()
+        assert "Wrote" in user.sees
+        await user.press("escape")
+        assert "working" not in user.lines[0]
+    assert "Chum" in Path("season-report.html").read_text(encoding="utf-8")
