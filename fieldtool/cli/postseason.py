@@ -114,7 +114,7 @@ def run(folder: Path, settings: tuple[str, ...], out: Path | None, bayes: bool, 
     if as_json:
         print_json(found.to_json() | {"files": list(map(str, files))})
         return
-    say(found.title, *_lines(_input_notices(found.stock)))
+    say(found.title, *_lines(found.stock.notices))
     if notes := sum(not notice.is_serious for notice in found.stock.season_notices):
         say(f"The seasons' own estimates have {counted(notes, 'note')}, at the end of the report.")
     for name, result in found.steps.items():
@@ -129,11 +129,10 @@ def _add_step(name: str) -> None:
     @json_option
     def step(folder: Path, settings: tuple[str, ...], as_json: bool) -> None:
         found = api.reconstruct(_stock(folder, settings))
-        if name == "escapement":
-            found[name].add(*found.stock.notices, *found.stock.season_notices)
-        else:
-            found[name].add(*_input_notices(found.stock))
-        _show(found[name], as_json)
+        result, stock = found[name], found.stock
+        inputs = [*stock.notices, *stock.season_notices] if name == "escapement" else _input_notices(stock)
+        result.add(*(notice for notice in inputs if notice not in stock.carried_to(name)))
+        _show(result, as_json)
 
 
 for _name in api.STEPS:

@@ -51,4 +51,6 @@ def reconstruct(stock: Stock, *, bayes: bool = False, samples: int = bayesian.SA
         rows = stock.tables["state_space"] or bayesian.model_rows(stock, escaped, caught)
         results.append(bayesian.fit_if_possible(rows, samples))
     results.append(forecast(stock, escaped, caught, fitted))
+    for result in results:
+        result.add(*stock.carried_to(result.name))
     return Reconstruction(stock, {result.name: result for result in results})

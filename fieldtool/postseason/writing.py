@@ -33,7 +33,7 @@ def _write_report(reconstruction: Reconstruction, path: Path) -> None:
     input_notices = [*stock.notices, *stock.season_notices]
     lead = reconstruction["goal"].headline[:2] or reconstruction["goal"].warnings[:1]
     rows = [[TITLES[name], " ".join(result.headline) or "None."] for name, result in steps.items()]
-    serious = _serious("Inputs", input_notices)
+    serious = _serious("Inputs", stock.notices)
     for name, result in steps.items():
         serious += _serious(TITLES[name], result.notices)
     sections = [Section("Summary", View(tables=[Table("Steps", ["Step", "Result"], rows)]), "\n".join(lead), serious)]
@@ -71,7 +71,8 @@ def _write_workbook(reconstruction: Reconstruction, path: Path) -> None:
 
     steps, stock = reconstruction.steps, reconstruction.stock
     said: list[Values] = [{"step": "stock", "kind": "name", "text": reconstruction.title}]
-    said += _notice_rows("inputs", [*stock.notices, *stock.season_notices])
+    season_notes = [notice for notice in stock.season_notices if not notice.is_serious]
+    said += _notice_rows("inputs", [*stock.notices, *season_notes])
     for name, result in steps.items():
         said += [{"step": name, "kind": "result", "text": text} for text in result.headline]
         said += _notice_rows(name, result.notices)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from fieldtool import Season
+from fieldtool.cli.postseason import postseason
 from fieldtool.inseason.result import Estimate
 from fieldtool.notices import Option, Remedy, note, serious
 from fieldtool.postseason import STEPS, Result, Stock, load_stock, reconstruct
@@ -28,6 +29,33 @@ def test_each_warning_is_a_notice_with_a_remedy_and_no_flag(example, name):
         assert notice["code"] != "added_by_script"
         assert notice["remedy"]
         assert "--" not in notice["text"] + notice["remedy"]
+
+
+JSON_COMMANDS = {
+    **{name: [STOCKS / "taku"] for name in ("run", *STEPS)},
+    "allowable": [STOCKS / "taku", "--run", "50000"],
+    "contribution": [STOCKS / "chilkat/tag_strata.csv", "--theta", "0.078"],
+    "plan": [STOCKS / "unuk-release-plan.csv", "--tagged", "30000", "--smolts", "350000", "--examined", "900"],
+    "ricker": ["pairs.csv"],
+    "state-space": [STOCKS / "taku/state_space.csv", "--samples", "100"],
+}
+
+
+def test_no_command_with_json_is_missing_from_the_next_test():
+    with_json = {name for name, command in postseason.commands.items() if "as_json" in {p.name for p in command.params}}
+    assert with_json == JSON_COMMANDS.keys()
+
+
+@pytest.mark.parametrize("name", JSON_COMMANDS)
+def test_a_commands_json_has_notices_beside_its_warnings(cli, name):
+    if name == "state-space":
+        pytest.importorskip("numpyro")
+    cli("examples")
+    pairs = [f"{2000 + at},{1000 * at},{fish}" for at, fish in enumerate([3100, 4400, 6200, 5100, 5600, 4300], start=1)]
+    Path("pairs.csv").write_text("\n".join(["brood_year,spawners,recruits", *pairs]))
+    found = cli.json("postseason", name, *JSON_COMMANDS[name])
+    assert found["warnings"] == [notice["text"] for notice in found["notices"]]
+    assert all(notice["code"] and notice["severity"] in ("serious", "note") for notice in found["notices"])
 
 
 def test_a_script_can_still_give_add_and_remove_warnings():
@@ -83,6 +111,13 @@ def test_a_seasons_serious_notice_reaches_the_goal_unless_a_file_replaces_the_to
     assert codes <= severities(load_stock(".").season_notices).keys()
     goal = cli.json("postseason", "goal", ".")["notices"]
     assert (codes <= {notice["code"] for notice in goal if notice["severity"] == "serious"}) == is_serious
+    whole_run = cli.json("postseason", "run", ".")
+    for escapement in (whole_run["escapement"], cli.json("postseason", "escapement", ".")):
+        carried = [notice["text"] for notice in escapement["notices"] if notice["severity"] == "serious"]
+        assert len([text for text in carried if text.startswith("2025 weir: ")]) == len(codes) * is_serious
+    assert not codes & {notice["code"] for notice in whole_run["harvest"]["notices"]}
+    summary = Path("results/report.html").read_text(encoding="utf-8").split("</section>")[0]
+    assert summary.count("2025 weir: ") == len(codes) * is_serious
 
 
 def test_an_estimates_site_option_becomes_the_stocks_setting():

@@ -45,7 +45,7 @@ def rows(stock: Stock, season: Season) -> Rows:
         yield "catches", {"year": year, "fishery": fishery, "fish": sum(row["count"] for row in below)}
     if logged(season, ["creel_interview"], "site", None, species=species):
         creel = answer(season, Question("creel", species))
-        pass_on(creel, stock, year, is_used=not _catch_is_given(stock, year))
+        pass_on(creel, stock, year, is_used=not _catch_is_given(stock, year), step="harvest")
         sites[CREEL] = set(logged(season, ["creel_count"], "site", None))
         if creel.estimate is not None:
             yield "catches", {"year": year, "fishery": CREEL, "fish": creel.estimate, "se": creel.se}

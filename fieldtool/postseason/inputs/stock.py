@@ -42,6 +42,7 @@ class Stock:
     simulated: bool = False
     last_season: int | None = None  # in the store
     _issued: list[Notice] = field(default_factory=list, kw_only=True, repr=False, compare=False)
+    _step_fed: dict[Notice, str] = field(default_factory=dict, kw_only=True, repr=False, compare=False)
 
     @property
     def notices(self) -> list[Notice]:
@@ -56,9 +57,15 @@ class Stock:
         self._issued += notices
         self.warnings += [notice.text for notice in notices]
 
-    def add_from_season(self, *notices: Notice) -> None:
+    def add_from_season(self, step: str, *notices: Notice) -> None:
+        """Notices on a season's estimate, which gives `step` one of its figures."""
         self._issued += notices
+        self._step_fed |= dict.fromkeys(notices, step)
         self.season_warnings += [notice.text for notice in notices]
+
+    def carried_to(self, step: str) -> list[Notice]:
+        """The serious notices on the seasons' estimates from which a step takes its figures."""
+        return [notice for notice in self.season_notices if notice.is_serious and self._step_fed.get(notice) == step]
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], **tables: Source) -> "Stock":
