@@ -80,17 +80,17 @@ def mark_recapture(river: River) -> None:
         river.log("fish_wheel", day, "Canyon", species="chinook", count=caught - netted, hours=23.5, rpm=2.5)
         river.log("gillnet", day, "Canyon", species="chinook", count=netted, drifts=20, hours=4)
         for number in range(caught):
-            fish, tag = _chinook(river), tag + 1
+            fish, tag = one_chinook(river), tag + 1
             gear = "drift gillnet" if number < netted else "fish wheel"
             river.log("marking", day, "Canyon", **fish, tag=str(tag), gear=gear, secondary_mark=True)
             if river.rng.random() < INSPECTION_RATE:
                 kept_tag = None if river.rng.random() < TAG_LOSS else str(tag)
                 river.log("recovery", _arrival(river, day), "Upper River", **fish, tag=kept_tag, secondary_mark=True)
         for _ in range(river.rng.binomial(passing - caught, INSPECTION_RATE)):
-            river.log("recovery", _arrival(river, day), "Upper River", **_chinook(river))
+            river.log("recovery", _arrival(river, day), "Upper River", **one_chinook(river))
 
 
-def _chinook(river: River) -> Values:
+def one_chinook(river: River) -> Values:
     age = river.rng.choice(len(AGES), p=AGE_SHARES)
     length = 5 * round(river.rng.normal(AGE_LENGTHS[age], 40) / 5)
     sex = "F" if age > 1 and river.rng.random() < 0.55 else "M"

@@ -53,7 +53,7 @@ def smolt_tagging(river: River) -> None:
         batch = {"machine_begin": counter, "machine_end": counter + caught + retags, "retags": retags}
         counter = batch["machine_end"]
         if (river.today - day).days > 1:
-            batch |= _next_morning(river, caught, shed_rate=0.06 if index == 9 else 0.005)
+            batch |= next_morning(river, caught, shed_rate=0.06 if index == 9 else 0.005)
         code = "049901" if day < on(6, 20) else "049902"
         river.log(
             "tagging",
@@ -67,7 +67,7 @@ def smolt_tagging(river: River) -> None:
         )
 
 
-def _next_morning(river: River, tagged: int, shed_rate: float) -> dict[str, int]:
+def next_morning(river: River, tagged: int, shed_rate: float) -> dict[str, int]:
     deaths = int(river.rng.binomial(tagged, 0.002))
     live = tagged - deaths
     shed, tested = int(river.rng.binomial(live, shed_rate)), min(100, live)

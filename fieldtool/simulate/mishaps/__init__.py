@@ -1,0 +1,1 @@
+"""Small simulated seasons of one purpose each, and the mishaps that befall real ones."""
