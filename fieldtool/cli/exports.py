@@ -71,10 +71,11 @@ def export(
 @click.argument("file", metavar="FILE.html", type=PATH)
 @_project_option
 @_year_option
-def report(address: str, file: Path, project: str | None, years: tuple[int, ...]) -> None:
-    """Write one HTML page with the headline, every estimate and the data's quality."""
+@click.option("--brief", is_flag=True, help="Only the first page: each run's answer, and anything serious.")
+def report(address: str, file: Path, project: str | None, years: tuple[int, ...], brief: bool) -> None:
+    """Write one HTML file with the brief, each run's estimates and the data's quality."""
     with _seasons(address, project, years) as seasons:
-        click.echo(formats.export(seasons, "html", formats.Request(file)))
+        click.echo(formats.export(seasons, "brief" if brief else "html", formats.Request(file)))
 
 
 @contextmanager

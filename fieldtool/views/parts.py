@@ -25,6 +25,10 @@ class Table:
         return {at for at, cells in enumerate(zip(*self.rows, strict=True)) if all(map(is_figure, cells))}
 
     @property
+    def is_by_date(self) -> bool:
+        return self.columns[0] in ("Date", "Dates")
+
+    @property
     def width(self) -> int:
         """In characters, if its headings wrap."""
         words = [max(name.split(), key=len, default="") for name in self.columns]

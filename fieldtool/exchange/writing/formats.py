@@ -49,6 +49,13 @@ def _report(seasons: Sequence[Season], request: Request) -> str:
     return f"Wrote {request.destination}. Open it in a browser to read or print it."
 
 
+def _brief(seasons: Sequence[Season], request: Request) -> str:
+    from fieldtool.exchange.writing.report import write_report
+
+    write_report(seasons, request.destination, brief=True)
+    return f"Wrote {request.destination}. Open it in a browser to read or print it."
+
+
 def _rmis(seasons: Sequence[Season], request: Request) -> str:
     from fieldtool.exchange.writing.rmis import export_rmis
 
@@ -85,7 +92,8 @@ def _sheets(seasons: Sequence[Season], request: Request) -> str:
 
 
 FORMATS = {
-    "html": Format("Report", "one page with every estimate, to read or print", "-report.html", _report),
+    "html": Format("Report", "the brief and every estimate, to read or print", "-report.html", _report),
+    "brief": Format("Brief", "one page with each run's answer", "-brief.html", _brief),
     "xlsx": Format("Workbook", "every log and estimate, for Excel", ".xlsx", _workbook),
     "csv": Format("CSV files", "a data package, for R and pandas", "-csv", _package),
     "tags": Format("Tag summary", "fish tagged by code, for the tag lab", "-tags.csv", _tag_summary),

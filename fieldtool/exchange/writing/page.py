@@ -7,13 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from fieldtool import clock
-from fieldtool.exchange.writing.charts import chart_svg
+from fieldtool.exchange.writing.charts import DrawnChart, draw
 from fieldtool.exchange.writing.safe_files import replacing, start_of
 from fieldtool.exchange.writing.templates import render
 from fieldtool.notices import Notice
-from fieldtool.views.parts import View
+from fieldtool.views.parts import Table, View
 
 _OUR_MARK = b'<meta name="generator" content="fieldtool'
+# In characters. A wider table does not fit one of the page's two columns.
+_COLUMN_WIDTH = 60
+# A table by date is folded if it is longer: its chart says the same at a glance.
+_MOST_DAYS_UNFOLDED = 14
 
 
 @dataclass(frozen=True)
@@ -23,18 +27,31 @@ class Section:
     lead: str = ""
     notices: Sequence[Notice] = ()
     method: dict[str, list[str]] = field(default_factory=dict)  # lines under their headings
+    working: Sequence[str] = ()  # the steps of the arithmetic
+
+    def drawn_charts(self, name: str) -> list[DrawnChart]:
+        drawn = (draw(chart, f"{name}c{number}") for number, chart in enumerate(self.view.charts))
+        return [chart for chart in drawn if chart]
+
+    @property
+    def folded_tables(self) -> list[Table]:
+        return [table for table in self.view.tables if table.is_by_date and len(table.rows) > _MOST_DAYS_UNFOLDED]
+
+    @property
+    def narrow_tables(self) -> list[Table]:
+        return [table for table in self._open_tables if table.width <= _COLUMN_WIDTH]
+
+    @property
+    def wide_tables(self) -> list[Table]:
+        return [table for table in self._open_tables if table.width > _COLUMN_WIDTH]
+
+    @property
+    def _open_tables(self) -> list[Table]:
+        return [table for table in self.view.tables if table.rows and table not in self.folded_tables]
 
 
 def write_sections(path: Path, title: str, subtitle: str, sections: Sequence[Section]) -> None:
-    drawn = [
-        [
-            (chart.title, svg)
-            for number, chart in enumerate(section.view.charts)
-            if (svg := chart_svg(chart, f"s{place}c{number}"))
-        ]
-        for place, section in enumerate(sections)
-    ]
-    write_page(path, "report.html.j2", title=title, subtitle=subtitle, sections=list(zip(sections, drawn, strict=True)))
+    write_page(path, "sections.html.j2", title=title, subtitle=subtitle, sections=sections)
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
