@@ -1,43 +1,167 @@
-"""Interviews against their boat count."""
+"""Interviews against their boat count, and counts and catches against the rest of the survey."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from fieldtool.checks.flag import Flag, Records, flag
-from fieldtool.forms.names import fold_name
+from fieldtool.checks.flag import Flag, Records, flag, without
+from fieldtool.forms.names import fold_name, split_names
 from fieldtool.forms.spec import Form, Values
+from fieldtool.store.supposing import Amendment
+from fieldtool.wording import counted, short_date
+
+FEWEST_OTHER_PERIODS, FEWEST_OTHER_BOATS = 3, 10
+# Busy days are ordinary, so a count must be many times any other; fewer times if its interviews also belie it.
+BUSY_FACTOR, BUSY_FACTOR_IF_FEW_INTERVIEWED = 5, 2
+LEAST_SLIPPED_BOATS = 20
+# An answer is flagged from this size, if it is also CATCH_FACTOR times what 95% of the other boats stay within.
+LEAST_SLIPPED_ANSWER = {"kept": 10, "released": 10, "hours": 40}
+CATCH_FACTOR = 3
+# Two sheets with fewer different answers may agree by chance.
+FEWEST_TELLING_ANSWERS = 4
+# A stratum is flagged if it claims this many times the periods that its days and the counts' period names make.
+PERIODS_FACTOR = 5
 
 
 def same_period(records: Records, form: str, row: Values) -> list[Values]:
-    return [
-        other
-        for other in records.having(form, "date", row["date"])
-        if other["site"] == row["site"] and fold_name(other["period"]) == fold_name(row["period"])
-    ]
+    return [other for other in records.having(form, "date", row["date"]) if _period(other) == _period(row)]
 
 
 def more_interviews_than_boats(records: Records, _form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    count_form = records.season.form("creel_count")
-    for row in {(row["date"], row["site"], fold_name(row["period"])): row for row in rows}.values():
+    count_form, interview_form = records.season.form("creel_count"), records.season.form("creel_interview")
+    for row in _one_of_each_period(rows):
         interviews = same_period(records, "creel_interview", row)
-        boats = len({fold_name(interview["boat"]) for interview in interviews})
+        boats = list(_by_boat(interviews).values())
         for count in same_period(records, "creel_count", row):
-            if boats > count["boats"]:
-                problem = f"{boats} boats were interviewed, but the count has only {count['boats']} boats."
-                found = flag("more_interviews_than_boats", count_form, [count], problem, problem)
-                found.records += [interview["id"] for interview in interviews]
-                yield found
+            if len(boats) <= count["boats"]:
+                continue
+            if 2 * count["boats"] < len(boats):  # too many to have been typed twice, so the count lost a digit
+                if_wrong = [Amendment(count_form.name, count["id"], {"boats": max(10 * count["boats"], len(boats))})]
+            else:
+                if_wrong = without(interview_form, [line for boat in boats[count["boats"] :] for line in boat])
+            problem = f"{len(boats)} boats were interviewed, but the count has only {count['boats']} boats."
+            found = flag("more_interviews_than_boats", count_form, [count], problem, problem, if_wrong=if_wrong)
+            found.records += [interview["id"] for interview in interviews]
+            yield found
+
+
+def interview_beyond_count(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    """The count's flag, raised as an interview is typed. Estimates weigh it once, with the counts."""
+    return more_interviews_than_boats(records, form, rows)
+
+
+def sheet_typed_twice(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    """A period's interviews, entered again under another period, site or day."""
+    days = {dt.date.fromisoformat(row["date"]) + dt.timedelta(days=step) for row in rows for step in (-1, 0, 1)}
+    sheets = defaultdict(list)
+    for row in records.having(form.name, "date", *sorted(day.isoformat() for day in days)):
+        sheets[_period(row)].append(row)
+    first_with: dict[tuple[str, ...], Values] = {}
+    for _, sheet in sorted(sheets.items()):
+        answers = tuple(sorted(repr([row[name] for name in ("species", *LEAST_SLIPPED_ANSWER)]) for row in sheet))
+        first = first_with.setdefault(answers, sheet[0])
+        if first is not sheet[0] and len(set(answers)) >= FEWEST_TELLING_ANSWERS:
+            counts = same_period(records, "creel_count", sheet[0])
+            if_wrong = [*without(form, sheet), *without(records.season.form("creel_count"), counts)]
+            problem = f"The interviews repeat those of {short_date(first['date'])} {first['site']} {first['period']}."
+            yield flag("sheet_typed_twice", form, sheet, problem, answers, if_wrong=if_wrong)
+
+
+def periods_beyond_days(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    counts = records.all("creel_count")
+    for row in rows:
+        if not (row["start_date"] and row["end_date"]):
+            continue
+        names = split_names(row["period_names"])
+        if not names and len(counts) <= FEWEST_OTHER_PERIODS:
+            continue
+        sites = {count["site"] for count in counts if fold_name(count["stratum"]) == fold_name(row["stratum"])}
+        each_day = len(names or {fold_name(count["period"]) for count in counts}) * len(sites)
+        days = (dt.date.fromisoformat(row["end_date"]) - dt.date.fromisoformat(row["start_date"])).days + 1
+        if row["day_type"] == "weekend":
+            days = max(2, round(days * 2 / 7))
+        if sites and row["periods"] >= PERIODS_FACTOR * days * each_day:
+            problem = f"{row['periods']} periods is too many for {counted(days, 'day')} of {each_day} each."
+            if_wrong = [Amendment(form.name, row["id"], {"periods": days * each_day})]
+            yield flag("periods_beyond_days", form, [row], problem, row["periods"], days, if_wrong=if_wrong)
 
 
 def hours_disagree(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    for period in {(row["date"], row["site"], fold_name(row["period"])): row for row in rows}.values():
-        boats = defaultdict(list)
-        for row in same_period(records, form.name, period):
-            if row["hours"] is not None:
-                boats[fold_name(row["boat"])].append(row)
-        for own in boats.values():
-            if len(hours := sorted({row["hours"] for row in own})) > 1:
+    for period in _one_of_each_period(rows):
+        timed = [row for row in same_period(records, form.name, period) if row["hours"] is not None]
+        for lines in _by_boat(timed).values():
+            hours = sorted({row["hours"] for row in lines})
+            if len(hours) > 1:
                 problem = (
                     f"The boat's angler-hours differ between its species: {' and '.join(f'{h:g}' for h in hours)}."
                 )
-                yield flag("hours_disagree", form, own[::-1], problem, problem)
+                yield flag("hours_disagree", form, lines[::-1], problem, problem)
+
+
+def boats_far_above_others(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    for row in rows:
+        if row["boats"] < LEAST_SLIPPED_BOATS:
+            continue
+        others = [other for other in records.having(form.name, "site", row["site"]) if other["id"] != row["id"]]
+        if len(others) < FEWEST_OTHER_PERIODS:
+            continue
+        busiest = max(others, key=lambda other: other["boats"])
+        if row["boats"] <= BUSY_FACTOR_IF_FEW_INTERVIEWED * busiest["boats"]:
+            continue
+        likelier, interviewed = row["boats"] // 10, _boats_interviewed(records, row)
+        if interviewed > likelier:
+            continue
+        few_interviewed = interviewed > 0 and _boats_interviewed(records, busiest) >= busiest["boats"] / 3
+        if few_interviewed or row["boats"] > BUSY_FACTOR * busiest["boats"]:
+            problem = f"{row['boats']} boats is far above the site's next highest count, {busiest['boats']}."
+            if_wrong = [Amendment(form.name, row["id"], {"boats": likelier})]
+            yield flag("boats_far_above_others", form, [row], problem, row["boats"], if_wrong=if_wrong)
+
+
+def answer_far_above_others(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    for name, least in LEAST_SLIPPED_ANSWER.items():
+        large = defaultdict(list)
+        for row in rows:
+            if (row[name] or 0) >= least:
+                large[None if name == "hours" else row["species"]].append(row)
+        for species, suspects in large.items():
+            answers = records.season.select(form.name, "id", "species", name)
+            if len(answers) <= FEWEST_OTHER_BOATS:
+                continue
+            ranked = sorted((value, id_) for id_, caught, value in answers if value and species in (None, caught))
+            for row in suspects:
+                usual = _usual_most(ranked, row["id"])
+                if row[name] > CATCH_FACTOR * usual:
+                    problem = f"{form.fields[name].label} {row[name]:g} is far above other boats' {usual:g} or less."
+                    if_wrong = [Amendment(form.name, row["id"], {name: row[name] // 10})]
+                    yield flag("answer_far_above_others", form, [row], problem, name, row[name], if_wrong=if_wrong)
+
+
+def _usual_most(ranked: list[tuple[float, str]], record: str) -> float:
+    """The 95th percentile of the answers above zero, passing over this record's."""
+    at = int(0.95 * (len(ranked) - 1))
+    others = [value for value, other in ranked[max(at - 1, 0) : at + 1] if other != record]
+    return max(others, default=1)
+
+
+def _period(row: Values) -> tuple[str, str, str]:
+    return row["date"], row["site"], fold_name(row["period"])
+
+
+def _one_of_each_period(rows: Sequence[Values]) -> list[Values]:
+    return list({_period(row): row for row in rows}.values())
+
+
+def _by_boat(interviews: Sequence[Values]) -> dict[str, list[Values]]:
+    boats = defaultdict(list)
+    for row in interviews:
+        boats[fold_name(row["boat"])].append(row)
+    return boats
+
+
+def _boats_interviewed(records: Records, count: Values) -> int:
+    return len(_by_boat(same_period(records, "creel_interview", count)))
+
+
+OF_COUNTS = (more_interviews_than_boats, boats_far_above_others)
+OF_ANSWERS = (answer_far_above_others, sheet_typed_twice)

@@ -24,8 +24,9 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
     "fish_wheel": _DAILY_COUNT,
     "fyke": (*_DAILY_COUNT, daily_logs.short_whole_night),
     "tagging": (*wire_tags.OF_NUMBERS_TAGGED, wire_tags.codes, wire_tags.unfinished),
-    "creel_count": (creel.more_interviews_than_boats,),
-    "creel_interview": (creel.more_interviews_than_boats, creel.hours_disagree),
+    "creel_count": creel.OF_COUNTS,
+    "creel_stratum": (creel.periods_beyond_days,),
+    "creel_interview": (creel.interview_beyond_count, creel.hours_disagree, *creel.OF_ANSWERS),
 }
 # Those whose flags say what the record would be if it is wrong. They run with every estimate, so they must be quick.
 _MOVING_NUMBERS: set[Check] = {
@@ -33,6 +34,9 @@ _MOVING_NUMBERS: set[Check] = {
     daily_logs.same_at_two_sites,
     daily_logs.whole_day_and_shifts,
     *wire_tags.OF_NUMBERS_TAGGED,
+    *creel.OF_COUNTS,
+    *creel.OF_ANSWERS,
+    creel.periods_beyond_days,
 }
 
 

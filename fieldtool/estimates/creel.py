@@ -27,7 +27,7 @@ def _creel_view(result: CreelEstimate) -> View:
     if result.se is not None:
         fact += f"; SE {whole(result.se)}"
     rows = [
-        [name, whole(total.periods), whole(total.sampled), whole(total.estimate), whole(total.se)]
+        [name, _periods(total), whole(total.sampled), whole(total.estimate), whole(total.se)]
         for name, total in result.by_stratum.items()
     ]
     table = Table("By stratum", ["Stratum", "Periods", "Sampled", "Estimate", "SE"], rows)
@@ -36,6 +36,12 @@ def _creel_view(result: CreelEstimate) -> View:
         plotted = f"fish {plotted}"
     bars = {name: _one_se_each_way(total) for name, total in result.by_stratum.items()}
     return View([fact], [table], [side_by_side(f"{plotted.capitalize()} in each stratum", bars, "one SE each way")])
+
+
+def _periods(total: StratumTotal) -> str:
+    if total.periods_to_date in (None, total.periods):
+        return whole(total.periods)
+    return f"{whole(total.periods_to_date)} of {whole(total.periods)}"
 
 
 def _one_se_each_way(total: StratumTotal) -> Limits:

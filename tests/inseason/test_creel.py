@@ -23,14 +23,23 @@ def test_boats_expand_to_periods_and_periods_to_the_stratum(season, period):
     result = estimate(season, "creel")
     assert result.estimate == 10 * (6 + 2) / 2
     assert result.se**2 == pytest.approx(0.8 * 100 * 8 / 2 + 5 * (16 * 0.5 * 0.5 / 2))
-    assert result.lower == 5, "never below the fish seen"
+    assert 5 <= result.lower < result.estimate < result.upper
 
 
-def test_no_boats_is_a_zero_but_no_interviews_is_not(season, period):
+def test_the_lower_limit_is_never_below_the_fish_seen(season, log):
+    log("creel_stratum", stratum="July", periods=3)
+    for date, kept in (("07-01", 0), ("07-02", 9)):
+        log("creel_count", date, period="am", stratum="July", boats=1)
+        log("creel_interview", date, period="am", boat=1, kept=kept)
+    assert estimate(season, "creel").lower == 9
+
+
+def test_no_boats_is_a_zero_and_boats_not_interviewed_catch_as_the_others_do(season, period):
     period("07-03", 7, [])
-    assert estimate(season, "creel").estimate == 40
+    fish = 8 + 7 * 8 / 6
+    assert estimate(season, "creel").estimate == pytest.approx(10 * fish / 3)
     period("07-04", 0, [])
-    assert estimate(season, "creel").estimate == pytest.approx(80 / 3)
+    assert estimate(season, "creel").estimate == pytest.approx(10 * fish / 4)
 
 
 def test_a_blank_catch_is_not_a_zero_and_its_hours_still_count(season, period):

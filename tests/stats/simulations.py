@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 from fieldtool import stats
 from fieldtool.stats.limits import exact
 from fieldtool.stats.projection import scaled
+from fieldtool.stats.two_stage import Period, StratumSample, expand_strata, total_of_strata
 
 
 def _held(truth, figure):
@@ -99,6 +100,17 @@ def spawners(rng, gaussian):
     return _held(standing.sum(), bell.around(area))
 
 
+def creel(rng, strata, sampled, skew, too_busy=np.inf):
+    """Strata of 30 periods, whose boat counts are lognormal with that log SD. Up to 12 boats are interviewed."""
+    truth, samples = 0, []
+    for _ in range(strata):
+        catches = [rng.poisson(0.5, boats) for boats in rng.poisson(10 * rng.lognormal(-(skew**2) / 2, skew, 30))]
+        truth += sum(kept.sum() for kept in catches)
+        periods = [Period(len(kept), kept[:12].tolist() if len(kept) < too_busy else []) for kept in catches[:sampled]]
+        samples.append(StratumSample(30, periods))
+    return _held(truth, total_of_strata(expand_strata(samples)))
+
+
 def expansion(rng, expand, years):
     factors = 4.8 * rng.lognormal(0, 0.25, years + 1)
     return _held(factors[-1], expand([1000] * years, 1000 * factors[:-1]))
@@ -172,6 +184,9 @@ STUDIES = {
     "Trap efficiency, 2 varying trials": (lambda rng: efficiency(rng, 2, 0.35), False),
     "Spawner fish-days, trapezoid": (lambda rng: spawners(rng, False), False),
     "Spawner fish-days, Gaussian": (lambda rng: spawners(rng, True), False),
+    "Creel, one skewed stratum": (lambda rng: creel(rng, 1, 10, 1), False),
+    "Creel, three skewed strata": (lambda rng: creel(rng, 3, 8, 1), False),
+    "Creel, busy periods not interviewed": (lambda rng: creel(rng, 1, 10, 0.7, too_busy=15), False),
     "Peak-count expansion, 7 years": (lambda rng: expansion(rng, stats.mean_expansion, 7), False),
     "Foot-to-weir, 5 years": (lambda rng: expansion(rng, stats.geometric_expansion, 5), False),
     "Age share, weighted by week": (age_share, False),
@@ -189,6 +204,7 @@ HARD_CASES = {
     "Weir, 5 days missed, pulses lasting days": lambda rng: weir_gap(rng, 5, 0.8),
     "Fry, pulses lasting days": lambda rng: fry(rng, 0.8),
     "Trap efficiency, 1 trial, varying": lambda rng: efficiency(rng, 1, 0.35),
+    "Creel, one very skewed stratum": lambda rng: creel(rng, 1, 10, 1.3),
     "Petersen, both events select by size": pooled_despite_size,
 }
 

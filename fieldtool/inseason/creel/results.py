@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fieldtool.inseason.result import INTERNAL, Estimate
+from fieldtool.inseason.result import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,6 +12,7 @@ class StratumTotal:
     periods: int | None
     sampled: int
     problem: str | None = None  # why it has no estimate
+    periods_to_date: int | None = None  # those that the estimate covers: fewer than all while it is under way
 
 
 @dataclass
@@ -21,4 +22,4 @@ class CreelEstimate(Estimate):
     by_stratum: dict[str, StratumTotal] = field(default_factory=dict)
     observed: float = 0  # reported by the boats interviewed
     boats_interviewed: int = 0
-    through: str | None = field(default=None, metadata=INTERNAL)
+    through: str | None = None  # the last day that it covers

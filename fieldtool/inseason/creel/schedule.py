@@ -1,14 +1,13 @@
 """Which periods of each creel stratum to sample."""
 
-import datetime as dt
 import hashlib
 import math
 from dataclasses import dataclass, field
 
-from fieldtool.forms.dates import days_from
 from fieldtool.forms.names import fold_name, split_names
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.result import Estimate, Question, day_of
+from fieldtool.inseason.creel.strata import stratum_days
+from fieldtool.inseason.result import Estimate, Question
 from fieldtool.notices import Log, Remedy, note
 from fieldtool.store.season import Season
 
@@ -54,11 +53,6 @@ def schedule(season: Season, question: Question) -> Schedule:
         ]
     result.periods.sort(key=lambda period: period.date)
     return result
-
-
-def stratum_days(first: str, last: str, day_type: str | None) -> list[dt.date]:
-    weekdays = {"weekday": range(5), "weekend": range(5, 7)}.get(day_type or "", range(7))
-    return [day for day in days_from(day_of(first), day_of(last)) if day.weekday() in weekdays]
 
 
 def _random_key(*names: str) -> bytes:

@@ -1,0 +1,134 @@
+"""Creel surveys that fall short of their design, or are mistyped."""
+
+import pytest
+
+from fieldtool import check, estimate
+
+JUNE = {"stratum": "June", "periods": 30, "start_date": "2025-06-01", "end_date": "2025-06-30"}
+UNEVEN = [0, 4, 6, 0, 40, 6, 4, 0, 50, 10]
+EVEN = [10, 12, 8, 10, 14, 8, 12, 10, 8, 12]
+
+
+@pytest.fixture
+def june(log):
+    """A count every third day. Every other boat keeps a fish."""
+
+    def sample(counts, interviewed=lambda day, boats: boats, stratum=JUNE):
+        ids = {"stratum": log("creel_stratum", **stratum)}
+        for day, boats in zip(range(1, 31, 3), counts, strict=False):
+            ids[day] = log("creel_count", f"06-{day:02}", period="pm", stratum="June", boats=boats)
+            for boat in range(1, interviewed(day, boats) + 1):
+                ids[day, boat] = log("creel_interview", f"06-{day:02}", period="pm", boat=boat, kept=boat % 2, hours=6)
+        return ids
+
+    return sample
+
+
+def serious(result):
+    return [notice.code for notice in result.serious_notices]
+
+
+def test_periods_too_busy_to_interview_keep_their_boats(season, june):
+    june(UNEVEN, lambda _, boats: boats if boats < 40 else 0)
+    result = estimate(season, "creel")
+    assert result.estimate == pytest.approx(180)
+    assert [notice.code for notice in result.notices] == ["rate_borrowed"]
+    assert estimate(season, "creel", quantity="hours").estimate == pytest.approx(3 * 120 * 6)
+
+
+def test_a_few_interviews_cannot_stand_for_most_boats(season, june):
+    june(UNEVEN, lambda day, boats: boats if day == 4 else 0)
+    assert serious(estimate(season, "creel")) == ["few_interviews"]
+
+
+def test_a_period_with_one_interview_borrows_its_variance(season, june):
+    june(UNEVEN, lambda day, boats: 1 if day == 19 else min(boats, 20))
+    result = estimate(season, "creel")
+    assert result.estimate == 186
+    assert result.observed < result.lower < 186 < result.upper < 4 * 186
+    assert [notice.code for notice in result.notices] == ["variance_borrowed"]
+
+
+def test_one_period_sampled_has_wide_limits(season, june):
+    june([10])
+    result = estimate(season, "creel", as_of="2025-06-03")
+    assert result.lower < result.estimate == 15 < 2 * result.estimate < result.upper
+
+
+def test_a_stratum_under_way_is_counted_to_date(season, june, set_clock):
+    june([10, 12, 8])
+    result = estimate(season, "creel", as_of="2025-06-07")
+    assert (result.estimate, result.through, serious(result)) == (35, "2025-06-07", [])
+    set_clock("2025-06-08 20:00")
+    assert estimate(season, "creel").estimate == 40
+
+
+@pytest.mark.parametrize(("counts", "day", "so_far"), [(3, "07", 35), (7, "20", 106)])
+def test_a_stratum_with_no_last_day_may_be_under_way(season, june, set_clock, counts, day, so_far):
+    june(EVEN[:counts], stratum={"stratum": "June", "periods": 30})
+    (notice,) = estimate(season, "creel", as_of=f"2025-06-{day}").serious_notices
+    assert f"{so_far} so far" in notice.text
+    set_clock(f"2025-06-{day} 20:00")
+    assert estimate(season, "creel").serious_notices == [notice]
+
+
+def test_a_finished_stratum_needs_no_dates(season, june):
+    june(EVEN, stratum={"stratum": "June", "periods": 30})
+    assert estimate(season, "creel").notices == []
+    assert estimate(season, "creel", as_of="2025-06-30").notices == []
+
+
+def test_a_survey_that_stopped_early_is_no_sample_of_the_rest(season, june):
+    june(EVEN[:4])
+    assert serious(estimate(season, "creel")) == ["stratum_part_sampled"]
+
+
+def test_a_stratum_never_sampled_is_serious_once_it_has_passed(season, log, june):
+    june(EVEN)
+    log("creel_stratum", stratum="July", periods=31, start_date="2025-07-01", end_date="2025-07-31")
+    assert serious(estimate(season, "creel", as_of="2025-07-02")) == []
+    assert serious(estimate(season, "creel", as_of="2025-08-01")) == ["stratum_not_sampled"]
+
+
+def test_a_busy_periods_count_is_missing(season, june):
+    ids = june([*EVEN[:9], 90])
+    season.delete("creel_count", ids[28])
+    assert serious(estimate(season, "creel")) == ["count_missing"]
+
+
+@pytest.mark.parametrize(
+    ("form", "record", "slip", "name"),
+    [
+        ("creel_count", 13, {"boats": 140}, "boats_far_above_others"),
+        ("creel_interview", (13, 1), {"kept": 100}, "answer_far_above_others"),
+        ("creel_stratum", "stratum", {"periods": 300}, "periods_beyond_days"),
+    ],
+)
+def test_a_slipped_digit_that_moves_the_total_is_serious(season, june, form, record, slip, name):
+    ids = june(EVEN)
+    assert check(season) == []
+    season.edit(form, ids[record], slip)
+    assert name in [flag.check for flag in check(season)]
+    assert serious(estimate(season, "creel")) == ["open_flag"]
+
+
+def test_a_count_that_lost_a_digit_is_weighed_once(season, june):
+    ids = june([*EVEN[:9], 40], lambda _, boats: min(boats, 12))
+    season.edit("creel_count", ids[28], {"boats": 4})
+    (notice,) = estimate(season, "creel").serious_notices
+    assert "156 kept by anglers would be 198" in notice.text
+
+
+def test_a_sheet_typed_under_two_periods_is_flagged(season, log, june):
+    june(EVEN)
+    for period in ("am", "pm"):
+        log("creel_count", "06-02", period=period, stratum="June", boats=30)
+        for boat in range(5):
+            log("creel_interview", "06-02", period=period, boat=boat, kept=boat % 3, hours=2 + boat)
+    assert [flag.check for flag in check(season)] == ["sheet_typed_twice"]
+    assert "open_flag" in [notice.code for notice in estimate(season, "creel").notices]
+
+
+def test_the_demo_has_nothing_serious(demo):
+    for quantity in ("kept", "released", "hours"):
+        assert serious(estimate(demo, "creel", quantity=quantity)) == []
