@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from fieldtool.views.parts import Chart, Point, Trace
 from fieldtool.wording import whole
 
-# One of a page's two columns, and about the width of a phone, so that the text is drawn at its real size.
-_INCHES = (3.6, 1.55)
+# In inches, as printed, so that the text has its real size. A column is also about as wide as a phone.
+_COLUMN, _WHOLE_PAGE = (3.6, 1.55), (6, 2.3)
 _MAIN, _REFERENCE, _LEFT_OUT, _BAND = "#0b4f8a", "#555555", "#b3400b", "#c9dcee"
 _LINE_STYLES = ("--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)))
 _STYLE: Any = {
@@ -26,7 +26,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.2,
     "axes.linewidth": 0.6,
 }
-_LETTERS_ACROSS = 52
+_LETTERS_AN_INCH = 14.5
 _LONGEST_CATEGORY = 24
 _HEADROOM = 0.04
 # Limits are drawn whole unless they reach this many times the top that the chart asks for.
@@ -40,7 +40,7 @@ class DrawnChart:
     remark: str
 
 
-def draw(chart: Chart, name: str) -> DrawnChart | None:
+def draw(chart: Chart, name: str, *, wide: bool = False) -> DrawnChart | None:
     """None if there is nothing to draw. `name` keeps its ids apart from those of the page's other charts."""
     traces = [trace for trace in chart.traces if trace.points]
     if not traces:
@@ -48,7 +48,7 @@ def draw(chart: Chart, name: str) -> DrawnChart | None:
     with mpl.rc_context(_STYLE | {"svg.hashsalt": name}), warnings.catch_warnings():
         # The browser draws the text, so a letter that matplotlib's font lacks does no harm.
         warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure(figsize=_INCHES, layout="constrained")
+        figure = Figure(figsize=_WHOLE_PAGE if wide else _COLUMN, layout="constrained")
         axes = figure.add_subplot()
         _draw_band(axes, chart)
         _draw_traces(axes, traces)
@@ -122,13 +122,13 @@ def _dress_y_axis(axes: Any, chart: Chart, points: list[Point]) -> str:
 
 def _name_categories(figure: Figure, axes: Any, chart: Chart) -> None:
     names = [_shortened(name) for name in chart.categories]
-    room = max(1, _LETTERS_ACROSS // len(names) - 1)
+    room = max(1, int(_LETTERS_AN_INCH * figure.get_figwidth()) // len(names) - 1)
     wrapped = [textwrap.wrap(name, room, break_long_words=False) for name in names]
     if all(len(lines) <= 2 and max(map(len, lines), default=0) <= room for lines in wrapped):
         axes.set_xticks(range(len(names)), ["\n".join(lines) for lines in wrapped])
     else:
         axes.set_xticks(range(len(names)), names, rotation=90)
-        figure.set_figheight(_INCHES[1] + 0.06 * max(map(len, names)))
+        figure.set_figheight(figure.get_figheight() + 0.06 * max(map(len, names)))
     axes.set_xlim(-0.6, len(names) - 0.4)
     axes.set_xlabel(chart.x_label)
 

@@ -29,8 +29,8 @@ class Section:
     method: dict[str, list[str]] = field(default_factory=dict)  # lines under their headings
     working: Sequence[str] = ()  # the steps of the arithmetic
 
-    def drawn_charts(self, name: str) -> list[DrawnChart]:
-        drawn = (draw(chart, f"{name}c{number}") for number, chart in enumerate(self.view.charts))
+    def drawn_charts(self, name: str, wide: bool = False) -> list[DrawnChart]:
+        drawn = (draw(chart, f"{name}c{number}", wide=wide) for number, chart in enumerate(self.view.charts))
         return [chart for chart in drawn if chart]
 
     @property
