@@ -37,7 +37,7 @@ def lost_hours(trial: Trial, rng: Generator) -> Trial:
         return _lost_shift(trial, rng, days)
     remark: Values = {"status": "partial"} if trial.log == "weir" else {}
     if trial.log == "fyke" and rng.random() < 0.5:
-        remark = {"full_night": False}
+        remark, story = {"full_night": False}, f"{story}, and logged as no full night"
 
     def shortened(record: Values) -> Values:
         fished = share * rng.uniform(0.8, 1.2)
@@ -45,9 +45,7 @@ def lost_hours(trial: Trial, rng: Generator) -> Trial:
         return record | {"count": _caught(rng, record["count"], fished)} | hours | remark
 
     records = [shortened(record) if record["date"] in days else record for record in trial.records[trial.log]]
-    return replace(
-        _without_trials(trial, days).with_records(trial.log, records), story=f"{story} {remark or ''}".strip()
-    )
+    return replace(_without_trials(trial, days).with_records(trial.log, records), story=story)
 
 
 def lost_nets(trial: Trial, rng: Generator) -> Trial:

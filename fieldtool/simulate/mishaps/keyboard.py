@@ -66,7 +66,7 @@ def typed_twice(trial: Trial, rng: Generator) -> Trial:
     if _OTHER_KEYS[form] and rng.random() < 2 / 3:
         other = one_of(rng, _OTHER_KEYS[form])
         copies = Copies(form, [_renamed(record, other) for record in page], on_second_laptop=False)
-        return replace(trial, copies=copies, story=f"{story} {other or ''}".strip())
+        return replace(trial, copies=copies, story=story + "".join(f" under another {name}" for name in other))
     # The second typist may take the morning's date for the night's.
     if page[-1]["date"] < trial.today and rng.random() < 0.5:
         page, story = [record | {"date": record["date"] + DAY} for record in page], f"{story}, dated a day later,"
