@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.notices import Remedy
 
 _STARTS = "name >= ?1 AND name < ?1 || '~'"
 
@@ -70,8 +71,9 @@ class Desk:
             self._connection.execute(sql, parameters)
         except sqlite3.Error as error:
             raise FieldtoolError(
-                f"Unsaved work cannot be kept in {self._path} ({error}), so a power cut would lose it. "
-                "Free some disk space."
+                f"Unsaved work cannot be kept in {self._path} ({error}), so a power cut would lose it.",
+                remedy=Remedy("Free some disk space."),
+                code="desk_unwritable",
             ) from error
 
     def close(self) -> None:

@@ -52,6 +52,7 @@ class Draft:
         self.head = Line(dict(filled))
         self.lines: list[Line] = []
         self.filled = filled
+        self.left_sheet: list[str] = []  # the saved records that were shown, until a key field was changed
         self._readings: dict[int, Reading] | None = None
         self.reload()
 
@@ -115,6 +116,7 @@ class Draft:
             line.typed[spot.name] = as_text(value)
         self._readings = None
         if spot.line is None and spot.name in self.form.key and not self.editing:
+            self.left_sheet = [line.record_id for line in self.lines if line.record_id] or self.left_sheet
             self.reload()
 
     def reload(self) -> None:
@@ -123,6 +125,7 @@ class Draft:
         self._readings = None
         self.lines = [self._stored_line(record_id) for record_id in self._stored_ids()]
         if self.lines:
+            self.left_sheet = []
             self.head.shown = self._texts(self.lines[0].stored or {}, [spec.name for spec in self.head_fields])
             if not self.editing:
                 self.head.shown |= {name: self.filled[name] for name in self.form.key if name in self.filled}
@@ -313,6 +316,7 @@ def reopened(season: Season, form: Form, today: dt.date, state: dict[str, Any]) 
         draft = Draft(season, form, today, state["head_shown"])
     draft.head.typed = {name: text for name, text in state["head"].items() if name in form.fields}
     draft.lines = [Line(shown, typed) for shown, typed in state["lines"]]
+    draft.left_sheet = state.get("left_sheet", [])
     draft.reload()
     return draft
 
@@ -323,5 +327,6 @@ def frozen(draft: Draft) -> dict[str, Any]:
         "editing": draft.editing,
         "head_shown": draft.head.shown,
         "head": draft.head.typed,
+        "left_sheet": draft.left_sheet,
         "lines": [[line.shown, line.typed] for line in draft.lines if line.typed],
     }

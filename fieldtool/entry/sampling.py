@@ -1,5 +1,6 @@
 """The systematic sample: which fish to take, and how far the season has got."""
 
+from fieldtool.entry.prompts import Prompt, caution, hint
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store import queries
 from fieldtool.store.season import Season
@@ -25,7 +26,7 @@ def next_is_sampled(season: Season, form: Form, species: str | None) -> bool | N
     return None if plan is None else (handled(season, plan) + 1) % plan["every"] == 0
 
 
-def prompts(season: Season, form: Form, records: list[Values]) -> list[str]:
+def prompts(season: Season, form: Form, records: list[Values]) -> list[Prompt]:
     """A line for each plan that bears on the records on a form."""
     date = records[0].get("date")
     return [
@@ -33,6 +34,12 @@ def prompts(season: Season, form: Form, records: list[Values]) -> list[str]:
         for plan in season.settings.defined("sampling")
         if any(_bears_on(plan, form, record) for record in records)
     ]
+
+
+def at_the_weir(season: Season, plan: Values, so_far: int) -> Prompt | None:
+    if (so_far + 1) % plan["every"]:
+        return None
+    return caution("sample_now", f"SAMPLE THE NEXT {plan['species'].upper()}; {progress(season, plan)}.")
 
 
 def progress(season: Season, plan: Values) -> str:
@@ -54,12 +61,13 @@ def _sampled(season: Season, plan: Values, date: str | None = None) -> int:
     return queries.count(season, season.form("sample"), **chosen)
 
 
-def _prompt(season: Season, plan: Values, date: str | None) -> str:
+def _prompt(season: Season, plan: Values, date: str | None) -> Prompt:
     every, so_far = plan["every"], handled(season, plan)
-    if plan["log"] in _FISH_BY_FISH:
-        wait = -(so_far + 1) % every
-        now = "SAMPLE THIS FISH" if wait == 0 else f"Sample after {wait} more"
-    else:
+    standing = f"(1 in {every}); {progress(season, plan)}."
+    if plan["log"] not in _FISH_BY_FISH:
         due = so_far // every - (so_far - handled(season, plan, date)) // every
-        now = f"This day: {_sampled(season, plan, date)} {plan['species']} sampled, {due} due"
-    return f"{now} (1 in {every}); {progress(season, plan)}."
+        sampled = _sampled(season, plan, date)
+        return hint("samples_due", f"This day: {sampled} {plan['species']} sampled, {due} due {standing}")
+    if wait := -(so_far + 1) % every:
+        return hint("sample_later", f"Sample after {wait} more {standing}")
+    return caution("sample_now", f"SAMPLE THIS FISH {standing}")

@@ -4,31 +4,24 @@ import datetime as dt
 from collections.abc import Sequence
 from contextlib import suppress
 
-from fieldtool.entry import coaching, prefill
+from fieldtool.entry import coaching, prefill, rekeying, saving
 from fieldtool.entry.creel_flow import Step, step_after
-from fieldtool.entry.day_status import unfinished_batch
 from fieldtool.entry.desk import Desk
 from fieldtool.entry.draft import Draft, Spot, frozen, reopened
 from fieldtool.entry.field_day import FieldDay
 from fieldtool.entry.initials import name_typist
+from fieldtool.entry.prompts import Prompt, Question, caution, done, hint, refusal
 from fieldtool.errors import DuplicateRecordError, FieldtoolError, SeasonFileError
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_text
+from fieldtool.notices import Remedy, Task
 from fieldtool.store.season import Season
-from fieldtool.wording import counted, listed, short_date
+from fieldtool.wording import counted
 
 Subject = tuple[str | None, str | None]  # species and site
 
-_FIRST_TO_KNOW = (
-    "date",
-    "site",
-    "species",
-    "stage",
-    "period",
-    "shift",
-    "fate",
-    "count",
-)  # what advancing numbers rest on
+# What advancing numbers rest on.
+_FIRST_TO_KNOW = ("date", "site", "species", "stage", "period", "shift", "fate", "count")
 
 
 def draft_name(form: str) -> str:
@@ -45,13 +38,13 @@ class Typist:
         self.revision = 0  # rises whenever stored records change
         self.jump: Spot | None = None  # where the cursor must go next
         self.next_step: Step | None = None
-        self._message = ("", "")
-        self._flags: list[str] = []
-        self._progress: list[str] = []
+        self.question: Question | None = None
+        self._message: Prompt | None = None
+        self._flags: list[Prompt] = []
+        self._progress: list[Prompt] = []
         self._saved_subject: Subject | None = None
         self._checked: set[Spot] = set()  # whose problems may be shown
-        self._confirming = self._offered_sheet = False
-        self._warned_of: list[str] = []
+        self._warned_of: list[Prompt] = []  # since the last key typed, so that saving again confirms them
         self._position = season.log.last_position()
         self._set_aside: Draft | None = None  # a new entry, while a stored record is being corrected
         # Kept to this form, so that a look at yesterday misdates no other.
@@ -70,18 +63,19 @@ class Typist:
         """A field is not faulted before the crew has been through it."""
         return {spot: problem for spot, problem in self.draft.problems().items() if spot in self._checked}
 
-    def notices(self) -> list[tuple[str, str]]:
-        """The lines under the form, each with its tone, most urgent first."""
-        lines = [self._message, *((f"CHECK: {flag}", "warn") for flag in self._flags)]
+    def notices(self) -> list[Prompt]:
+        """The lines under the form, most urgent first."""
+        if self.question:
+            return [self.question.prompt]
         advice = []
         with suppress(SeasonFileError):  # Leaving the field or saving will report it.
             advice = coaching.at_each_key(self.draft)
-        for line in (*advice, *self._progress):
-            lines.append((line, "warn" if line.startswith(("RECHECK", "SAMPLE", "NOTE")) else ""))
-        return [line for line in (*lines, (self.field_day.doubt or "", "warn")) if line[0]]
+        if doubt := self.field_day.doubt:
+            advice.append(caution("clock_in_doubt", doubt))
+        return list(filter(None, [self._message, *self._flags, *advice, *self._progress]))
 
-    def say(self, text: str, tone: str = "") -> None:
-        self._message = (text, tone)
+    def say(self, prompt: Prompt | None) -> None:
+        self._message = prompt
 
     def take_over_from(self, other: "Typist") -> None:
         """What was said of the last save stays on screen as the form changes."""
@@ -103,10 +97,10 @@ class Typist:
     def type(self, spot: Spot, text: str) -> None:
         self.draft.type(spot, text)
         self._checked.discard(spot)
-        self._confirming = self._offered_sheet = False
+        self.question, self._warned_of = None, []
         # A flag on the record just saved stays in sight while the next is begun.
         if not self._flags:
-            self.say("")
+            self.say(None)
 
     def leave(self, spot: Spot) -> None:
         draft = self.draft
@@ -119,13 +113,15 @@ class Typist:
             self._work_on(self.day)
         if spot.name in _FIRST_TO_KNOW:
             self._advance()
-        if self._flags and not self._confirming:
-            self.say("")
+        if self._flags and not self._warned_of:
+            self.say(None)
         self._flags = coaching.flags(draft) if draft.is_typed else []
+        if spot.line is None and spot.name in self.form.key:
+            self.question = self._key_question(then_save=False)
 
     def enter(self, spot: Spot) -> None:
-        if self._confirming:
-            self.save(whole_sheet=self._offered_sheet)
+        if self._warned_of:
+            self.save(whole_sheet=self._warned_of[-1].code == saving.SHEET_LEFT_BEHIND)
         elif self.draft.text(spot).strip() and self.draft.value(spot) is None:
             self.jump = spot
         elif stop := self.next_stop(spot):
@@ -134,8 +130,14 @@ class Typist:
             self.save()
         else:
             # A key held down by a cold finger must not save a row of empty fish.
-            self.say("Nothing new is typed. Ctrl+S saves the form as it stands.")
+            remedy = Remedy("You can still save the form as it stands.", Task.SAVE)
+            self.say(hint("nothing_typed", "Nothing new is typed.", remedy))
             self._go_to_start()
+
+    def answer(self, task: Task) -> None:
+        question, self.question = self.question, None
+        if question:
+            question.answers[task]()
 
     def scanned(self, spot: Spot, before: str, tag: str) -> bool:
         """A tag reader has typed into this spot. If that makes no sense there, move it to the tag field."""
@@ -144,28 +146,23 @@ class Typist:
         self.type(spot, before)
         self.type(Spot("tag"), tag)
         self.draft.settle(Spot("tag"))
-        self.say(f"Read tag {tag}.", "good")
+        self.say(done("tag_read", f"Read tag {tag}."))
         return True
 
     def save(self, *, whole_sheet: bool = False) -> None:
         draft = self.draft
-        if problems := draft.problems():
+        if question := self._key_question(then_save=True):
+            self.question = question
+        elif problems := draft.problems():
             self._checked |= problems.keys()
             self.jump = next((spot for spot in problems if self.form.fields[spot.name].enterable), None)
-            self.say(f"Not saved: {counted(len(problems), 'field')} to put right.", "bad")
+            self.say(refusal("fields_wrong", f"Not saved: {counted(len(problems), 'field')} to put right."))
         elif not draft.to_save():
-            self.say("Not saved: type a count for a species, or 0 if there were none.", "bad")
+            self.say(refusal("no_count", "Not saved.", Remedy("Type a count for a species, or 0 if there were none.")))
             self._go_to_start()
-        elif (news := draft.changed_meanwhile()) and not (self._confirming and news == self._warned_of):
-            self._confirming, self._warned_of = True, news
-            self.say(f"Changed elsewhere while you typed: {listed(news, 3)}. Enter again saves yours.", "warn")
-        elif (replaced := draft.replacements()) and not self._confirming:
-            self._confirming = True
-            self.say(f"Already saved for this day. Enter again replaces {listed(replaced, 3)}.", "warn")
-        elif (others := draft.left_behind()) and not self._offered_sheet:
-            self._confirming = self._offered_sheet = True
-            species = listed((row["species"] or "a line with no species" for row in others), 3)
-            self.say(f"That sheet also has {species}. Enter moves the whole sheet; Ctrl+S moves only this.", "warn")
+        elif unheard := [prompt for prompt in saving.to_confirm(draft) if prompt not in self._warned_of]:
+            self._warned_of.append(unheard[0])
+            self.say(unheard[0])
         else:
             self._write(whole_sheet)
 
@@ -173,33 +170,37 @@ class Typist:
         """Record the tag on the form as one that went on no fish, and keep the rest for the next tag."""
         values = self.draft.readings()[0].values
         if self.draft.editing or "tag" not in values:
-            raise FieldtoolError("There is no new tag on the form to void. For a saved one, set its Fate to void.")
+            remedy = Remedy("For a saved one, set its Fate to void.")
+            raise FieldtoolError("There is no new tag on the form to void.", remedy=remedy, code="no_tag_to_void")
         kept = {name: values.get(name) for name, spec in self.form.fields.items() if spec.carry}
         self.season.add(self.form.name, kept | {"tag": values["tag"], "fate": "void", "count": 0})
         self.draft.head.typed.pop("tag", None)
         self.refresh()
-        self.say(f"Tag {values['tag']} is void. The next is {self.draft.text(Spot('tag')) or 'blank'}.", "good")
+        following = self.draft.text(Spot("tag")) or "blank"
+        self.say(done("tag_voided", f"Tag {values['tag']} is void. The next is {following}."))
 
     def edit(self, record_id: str) -> None:
         if self.draft.editing and self.draft.is_typed:
-            raise FieldtoolError("Save the record that is being edited first, or drop its changes with Esc.")
+            remedy = Remedy("Save it first.", Task.SAVE, Remedy("Or drop its changes.", Task.CANCEL))
+            raise FieldtoolError("Another record is being edited.", remedy=remedy, code="edit_unfinished")
         correction = Draft(self.season, self.form, self.field_day.today, {}, record_id)
         if not self.draft.editing:
             self._set_aside = self.draft
         self._show(correction)
         self._flags = coaching.flags(correction)
-        self.say("Change what is wrong, then Ctrl+S. Esc leaves it as it was.")
+        remedy = Remedy("Then save.", Task.SAVE, Remedy("Or leave it as it was.", Task.CANCEL))
+        self.say(hint("editing", "Change what is wrong.", remedy))
 
     def delete(self, record_id: str) -> None:
         described = self.form.describe(self.season.state(self.form, record_id).entered)
         self.season.delete(self.form.name, record_id)
         self.refresh()
-        self.say(f"Deleted {described}. Ctrl+Z undoes that.", "good")
+        self.say(done("deleted", f"Deleted {described}.", Remedy("You can take that back.", Task.TAKE_BACK)))
 
     def refresh(self) -> None:
         """Stored records have changed under the form."""
         self.revision += 1
-        self._flags, self._position = [], self.season.log.last_position()
+        self.question, self._flags, self._position = None, [], self.season.log.last_position()
         try:
             self.draft.reload()
         except FieldtoolError:
@@ -217,7 +218,9 @@ class Typist:
         if self.day is None or self.draft.editing:
             return
         if self.draft.is_typed:
-            raise FieldtoolError("Save this day first, or clear it with Ctrl+N. To redate it, change the Date field.")
+            clear = Remedy("Or clear it.", Task.CLEAR_FORM, Remedy("To redate it, change the Date field."))
+            remedy = Remedy("Save it first.", Task.SAVE, clear)
+            raise FieldtoolError("This day is half typed.", remedy=remedy, code="day_half_typed")
         if self.form.any_year:
             self.type(Spot("date"), (self.day + step).isoformat())
             self.leave(Spot("date"))
@@ -238,7 +241,7 @@ class Typist:
         if set_aside:
             set_aside.reload()
         self._show(set_aside or self._fresh(previous))
-        self.say("")
+        self.say(None)
         self.keep_draft()
 
     def keep_draft(self) -> None:
@@ -246,6 +249,29 @@ class Typist:
         state = {"drafts": drafts, "position": self._position} if drafts else None
         if state or self.desk.get(draft_name(self.form.name)):
             self.desk.keep(draft_name(self.form.name), state)
+
+    def _key_question(self, *, then_save: bool) -> Question | None:
+        change = rekeying.in_doubt(self.draft)
+        if change is None:
+            return None
+
+        def go_on() -> None:
+            self.draft.left_sheet = []
+            if then_save and self.draft.is_typed:
+                self.save()
+
+        def correct() -> None:
+            corrected = change.correct()
+            self.refresh()
+            self.say(corrected)
+            go_on()
+
+        def put_back() -> None:
+            for name in change.changed:
+                self.type(Spot(name), as_text(change.rows[0][name]))
+                self.leave(Spot(name))
+
+        return Question(change.question, {Task.CORRECT: correct, Task.START_ANOTHER: go_on, Task.CANCEL: put_back})
 
     def _work_on(self, day: dt.date) -> None:
         self._day = day
@@ -270,18 +296,18 @@ class Typist:
                 self._day = self.day
             # The power may have gone between a save and the clearing of its draft.
             saved_since = self.season.log.changed_since(self.form.name, kept["position"])
-            caution = " Records were saved since: check the list first." if saved_since else ""
-            self.say(f"This was typed earlier and not saved.{caution} Finish it, or clear it with Ctrl+N.", "warn")
+            text = "This was typed earlier and not saved."
+            if saved_since:
+                text += " Records were saved since: check the list first."
+            self.say(caution("draft_resumed", text, Remedy("Finish it, or clear it.", Task.CLEAR_FORM)))
             stops = self.draft.stops()
             self.jump = next((stop for stop in stops if not self.draft.text(stop)), stops[-1] if stops else self.jump)
-        elif self.form.name == "tagging" and (batch := unfinished_batch(self.season, self._day)):
-            to_do = "is pending" if batch[1] == "pending" else "needs a recheck"
-            if batch[0] != self._day.isoformat():
-                self.say(f"The batch of {short_date(batch[0])} {to_do}. PgUp goes back a day.", "warn")
+        else:
+            self.say(coaching.on_opening(self.draft, self._day))
 
     def _show(self, draft: Draft) -> None:
         self.draft, self._checked, self._flags = draft, set(), []
-        self._confirming = self._offered_sheet = False
+        self.question, self._warned_of = None, []
         self._advance()
         self._go_to_start()
 
@@ -293,23 +319,16 @@ class Typist:
         records = [draft.readings()[index].values for index in draft.to_save()]
         typed = [draft.readings()[index].values for index in draft.to_save() if draft.lines[index].typed]
         flags, is_new = coaching.flags(draft), not draft.shows_stored
-        self._confirming = self._offered_sheet = False
+        self._warned_of = []
         try:
             draft.save(whole_sheet=whole_sheet)
         except DuplicateRecordError as error:
             self.refresh()
-            cure = (
-                "Edit or delete that one."
-                if draft.editing
-                else "It came from elsewhere just now; check and save again."
-            )
-            raise FieldtoolError(
-                f"Not saved: there is already a record for that day, site and species. {cure}"
-            ) from error
+            raise saving.not_saved(draft, error) from error
         except FieldtoolError as error:
             with suppress(FieldtoolError):
                 self.keep_draft()
-            raise FieldtoolError(f"Not saved, and your typing is kept. {error}") from error
+            raise saving.not_saved(draft, error) from error
         self.revision += 1
         self._position = self.season.log.last_position()
         first = (typed or records)[0]
@@ -323,5 +342,8 @@ class Typist:
         with suppress(FieldtoolError):
             self.start_over(None if draft.editing else records[0])
         what = self.form.describe(records[0]) if len(records) == 1 else counted(len(records), "record")
-        self.say(f"Saved {what}{', but flagged. F2 to fix it' if flags else ''}.", "warn" if flags else "good")
+        if flags:
+            self.say(caution("saved_flagged", f"Saved {what}, but flagged.", Remedy("Fix it.", Task.EDIT_RECORD)))
+        else:
+            self.say(done("saved", f"Saved {what}."))
         self._flags = flags

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
+from fieldtool.notices import Remedy
 from fieldtool.store.season import Season
 from fieldtool.store.versions import in_order
 
@@ -20,7 +21,8 @@ def proof_day(season: Season, form: str, date: dt.date | str, by: str, site: str
     """Mark a day as proofed, at one site or all. Returns how many records that covers."""
     schema = season.form(form)
     if not by.strip():
-        raise FieldtoolError("Give the initials of whoever proofed the day.")
+        remedy = Remedy("Give the initials of whoever proofed the day.")
+        raise FieldtoolError("Nobody is named.", remedy=remedy, code="no_proofer")
     with season.action():
         sheets = {
             name: rows
@@ -28,11 +30,13 @@ def proof_day(season: Season, form: str, date: dt.date | str, by: str, site: str
             if not site or fold_name(site) == name
         }
         if not sheets:
-            raise FieldtoolError(f"{schema.title} has no records on {date}{f' at {site}' if site else ''} to proof.")
+            text = f"{schema.title} has no records on {date}{f' at {site}' if site else ''} to proof."
+            raise FieldtoolError(text, remedy=Remedy("Check the date and the site."), code="nothing_to_proof")
         records = [row for rows in sheets.values() for row in rows]
         typists = {in_order(season.log.of_record(schema.name, row["id"]))[0].author for row in records}
         if fold_name(by) in map(fold_name, typists):
-            raise FieldtoolError(f"{by} entered records of that day. Proofing takes a second person.")
+            remedy = Remedy("Proofing takes a second person.")
+            raise FieldtoolError(f"{by} entered records of that day.", remedy=remedy, code="proofer_typed_it")
         season.write_settings(
             {
                 _item(schema, str(date), name): {"by": by.strip(), "digest": _digest(schema, rows)}

@@ -11,16 +11,19 @@ from textual.containers import Container, Vertical
 from textual.timer import Timer
 
 from fieldtool.entry.draft import Spot
+from fieldtool.entry.prompts import done, refusal_of
 from fieldtool.entry.typist import Typist, draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
+from fieldtool.notices import Task
 from fieldtool.store import queries
 from fieldtool.tui import field_help, jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.helper import Job
 from fieldtool.tui.record_list import RecordList
+from fieldtool.tui.remedies import FORM_KEYS, toned
 from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
 from fieldtool.wording import counted, short_date
@@ -28,6 +31,12 @@ from fieldtool.wording import counted, short_date
 DRAFT_DELAY_SECONDS, WATCH_SECONDS = 0.2, 2
 # The list is redrawn after every save, so it holds only what can be seen until it has the focus.
 ROWS_WHILE_TYPING, ROWS_TO_PICK_FROM = 40, 500
+# Each answer to a form's question: its key as Textual names it, and its word in the key bar.
+_ANSWERS = {
+    Task.CORRECT: ("c", "correct"),
+    Task.START_ANOTHER: ("a", "another"),
+    Task.CANCEL: ("escape", "go back"),
+}
 
 
 class EntryScreen(FieldScreen):
@@ -60,7 +69,7 @@ class EntryScreen(FieldScreen):
         super().__init__()
         self._typists = [typist]  # more than one while a boat's fish are being sampled
         self._only_correcting = bool(typist.draft.editing)
-        self.sheet = Sheet(self, {key: self._guarded(act) for key, act in self._shortcuts().items()})
+        self.sheet = Sheet(self, {key: self._guarded(act) for key, act in self._shortcuts().items()}, self._answer)
         self.records = RecordList()
         self.hint, self.notices = Note(id="hint"), Note(id="notices")
         self.day_title, self.estimate = Note(id="day-title"), Note(id="estimate", wrap=False)
@@ -144,7 +153,7 @@ class EntryScreen(FieldScreen):
             mode = f" - {len(typist.queue)} to go"
         self.show_title(self.form.title + mode, self.field_app.field_day.label(day) if day else "")
         self.hint.show(field_help.hint(self.form.fields[self.sheet.spot.name], self.season.settings))
-        self.notices.show_all(typist.notices())
+        self.notices.show_all(toned(typist.notices()))
         self.key_bar.show(self._keys())
         if self._listed != (listed := (typist, day, typist.revision, self.records.has_focus)):
             self._listed = listed
@@ -187,7 +196,7 @@ class EntryScreen(FieldScreen):
 
     def action_undo(self) -> None:
         def undone(description: str) -> None:
-            self.typist.say(f"Undid {description}.", "good")
+            self.typist.say(done("undone", f"Undid {description}."))
             self._run(self.typist.refresh)
 
         self.offer_undo(undone)
@@ -216,6 +225,13 @@ class EntryScreen(FieldScreen):
             "f4": lambda: self.typist.void_tag() if self.form.name == "marking" else None,
         }
 
+    def _answer(self, key: str) -> bool:
+        question = self.typist.question
+        task = next((task for task in question.answers if _ANSWERS[task][0] == key.lower()), None) if question else None
+        if task:
+            self._guarded(lambda: self.typist.answer(task))()
+        return task is not None
+
     def _keys(self) -> Keys:
         if self.records.has_focus:
             return [
@@ -226,17 +242,20 @@ class EntryScreen(FieldScreen):
                 ("Ctrl+Z", "undo"),
                 ("Esc", "form"),
             ]
-        return [
+        if question := self.typist.question:
+            return [("F1", "help"), *((FORM_KEYS[task], _ANSWERS[task][1]) for task in question.answers)]
+        keys = [
             ("F1", "help"),
             ("Enter", "next" if self.typist.next_stop(self.sheet.spot) else "SAVE"),
             ("Esc", "cancel" if self.typist.draft.editing else "skip" if len(self._typists) > 1 else "back"),
             ("Ctrl+S", "save"),
             ("F2", "list"),
-            *[("F4", "void tag")] * (self.form.name == "marking"),
-            *[("PgUp/Dn", "day")] * ("date" in self.form.fields),
-            ("Ctrl+Z", "undo"),
-            ("F3", "plot"),
         ]
+        if self.form.name == "marking":
+            keys.append(("F4", "void tag"))
+        if "date" in self.form.fields:
+            keys.append(("PgUp/Dn", "day"))
+        return [*keys, ("Ctrl+Z", "undo"), ("F3", "plot")]
 
     def _offer_to_clear(self) -> None:
         self.confirm("Clear the form?", "What is not saved will be dropped.", lambda: self._run(self.typist.start_over))
@@ -252,24 +271,24 @@ class EntryScreen(FieldScreen):
                 act()
                 self._follow_on()
             except FieldtoolError as error:
-                self.typist.say(str(error), "bad")
+                self.typist.say(refusal_of(error.notice))
 
         return run
 
     def _follow_on(self) -> None:
         """The form changes within this screen, so that no key typed meanwhile goes astray."""
-        done = self.typist
-        step, done.next_step = done.next_step, None
-        if self._only_correcting and not done.draft.editing:
+        last = self.typist
+        step, last.next_step = last.next_step, None
+        if self._only_correcting and not last.draft.editing:
             self._only_correcting = False
             self.call_later(super().action_back)
-        elif step and not done.desk.get(draft_name(step.form)):
-            following = Typist(self.season, self.season.form(step.form), done.field_day, done.desk, step.queue)
-            self._typists = [following] if step.open_ended else [done, following]
-            following.take_over_from(done)
-        elif len(self._typists) > 1 and not done.queue and not done.draft.editing:
+        elif step and not last.desk.get(draft_name(step.form)):
+            following = Typist(self.season, self.season.form(step.form), last.field_day, last.desk, step.queue)
+            self._typists = [following] if step.open_ended else [last, following]
+            following.take_over_from(last)
+        elif len(self._typists) > 1 and not last.queue and not last.draft.editing:
             self._typists.pop()
-            self.typist.take_over_from(done)
+            self.typist.take_over_from(last)
 
     def _run(self, act: Callable[[], None]) -> None:
         self._guarded(act)()
@@ -285,7 +304,7 @@ class EntryScreen(FieldScreen):
         try:
             self.typist.keep_draft()
         except FieldtoolError as error:
-            self.typist.say(str(error), "bad")
+            self.typist.say(refusal_of(error.notice))
             self.sheet.redraw()
 
     def _list_records(self) -> None:

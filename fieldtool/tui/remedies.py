@@ -1,8 +1,10 @@
 """How a notice's remedy is followed on the screens."""
 
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import assert_never
 
+from fieldtool.entry.prompts import Prompt
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.forms.catalog import shipped_forms
 from fieldtool.notices import (
@@ -57,6 +59,11 @@ _BUNDLE_QUESTIONS = {"new": "Only new", "all": "Everything"}
 
 def in_words(notice: Notice) -> str:
     return notice.worded(directions)
+
+
+def toned(prompts: Iterable[Prompt | None]) -> list[tuple[str, str]]:
+    """As the paragraphs of a note."""
+    return [(in_words(prompt), prompt.tone) for prompt in prompts if prompt]
 
 
 def directions(means: Means) -> str:

@@ -40,11 +40,19 @@ class SheetModel(Protocol):
 
 
 class Sheet(Lines, can_focus=True):
-    def __init__(self, model: SheetModel, shortcuts: Mapping[str, Callable[[], None]]) -> None:
-        """Shortcuts are called in key order, which a binding would not be."""
+    def __init__(
+        self,
+        model: SheetModel,
+        shortcuts: Mapping[str, Callable[[], None]],
+        answer: Callable[[str], bool] = lambda _: False,
+    ) -> None:
+        """Shortcuts are called in key order, which a binding would not be.
+
+        `answer` sees each key first, and says whether it took it as the answer to a question.
+        """
         super().__init__()
         self.spot: Any = None
-        self._model, self._shortcuts = model, shortcuts
+        self._model, self._shortcuts, self._answer = model, shortcuts, answer
         self._edit = LineEdit()
         self._cells: list[Cell] = []
         self._rows: list[list[Placed]] = []  # the cells on each line drawn; none on a heading or an error
@@ -88,7 +96,9 @@ class Sheet(Lines, can_focus=True):
     def on_key(self, event: events.Key) -> None:
         text = self._current.text
         burst = self._bursts.note(event.time, event.character if event.is_printable else None, text)
-        if event.key in ("enter", "tab") and burst and self._model.scanned(self.spot, *burst):
+        if self._answer(event.key) or (
+            event.key in ("enter", "tab") and burst and self._model.scanned(self.spot, *burst)
+        ):
             self._edit = LineEdit()
         elif event.key in self._shortcuts:
             self._model.left(self.spot)

@@ -36,6 +36,15 @@ class User:
             await self.pilot.pause()
         raise AssertionError(f"no {words} in {self.sees}")
 
+    async def go_to(self, label):
+        """Move back through a form to the field with this label."""
+        for _ in range(60):
+            if f"{label}>" in self.sees:
+                return
+            self.app.post_message(events.Key("shift+tab", None))
+            await self.pilot.pause()
+        raise AssertionError(f"no {label} in {self.sees}")
+
     async def settle(self):
         for _ in range(2):
             await self.pilot.pause()
