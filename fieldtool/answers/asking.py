@@ -6,6 +6,7 @@ from typing import Any
 from fieldtool.answers import weighing
 from fieldtool.answers.doubts import Doubt, doubts_about, unfinished_sync
 from fieldtool.answers.options import question
+from fieldtool.estimates.declaration import Estimator, Result
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import ChosenLogEstimate, Estimate, Question
 from fieldtool.memory import no_garbage_collection
@@ -41,9 +42,13 @@ class Answers:
         self._unfinished_sync = unfinished_sync(season)
 
     def to(self, asked: Question) -> Estimate:
-        estimator = ESTIMATORS[asked.name]
+        result: Estimate = self.of(ESTIMATORS[asked.name], asked)
+        return result
+
+    def of(self, estimator: Estimator[Result], asked: Question) -> Result:
+        """The same, for a caller that knows which estimate it wants, and so the type of its result."""
         with self.season.snapshot(), no_garbage_collection():
-            result: Estimate = estimator.compute(self.season, asked)
+            result = estimator.compute(self.season, asked)
             result.details |= result.further_keys()  # TRANSITION
             result.add(*weighing.notices_of(self.season, asked, result, self._doubts_touching(asked, result)))
             result.explanation.source = estimator.source

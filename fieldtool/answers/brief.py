@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from fieldtool.answers.asking import Answers
 from fieldtool.answers.brief_candidates import Candidate, candidates, separate_runs
-from fieldtool.answers.brief_transition import outlook_of
 from fieldtool.answers.options import read_option
 from fieldtool.answers.questions import questions
 from fieldtool.answers.run_brief import BriefFigure, Goal, RunBrief, Source
+from fieldtool.estimates.projection import PROJECTION
 from fieldtool.forms.names import fold_name
+from fieldtool.inseason.outlook.results import ProjectionEstimate
 from fieldtool.inseason.result import Question
 from fieldtool.notices import Notice
 from fieldtool.store.season import Season
@@ -18,7 +19,6 @@ from fieldtool.wording import species_name
 
 __all__ = ["RunBrief", "brief"]
 
-PROJECTION = "projection"
 ADULT = "adult"
 
 
@@ -31,7 +31,7 @@ def brief(season: Season, as_of: dt.date | str | None = None, *, species: str | 
     species = read_option(season, "species", species) if species else None
     with season.snapshot():
         answers = Answers(season)
-        projectable = questions(season, PROJECTION, day)
+        projectable = questions(season, PROJECTION.name, day)
         by_kind: dict[tuple[str, str], list[Candidate]] = defaultdict(list)
         for candidate in candidates(answers, day, species):
             by_kind[candidate.species, candidate.stage].append(candidate)
@@ -75,17 +75,15 @@ def _run(answers: Answers, estimates: list[Candidate], projectable: list[Questio
         run.standing = run.goal.standing_of(run.to_date.estimate)
     for asked in projectable:
         if (asked.form, asked.species, asked.site) == (chosen.log, run.species, run.site):
-            _add_projection(run, Source(asked, answers.to(replace(asked, headline_only=True))))
+            _add_projection(run, asked, answers.of(PROJECTION, replace(asked, headline_only=True)))
     return run
 
 
-def _add_projection(run: RunBrief, projection: Source) -> None:
-    result = projection.result
-    outlook = outlook_of(result)
-    if outlook.measure is None or run.is_index != (outlook.measure == "index"):
+def _add_projection(run: RunBrief, asked: Question, result: ProjectionEstimate) -> None:
+    if result.measure is None or run.is_index != (result.measure == "index"):
         return
-    run.projection, run.chances = projection, outlook.chances
-    size_class, so_far = outlook.size_class or "all", outlook.so_far
+    run.projection, run.chances = Source(asked, result), result.chances
+    size_class, so_far = result.size_class or "all", result.so_far
     if run.to_date and size_class != "all" and so_far.estimate is not None:
         run.all_sizes = run.to_date
         run.to_date = replace(
@@ -93,12 +91,12 @@ def _add_projection(run: RunBrief, projection: Source) -> None:
         )
     if result.estimate is not None:
         run.projected = BriefFigure(
-            PROJECTION, outlook.measure, result.estimate, result.lower, result.upper, size_class=size_class
+            PROJECTION.name, result.measure, result.estimate, result.lower, result.upper, size_class=size_class
         )
     if result.goal:
         run.goal, run.standing = Goal.of(result.goal), None
         if run.to_date and run.to_date.size_class == run.goal.size_class:
-            run.standing = run.goal.standing_of(run.to_date.estimate - outlook.harvest_above)
+            run.standing = run.goal.standing_of(run.to_date.estimate - result.harvest_above)
 
 
 def _place_goal(goal: Goal, runs: list[RunBrief]) -> None:

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from fieldtool.answers.asking import Answers
-from fieldtool.answers.brief_transition import line_of
 from fieldtool.answers.questions import questions
 from fieldtool.answers.run_brief import BriefFigure, Goal, Source
+from fieldtool.estimates.declaration import INDEX_RANK
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.forms.names import fold_name
 from fieldtool.inseason.scope import logged
-
-INDEX_RANK = 90
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class Candidate:
 def candidates(answers: Answers, as_of: str | None, species: str | None) -> Iterator[Candidate]:
     season = answers.season
     for estimator in ESTIMATORS.values():
-        if not (line := line_of(estimator)):
+        if not (line := estimator.brief):
             continue
         for asked in questions(season, estimator.name, as_of):
             if asked.species is None or species not in (None, asked.species):
@@ -52,7 +50,7 @@ def candidates(answers: Answers, as_of: str | None, species: str | None) -> Iter
                 Source(asked, result),
                 asked.species,
                 line.stage(result),
-                line.rank,
+                line.rank_of(result),
                 BriefFigure.of(estimator.name, amount) if amount else None,
                 log,
                 frozenset(map(fold_name, sites)),

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from fieldtool.answers.run_brief import BriefFigure, Chances, Goal, RunBrief, Source
+from fieldtool.answers.run_brief import BriefFigure, Goal, RunBrief, Source
 from fieldtool.estimates.registry import ESTIMATORS
+from fieldtool.inseason.outlook.results import Chances
 from fieldtool.views.words import chance
 from fieldtool.wording import counted, range_words, short_date, whole
 

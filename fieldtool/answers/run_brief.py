@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 
 from fieldtool.estimates.declaration import Amount
 from fieldtool.forms.spec import Values
+from fieldtool.inseason.outlook.results import Chances
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.notices import Notice
 
@@ -51,13 +52,6 @@ class Goal:
     def to_json(self) -> dict[str, Any]:
         """As an estimate's JSON has it."""
         return {name: value for name, value in asdict(self).items() if value is not None}
-
-
-@dataclass(frozen=True)
-class Chances:
-    below: float
-    within: float
-    above: float
 
 
 @dataclass(frozen=True)

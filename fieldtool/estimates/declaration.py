@@ -4,12 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from fieldtool.inseason.result import Estimate, Question
+from fieldtool.inseason.result import Estimate, HasLimits, Question
 from fieldtool.inseason.scope import logged
 from fieldtool.store.season import Season
 from fieldtool.views.parts import View
 
 Result = TypeVar("Result", bound=Estimate)
+# A `BriefLine` of this rank or more counts a share of a run, and not the run itself.
+INDEX_RANK = 90
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,11 @@ class BriefLine(Generic[Result]):
     """
 
     amount: Callable[[Result], Amount | None]
-    rank: int | None
+    rank: int | Callable[[Result], int] | None
     stage: Callable[[Result], str] = lambda _: "adult"
+
+    def rank_of(self, result: Result) -> int | None:
+        return self.rank(result) if callable(self.rank) else self.rank
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ class Estimator(Generic[Result]):
         return self.logs(season) if callable(self.logs) else self.logs
 
 
-def amount_of(result: Estimate, counts: str, through: str | None) -> Amount | None:
+def amount_of(result: HasLimits, counts: str, through: str | None) -> Amount | None:
     """For a result whose own estimate is the number of fish."""
     if result.estimate is None:
         return None

@@ -1,85 +1,88 @@
 """Fry past a net, and all the fry that left."""
 
-from fieldtool.estimates.declaration import Estimator, Offer
+from fieldtool.estimates.declaration import Amount, BriefLine, Estimator, Offer, amount_of
 from fieldtool.estimates.sources import HEINL
-from fieldtool.inseason.fry import fry
-from fieldtool.inseason.outmigration import outmigration
-from fieldtool.inseason.result import Estimate, Question
-from fieldtool.views.parts import Chart, Table, Trace, View, date, percent, points
+from fieldtool.inseason.daily.fry import fry
+from fieldtool.inseason.daily.outmigration import outmigration
+from fieldtool.inseason.daily.results import FryEstimate, Night, OutmigrationEstimate
+from fieldtool.inseason.result import Question
+from fieldtool.views.parts import Chart, Table, Trace, View, date, dated, percent
 from fieldtool.views.words import NO_ESTIMATE, bracketed_limits, fish_and_goal
 from fieldtool.wording import counted, date_span, whole
 
 
-def _fry_view(result: Estimate) -> View:
-    details, series = result.details, result.details["series"]
-    if not series:
+def _fry_view(result: FryEstimate) -> View:
+    if not (series := result.series):
         return View()
-    zeros = [{"date": details[end], "count": 0} for end in ("opening_zero", "closing_zero") if details[end]]
-    used = [night for night in series if night["used"]]
+    zeros = [day for day in (result.opening_zero, result.closing_zero) if day]
     facts = []
     if result.estimate is not None:
-        ends = f"zero on {' and '.join(date(zero['date']) for zero in zeros)}" if zeros else "no end zeros"
-        cut = f" x {details['multiplier']:g}, cut off {date(details['cutoff'])}" if details["cutoff"] else ""
-        facts.append(
-            f"Area {whole(details['area'])}{cut}; {ends}; {counted(len(details['left_out']), 'night')} left out"
-        )
-    nights = Table(
-        "Nights",
-        ["Date", "Catch", "In the area?"],
-        [[date(n["date"]), whole(n["count"]), "yes" if n["used"] else f"no: {n['reason']}"] for n in series],
-    )
-    gaps = Table(
-        "Gaps bridged",
-        ["Dates", "Nights", "Fry added"],
-        [[date_span(gap["first"], gap["last"]), str(gap["nights"]), whole(gap["fish"])] for gap in details["gaps"]],
-    )
-    chart = Chart(
-        "Fry a night",
-        [
-            Trace("curve", "main", sorted(points(used + zeros, "count"))),
-            Trace("left out", "left_out", points((night for night in series if not night["used"]), "count")),
-            Trace("whole night", "points", points(used, "count")),
-        ],
-    )
-    return View(facts, [nights, gaps] if gaps.rows else [nights], [chart])
+        ends = f"zero on {' and '.join(map(date, zeros))}" if zeros else "no end zeros"
+        cut = f" x {result.multiplier:g}, cut off {date(result.cutoff)}" if result.cutoff else ""
+        facts.append(f"Area {whole(result.area)}{cut}; {ends}; {counted(len(result.left_out), 'night')} left out")
+    rows = [[date(night.date), whole(night.count), _use(night)] for night in series]
+    tables = [Table("Nights", ["Date", "Catch", "On the curve?"], rows)]
+    if gaps := [[date_span(gap.first, gap.last), str(gap.nights), whole(gap.fish)] for gap in result.gaps]:
+        tables.append(Table("Gaps bridged", ["Dates", "Nights", "Fry added"], gaps))
+    used = dated((night.date, (night.count or 0) + night.filled) for night in series if night.used)
+    traces = [
+        Trace("curve", "main", sorted(used + dated((day, 0) for day in zeros))),
+        Trace("left out", "left_out", dated((night.date, night.count) for night in series if not night.used)),
+        Trace("whole night", "points", used),
+    ]
+    return View(facts, tables, [Chart("Fry a night", traces)])
 
 
-def _outmigration_view(result: Estimate) -> View:
-    details = result.details
-    if not details["trials"]:
+def _use(night: Night) -> str:
+    if not night.used:
+        return f"no: {night.reason}"
+    return f"as {whole((night.count or 0) + night.filled)}, at the usual effort" if night.filled else "yes"
+
+
+def _outmigration_view(result: OutmigrationEstimate) -> View:
+    if not (trials := result.trials):
         return View()
-    trials, used = details["trials"], [trial for trial in details["trials"] if trial["used"]]
+    used = [trial for trial in trials if trial.used]
     facts = [
-        f"Catch area {whole(details['catch'])}; efficiency {percent(details['efficiency'])}, from "
-        f"{details['recaptured']:,} of {details['released']:,} in {counted(len(used), 'trial')}"
+        f"Catch area {whole(result.catch)}; efficiency {percent(result.efficiency)}, from "
+        f"{result.recaptured:,} of {result.released:,} in {counted(len(used), 'trial')}"
     ]
     rows = [
         [
-            date(t["date"]),
-            whole(t["released"]),
-            whole(t["recaptured"]),
-            percent(t["efficiency"]),
-            "yes" if t["used"] else "no",
+            date(one.date),
+            whole(one.released),
+            whole(one.recaptured),
+            percent(one.efficiency),
+            "yes" if one.used else "no",
         ]
-        for t in trials
+        for one in trials
     ]
-    pooled = [{"date": trial["date"], "efficiency": details["efficiency"]} for trial in (trials[0], trials[-1])]
     traces = [
-        Trace("all trials", "reference", points(pooled, "efficiency", 100)),
-        Trace("trial", "points", points(used, "efficiency", 100)),
-        Trace("not valid", "left_out", points((trial for trial in trials if not trial["used"]), "efficiency", 100)),
+        Trace(
+            "all trials", "reference", dated(((one.date, result.efficiency) for one in (trials[0], trials[-1])), 100)
+        ),
+        Trace("trial", "points", dated(((one.date, one.efficiency) for one in used), 100)),
+        Trace("not valid", "left_out", dated(((one.date, one.efficiency) for one in trials if not one.used), 100)),
     ]
     return View(
         facts,
         [Table("Trials", ["Date", "Released", "Recaptured", "Efficiency", "Used"], rows)],
-        [Chart("Efficiency, %", traces)],
+        [Chart("Net efficiency, %", traces)],
     )
 
 
-def _fry_headline(result: Estimate) -> str:
+def _fry_headline(result: FryEstimate) -> str:
     if result.estimate is None:
         return NO_ESTIMATE
-    return f"{whole(result.estimate)} fry{bracketed_limits(result)}, {counted(result.details['nights_used'], 'night')}"
+    return f"{whole(result.estimate)} fry{bracketed_limits(result)}, {counted(result.nights_used, 'night')}"
+
+
+def _at_the_net(result: FryEstimate) -> Amount | None:
+    return amount_of(result, "at the net", result.through)
+
+
+def _left_the_stream(result: OutmigrationEstimate) -> Amount | None:
+    return amount_of(result, "left the stream", result.through)
 
 
 def _where_tried(offer: Offer) -> list[Question]:
@@ -95,12 +98,12 @@ ESTIMATORS = (
         source=HEINL,
         view=_fry_view,
         headline=_fry_headline,
-        brief=None,
+        brief=BriefLine[FryEstimate](_at_the_net, rank=60, stage=lambda _: "fry"),
         logs=("fyke",),
         options=("cutoff", "multiplier"),
-        settings=("fry_",),
+        settings=("fry_", "assumption/"),
     ),
-    Estimator(
+    Estimator[OutmigrationEstimate](
         name="outmigration",
         title="Outmigration",
         tab="Fry",
@@ -108,11 +111,11 @@ ESTIMATORS = (
         source=f"{HEINL}; Chapman 1951 for the trials",
         view=_outmigration_view,
         headline=fish_and_goal,
-        brief=None,
+        brief=BriefLine(_left_the_stream, rank=50, stage=lambda _: "fry"),
         logs=("fyke",),
         options=("cutoff", "multiplier"),
         also_reads=("efficiency",),
-        settings=("fry_",),
+        settings=("fry_", "assumption/"),
         offers=_where_tried,
     ),
 )

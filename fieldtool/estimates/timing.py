@@ -1,68 +1,73 @@
-"""The views of daily counts: run timing, weir passage and catch per effort."""
+"""Daily counts: weir passage, run timing and catch per effort."""
 
 import datetime as dt
-from typing import Any
+from collections.abc import Sequence
+from itertools import groupby
 
-from fieldtool.estimates.declaration import Estimator
+from fieldtool.days.observed import Status
+from fieldtool.estimates.declaration import INDEX_RANK, Amount, BriefLine, Estimator, amount_of
 from fieldtool.estimates.sources import CHAPELL
-from fieldtool.inseason.effort import EFFORTS, cpue
-from fieldtool.inseason.result import Estimate
-from fieldtool.inseason.timing import timing
-from fieldtool.inseason.weir import weir
+from fieldtool.inseason.daily.catch_rate import cpue, rate_logs
+from fieldtool.inseason.daily.earlier_years import UsualDay
+from fieldtool.inseason.daily.results import CatchRateEstimate, TimingEstimate, WeirDay, WeirEstimate
+from fieldtool.inseason.daily.run import run_logs
+from fieldtool.inseason.daily.timing import timing
+from fieldtool.inseason.daily.weir import weir
 from fieldtool.stats import statistical_week
-from fieldtool.store.daily_counts import TIMED_FORMS
-from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, decimal, percent, points
+from fieldtool.views.parts import Band, Chart, Table, Trace, View, date, dated, decimal, percent
 from fieldtool.views.words import NO_ESTIMATE, goal_suffix, with_limits
 from fieldtool.wording import counted, date_span, whole
 
+USUAL_BAND = "8 in 10 earlier years"
 
-def _timing_view(result: Estimate) -> View:
-    details, series, history = result.details, result.details["series"], result.details["history"]
-    if not series:
+
+def _weir_view(result: WeirEstimate) -> View:
+    if not (series := result.series):
         return View()
-    facts = [f"{_quartiles(details['quartiles'])}; mean {date(details['mean_date'])}"]
-    band = history["band"] if history else []
-    if history:
-        years = history["years"]
+    facts = [f"{whole(result.counted)} counted, {whole(result.filled)} filled ({percent(result.filled_share)})"]
+    if result.pull:
+        facts.append(result.pull.advice)
+    rows = [[date(day.date), whole(day.count), _filled(day), whole(day.cumulative), _note(day)] for day in series]
+    table = Table("By day", ["Date", "Counted", "Filled", "To date", "Note"], rows)
+    return View(facts, [table], [Chart("Fish a day", _daily_traces(series), y_range=(_lowest(series), None))])
+
+
+def _filled(day: WeirDay) -> str:
+    return "" if day.status == Status.COUNTED else whole(day.filled)
+
+
+def _note(day: WeirDay) -> str:
+    return "" if day.status == Status.COUNTED else day.status
+
+
+def _lowest(series: Sequence[WeirDay]) -> float:
+    return min(0, *(day.count or 0 for day in series))
+
+
+def _daily_traces(series: Sequence[WeirDay], label: str = "counted") -> list[Trace]:
+    """No line crosses a day that was not counted in full."""
+
+    def is_whole(day: WeirDay) -> bool:
+        return day.count is not None and not day.filled and day.status != Status.PARTIAL
+
+    stretches = [dated((day.date, day.count) for day in days) for kept, days in groupby(series, is_whole) if kept]
+    traces = [Trace("" if at else label, "main", stretch) for at, stretch in enumerate(stretches)]
+    if filled := dated((day.date, day.fish) for day in series if day.fish and not is_whole(day)):
+        traces.append(Trace("filled", "left_out", filled))
+    return traces
+
+
+def _timing_view(result: TimingEstimate) -> View:
+    if not result.series:
+        return View()
+    facts = [f"{_quartiles(result.quartiles)}; mean {date(result.mean_date)}"]
+    if history := result.history:
+        years = history.years
         span = f"{years[0]}-{years[-1]}" if len(years) > 1 else str(years[0])
-        facts.append(f"Usual in {counted(len(years), 'earlier year')} ({span}): {_usual(history['quartiles'])}")
-    usual = {day["date"]: day for day in band}
-    days = Table(
-        "By day",
-        ["Date", "Week", "Count", "To date", "Share", *["Usual to date"] * bool(band), "Note"],
-        [
-            [
-                date(day["date"]),
-                str(day["stat_week"]),
-                whole(day["count"]),
-                whole(day["cumulative"]),
-                percent(day["share"]),
-            ]
-            + [whole(usual.get(day["date"], {}).get("cumulative_median"))] * bool(band)
-            + ["" if day["status"] == "counted" else day["status"]]
-            for day in series
-        ],
-    )
-    weeks = Table(
-        "By statistical week",
-        ["Week", "Dates", "Days counted", "Count", "To date", "Share"],
-        [
-            [
-                str(week["stat_week"]),
-                date_span(week["first"], week["last"]),
-                str(week["days_counted"]),
-                whole(week["count"]),
-                whole(week["cumulative"]),
-                percent(week["share"]),
-            ]
-            for week in details["weeks"]
-        ],
-    )
-    charts = [
-        _over_band("Count to date", [Trace("this year", "main", points(series, "cumulative"))], band, "cumulative"),
-        _over_band("Count a day", _broken_line(series), band, "daily"),
-    ]
-    return View(facts, [days, weeks], charts)
+        usual = ", ".join(f"{share}% {date(day)}" for share, day in history.quartiles.items())
+        facts.append(f"Usual in {counted(len(years), 'earlier year')} ({span}): {usual}")
+    band = history.band if history else []
+    return View(facts, [_days_table(result, band), _weeks_table(result)], _timing_charts(result, band))
 
 
 def _quartiles(quartiles: dict[str, str | None]) -> str:
@@ -72,104 +77,128 @@ def _quartiles(quartiles: dict[str, str | None]) -> str:
     )
 
 
-def _usual(quartiles: dict[str, str]) -> str:
-    return ", ".join(f"{share}% {date(day)}" for share, day in quartiles.items())
+def _days_table(result: TimingEstimate, band: Sequence[UsualDay]) -> Table:
+    days, usual = result.series, {day.date: day.cumulative_median for day in band}
+    columns = {
+        "Date": [date(day.date) for day in days],
+        "Week": [str(day.stat_week) for day in days],
+        "Count": [whole(day.count) for day in days],
+        "Filled": [whole(day.filled) if day.filled else "" for day in days],
+        "To date": [whole(day.cumulative) for day in days],
+        "Share": [percent(day.share) for day in days],
+        "Usual to date": [whole(usual.get(day.date)) for day in days],
+        "Note": [_note(day) for day in days],
+    }
+    if not band:
+        del columns["Usual to date"]
+    if not any(columns["Filled"]):
+        del columns["Filled"]
+    return Table("By day", list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
-def _over_band(title: str, traces: list[Trace], band: list[dict[str, Any]], measure: str) -> Chart:
-    median = Trace("median", "reference", points(band, f"{measure}_median"))
-    usual = Band("8 in 10 earlier years", points(band, f"{measure}_low"), points(band, f"{measure}_high"))
-    lowest = min((value for trace in traces for _, value in trace.points), default=0)
-    return Chart(title, [median, *traces], usual, y_range=(min(0, lowest), None))
-
-
-def _broken_line(series: list[dict[str, Any]], label: str = "this year") -> list[Trace]:
-    """No line crosses a day that was not counted."""
-    stretches: list[list[dict[str, Any]]] = [[]]
-    for day in series:
-        if day["count"] is not None:
-            stretches[-1].append(day)
-        elif stretches[-1]:
-            stretches.append([])
-    return [Trace("" if n else label, "main", points(days, "count")) for n, days in enumerate(stretches)]
-
-
-def _weir_view(result: Estimate) -> View:
-    details, series = result.details, result.details["series"]
-    if not series:
-        return View()
-    facts = [
-        f"{whole(details['counted'])} counted, {whole(details['filled'])} filled ({percent(details['filled_share'])})"
-    ]
-    facts += [details["pull"]["advice"]] if details["pull"] else []
-    table = Table(
-        "By day",
-        ["Date", "Counted", "Filled", "To date", "Note"],
-        [
-            [
-                date(day["date"]),
-                whole(day["count"]),
-                "" if day["status"] == "counted" else whole(day["filled"]),
-                whole(day["cumulative"]),
-                "" if day["status"] == "counted" else day["status"],
-            ]
-            for day in series
-        ],
-    )
-    filled = [day | {"fish": (day["count"] or 0) + day["filled"]} for day in series if day["status"] != "counted"]
-    whole_days = _broken_line(
-        [day if day["status"] == "counted" else day | {"count": None} for day in series], "counted"
-    )
-    lowest = min(day["count"] or 0 for day in series)
-    chart = Chart(
-        "Fish a day", [*whole_days, Trace("filled", "left_out", points(filled, "fish"))], y_range=(min(0, lowest), None)
-    )
-    return View(facts, [table], [chart])
-
-
-def _cpue_view(result: Estimate) -> View:
-    details, series = result.details, result.details["series"]
-    if not series:
-        return View()
-    unit = details["unit"]
+def _weeks_table(result: TimingEstimate) -> Table:
     rows = [
-        [date(day["date"]), whole(day["catch"]), f"{day['effort']:,.6g}", decimal(day["cpue"], 2)] for day in series
+        [
+            str(week.stat_week),
+            date_span(week.first, week.last),
+            str(week.days_counted),
+            whole(week.count),
+            whole(week.cumulative),
+            percent(week.share),
+        ]
+        for week in result.weeks
     ]
+    return Table("By statistical week", ["Week", "Dates", "Days counted", "Count", "To date", "Share"], rows)
+
+
+def _timing_charts(result: TimingEstimate, band: Sequence[UsualDay]) -> list[Chart]:
+    so_far = dated((day.date, day.cumulative) for day in result.series)
+    to_date = Chart(
+        "Count to date",
+        [
+            Trace("median", "reference", dated((day.date, day.cumulative_median) for day in band)),
+            Trace("this year", "main", so_far),
+        ],
+        Band(
+            USUAL_BAND,
+            dated((day.date, day.cumulative_low) for day in band),
+            dated((day.date, day.cumulative_high) for day in band),
+        ),
+        y_range=(min(0, *(fish for _, fish in so_far)), None),
+    )
+    daily = Chart(
+        "Count a day",
+        [
+            Trace("median", "reference", dated((day.date, day.daily_median) for day in band)),
+            *_daily_traces(result.series, "this year"),
+        ],
+        Band(
+            USUAL_BAND,
+            dated((day.date, day.daily_low) for day in band),
+            dated((day.date, day.daily_high) for day in band),
+        ),
+        y_range=(_lowest(result.series), None),
+    )
+    return [to_date, daily]
+
+
+def _cpue_view(result: CatchRateEstimate) -> View:
+    if not (result.series and result.unit and result.effort):
+        return View()
+    unit = result.unit
+    rows = [[date(day.date), whole(day.catch), f"{day.effort:,.6g}", decimal(day.cpue, 2)] for day in result.series]
     return View(
-        [f"{whole(details['catch'])} fish in {counted(details['effort'], unit)}"],
+        [f"{whole(result.catch)} fish in {counted(result.effort, unit)}"],
         [Table("By day", ["Date", "Catch", f"{unit.capitalize()}s", f"Fish per {unit}"], rows)],
-        [Chart(f"Fish per {unit}", [Trace("", "main", points(series, "cpue"))])],
+        [Chart(f"Fish per {unit}", [Trace("", "main", dated((day.date, day.cpue) for day in result.series))])],
     )
 
 
-def _headline(result: Estimate) -> str:
-    if result.estimate is None:
-        seen = result.details.get("counted")
-        return NO_ESTIMATE if seen is None else f"{NO_ESTIMATE} ({whole(seen)} counted)"
-    return f"{with_limits(result)} through {date(result.details['through'])}{goal_suffix(result)}"
+def _headline(result: WeirEstimate | TimingEstimate) -> str:
+    if result.estimate is not None:
+        return f"{with_limits(result)} through {date(result.through)}{goal_suffix(result)}"
+    return NO_ESTIMATE if result.counted is None else f"{NO_ESTIMATE} ({whole(result.counted)} counted)"
 
 
-def _cpue_headline(result: Estimate) -> str:
-    return (
-        NO_ESTIMATE if result.estimate is None else f"{decimal(result.estimate, 2)} fish per {result.details['unit']}"
-    )
+def _cpue_headline(result: CatchRateEstimate) -> str:
+    return NO_ESTIMATE if result.estimate is None else f"{decimal(result.estimate, 2)} fish per {result.unit}"
 
 
+def _through_the_weir(result: WeirEstimate) -> Amount | None:
+    return amount_of(result, "through the weir", result.through)
+
+
+def _count_to_date(result: TimingEstimate) -> Amount | None:
+    return amount_of(result, result.declared.counts if result.declared else "", result.through)
+
+
+def _rank(result: TimingEstimate) -> int:
+    """Of two indexes, a gear's own log is steadier than one that has no record for a day of no catch."""
+    if not result.declared or result.declared.fill == "none":
+        return INDEX_RANK + 1
+    return 20 if result.declared.measures == "escapement" else INDEX_RANK
+
+
+def _stage(result: TimingEstimate) -> str:
+    return result.declared.stage if result.declared else "adult"
+
+
+WEIR = Estimator[WeirEstimate](
+    name="weir",
+    title="Weir",
+    tab="Weir",
+    compute=weir,
+    source="Hansen and Blain 2013; the 40% limit of Hansen et al. 2016",
+    view=_weir_view,
+    headline=_headline,
+    brief=BriefLine(_through_the_weir, rank=10),
+    logs=("weir",),
+    also_reads=("history",),
+    settings=("goal/", "assumption/"),
+)
 ESTIMATORS = (
-    Estimator(
-        name="weir",
-        title="Weir",
-        tab="Weir",
-        compute=weir,
-        source="Hansen and Blain 2013; the 40% limit of Hansen et al. 2016",
-        view=_weir_view,
-        headline=_headline,
-        brief=None,
-        logs=("weir",),
-        also_reads=("history",),
-        settings=("goal/", "assumption/"),
-    ),
-    Estimator(
+    WEIR,
+    Estimator[TimingEstimate](
         name="timing",
         title="Run timing",
         tab="Timing",
@@ -177,11 +206,11 @@ ESTIMATORS = (
         source=f"Mundy 1984, as in {CHAPELL}",
         view=_timing_view,
         headline=_headline,
-        brief=None,
-        logs=TIMED_FORMS,
+        brief=BriefLine(_count_to_date, _rank, _stage),
+        logs=run_logs,
         options=("form",),
         also_reads=("history",),
-        settings=("goal/",),
+        settings=("goal/", "assumption/"),
     ),
     Estimator(
         name="cpue",
@@ -192,7 +221,7 @@ ESTIMATORS = (
         view=_cpue_view,
         headline=_cpue_headline,
         brief=None,
-        logs=tuple(EFFORTS),
+        logs=rate_logs,
         pools_sites=True,
         options=("form",),
     ),

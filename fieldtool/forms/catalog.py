@@ -10,6 +10,7 @@ from typing import Any
 
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.codes import CodeList
+from fieldtool.forms.daily_count import DailyCount
 from fieldtool.forms.names import fold_code, split_names
 from fieldtool.forms.spec import Field, Form, Rule, Values
 from fieldtool.wording import quoted, suggestion
@@ -45,6 +46,13 @@ class Catalog:
             if own["form"] in self.forms and len(self.forms[own["form"]].fields) < MAX_FIELDS:
                 self.forms[own["form"]] = _with_field(self.forms[own["form"]], own)
                 self._aliases[_own_list(own)] = {choice: [] for choice in split_names(own.get("choices"))}
+        for definition in forms[:MAX_OWN_FORMS]:
+            form = self.forms[definition["name"]]
+            if daily_count := _own_daily_count(form, definition):
+                self.forms[form.name] = replace(form, daily_count=daily_count, feeds="timing")
+        for name, declared in self.daily_counts.items():
+            if declared.is_a_run:
+                self._aliases["counting_log"].setdefault(name, [])
         for own in codes:
             aliases = self._aliases.setdefault(own["list"], {})
             aliases[own["code"]] = [*aliases.get(own["code"], ()), *split_names(own.get("aliases"))]
@@ -62,6 +70,10 @@ class Catalog:
             retired = [code for code_list, code in self._retired if code_list == name]
             self._code_lists[name] = CodeList(self._aliases.get(name, {}), retired)
         return self._code_lists[name]
+
+    @property
+    def daily_counts(self) -> dict[str, DailyCount]:
+        return {name: form.daily_count for name, form in self.forms.items() if form.daily_count}
 
     @property
     def logs(self) -> list[str]:
@@ -88,7 +100,10 @@ def settings_form() -> Form:
 def build_form(name: str, schema: Mapping[str, Any]) -> Form:
     fields = {field: build_field(field, declared) for field, declared in schema["fields"].items()}
     rules = tuple(Rule(**rule) for rule in schema.get("rules", ()))
-    return Form(**{"log": name, **_frozen(schema), "name": name, "fields": fields, "rules": rules})
+    built: Values = {"name": name, "fields": fields, "rules": rules}
+    if "daily_count" in schema:
+        built["daily_count"] = DailyCount(**_frozen(schema["daily_count"]))
+    return Form(**{"log": name, **_frozen(schema), **built})
 
 
 def build_field(name: str, declared: Mapping[str, Any]) -> Field:
@@ -105,6 +120,32 @@ def _own_form(own: Values, place: int) -> Form:
         "hotkey": str(place + 1) if place < 9 else "",
     }
     return build_form(own["name"], {"title": own["name"].replace("_", " ").capitalize()} | schema)
+
+
+def _own_daily_count(form: Form, definition: Values) -> DailyCount | None:
+    """A project's form is one as soon as it has a record a day for each species, and a field that counts fish."""
+    numbers = [name for name, spec in form.fields.items() if spec.type in ("integer", "number")]
+    count = _field_name(definition.get("count_field", "count"))
+    if not form.daily or "species" not in form.fields or count not in numbers:
+        return None
+    named = map(_field_name, split_names(definition.get("effort_fields", "hours, nets")))
+    effort = tuple(name for name in named if name in numbers)
+    declared = DailyCount(
+        title=form.title,
+        counts=f"by {form.title}",
+        measures="escapement" if definition.get("measures") == "escapement" else "index",
+        stage=definition.get("stage", "adult"),
+        fish=count,
+        effort=effort,
+        rate_units={name: name.removesuffix("s") for name in effort[:1]},
+    )
+    if "status" in form.fields:
+        return replace(declared, out_if="status == 'out'", partial_if={"partly counted": "status == 'partial'"})
+    return declared
+
+
+def _field_name(typed: str) -> str:
+    return "_".join(typed.lower().replace("-", " ").split())
 
 
 def _parts(own: Values, *names: str) -> Values:

@@ -8,6 +8,7 @@ from graphlib import TopologicalSorter
 from typing import Any, Literal
 
 from fieldtool.errors import FieldtoolError
+from fieldtool.forms.daily_count import DailyCount
 from fieldtool.forms.formulas import Evaluator, compile_formula
 from fieldtool.forms.names import fold_name
 from fieldtool.wording import quoted, suggestion
@@ -78,7 +79,8 @@ class Form:
     days_off: int = 0  # how many days in a row a daily log may skip unflagged
     retired: bool = False
     any_year: bool = False
-    feeds: str = ""
+    feeds: str = ""  # the estimate that its records move
+    daily_count: DailyCount | None = None
 
     def field(self, name: str) -> Field:
         if name not in self.fields:

@@ -131,6 +131,15 @@ class Estimate:
         """`at_least` is the fish actually seen, which no limit may fall below."""
         self.estimate, self.se, self.lower, self.upper = floored(figure, at_least)
 
+    def take_limits(self, found: HasLimits) -> None:
+        self.estimate, self.se, self.lower, self.upper = found.estimate, found.se, found.lower, found.upper
+
+    def inherit(self, basis: "Estimate") -> None:
+        """Take on the notices of an estimate that this one rests on, and its refusal if it has one."""
+        if basis.refusal:
+            self.refuse(basis.refusal)
+        self.add(*basis.notices)
+
     def explain(self, *steps: str) -> None:
         self.explanation.formula += steps
 

@@ -18,7 +18,7 @@ from fieldtool.wording import listed, quoted
 _FIXED_IN_BUILT_IN_FIELDS = ("type", "unit", "choices", "min", "max", "required")
 # The estimators and checks branch on these, and would not know what to do with another code.
 _CLOSED_LISTS = (
-    *("sex", "weir_status", "history_status", "fate", "position", "counting_log"),
+    *("sex", "weir_status", "history_status", "fate", "position", "counting_log", "count_measure"),
     *("goal_measure", "survey_index", "sampled_log", "size_measure", "field_type"),
     *("stratum_role", "counted_by", "expansion_method", "tag_method", "missing_ages", "recruit_stage"),
     *("survival_use", "goal_range"),

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from fieldtool import clock
+from fieldtool.days.history import history_rows
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.reader import Dialect
 from fieldtool.forms.spec import Field, Form, Values
 from fieldtool.store import tables
-from fieldtool.store.daily_counts import history_rows
 from fieldtool.store.file import explained
 from fieldtool.store.season import Season
 from fieldtool.store.versions import states
@@ -59,7 +59,11 @@ def last_date(season: Season, form: Form) -> str | None:
 
 def as_history(season: Season) -> list[Values]:
     """What this season gives to the history form of later ones."""
-    return history_rows(lambda form, *columns: season.select(form, "site", "species", "date", "count", *columns))
+
+    def read(form: str, *columns: str) -> list[Any]:
+        return [(season.year, *row) for row in season.select(form, *columns)]
+
+    return history_rows(season.settings.catalog.forms.values(), read)
 
 
 def last_logged_day(season: Season) -> str:

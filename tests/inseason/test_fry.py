@@ -16,14 +16,13 @@ def test_zeros_stand_a_day_beyond_each_end_unless_set(season, two_nights):
 
 
 def test_nights_left_out_say_why_and_are_bridged(season, log, two_nights):
-    log("fyke", "04-05", count=9000, leads=False)
-    log("fyke", "04-06", count=9000, full_night=False)
+    log("fyke", "04-05", count=90, leads=False)
+    log("fyke", "04-06", count=90, full_night=False)
     log("fyke", "04-07")
-    log("fyke", "04-09", species="pink", count=5)
     result = estimate(season, "fry", species="chum")
     assert result.estimate == 1000
     reasons = [night["reason"] for night in result.details["left_out"]]
-    assert reasons == ["leads out", "not a whole night", "not counted", "this species not logged (enter 0 if none)"]
+    assert reasons == ["leads out", "not a whole night", "not counted"]
     assert result.details["gaps"] == [{"first": "2025-04-05", "last": "2025-04-07", "nights": 3, "fish": 600}]
 
 
@@ -38,7 +37,7 @@ def test_a_season_cut_short_has_no_closing_zero_and_is_multiplied(season, log, t
     configure(season, {"fry_cutoff": "2025-04-08", "fry_multiplier": 2}, species="chum", site="creek")
     result = estimate(season, "fry", species="chum")
     assert result.estimate == 2 * (50 + 800)
-    assert "multiplied by 2" in result.warnings[0]
+    assert any("multiplied by 2" in warning for warning in result.warnings)
     assert estimate(season, "fry", species="pink").estimate == 10
     assert estimate(season, "fry", species="chum", as_of="2025-04-05").estimate == 100
 

@@ -1,6 +1,7 @@
 import pytest
 
 from fieldtool import configure, estimate
+from fieldtool.notices import Option
 
 
 def test_dates_weeks_and_missed_days(season, log):
@@ -12,12 +13,13 @@ def test_dates_weeks_and_missed_days(season, log):
     log("weir", "07-08", count=50, status="partial")
     result = estimate(season, "timing")
     details = result.details
-    assert result.estimate == 100
-    assert details["quartiles"] == {"25": "2025-07-03", "50": "2025-07-04", "75": "2025-07-08"}
+    assert (result.counted, result.estimate) == (100, pytest.approx(120))
+    assert [day["filled"] for day in details["series"]] == pytest.approx([0, 0, 50 / 3, 10 / 3, 0, 0])
+    assert details["quartiles"] == {"25": "2025-07-04", "50": "2025-07-04", "75": "2025-07-08"}
     assert details["mean_date"] == "2025-07-05"
     assert [day["count"] for day in details["series"]] == [25, 35, None, None, -10, 50]
     assert [(week["stat_week"], week["count"]) for week in details["weeks"]] == [(27, 60), (28, 40)]
-    assert any("2 days not counted" in warning and "5 Jul to 6 Jul" in warning for warning in result.warnings)
+    assert any("3 days missed or partial" in warning and "5 Jul to 6 Jul" in warning for warning in result.warnings)
     assert estimate(season, "timing", as_of="2025-07-04").estimate == 60
 
 
@@ -36,7 +38,7 @@ def test_each_log_has_its_own_run(season, log, form, total):
     log("marking", count=10)
     log("marking", site="Nets", fate="unmarked")
     assert estimate(season, "timing", form=form).estimate == total
-    assert "--form" in estimate(season, "timing").warnings[0]
+    assert estimate(season, "timing").notices[0].remedy.means == Option("form")
 
 
 def test_the_band_comes_from_earlier_years_only(season, log):

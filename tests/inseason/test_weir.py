@@ -36,7 +36,8 @@ def test_gaps_are_filled_as_hansen_and_blain_do(season, days, gap, counted, fill
     assert (result.details["counted"], result.details["filled"]) == (2000 + counted, pytest.approx(filled))
     assert result.details["counted"] <= result.lower <= result.estimate <= result.upper
     assert (result.lower < result.upper) == bool(gap)
-    assert estimate(season, "timing").estimate == 2000 + counted, "a fill is never stored as a count"
+    timing = estimate(season, "timing")
+    assert (timing.counted, timing.estimate, timing.upper) == (2000 + counted, result.estimate, result.upper)
 
 
 def test_a_species_not_logged_is_a_zero_only_if_the_weir_ran(season, days):
@@ -82,10 +83,12 @@ def test_no_total_when_counting_began_after_most_of_the_run(season, days, log):
     assert "75%" in estimate(season, "weir").warnings[0]
 
 
-def test_a_missing_shift_and_jacks_against_a_goal_are_pointed_out(season, days):
+def test_a_missing_shift_is_allowed_for_and_jacks_against_a_goal_are_pointed_out(season, days):
     days(5, 5, 5, 5, shift="am")
     days(5, 5, None, 5, shift="pm", **{"class": "jack"})
     define(season, "goal", {"species": "chum", "lower": 100})
-    shift, jacks = estimate(season, "weir").warnings
-    assert "no record on 3 Jul" in shift
+    result = estimate(season, "weir")
+    shift, jacks = result.warnings
+    assert (result.counted, result.estimate) == (35, 40)
+    assert "50% of the usual effort (3 Jul)" in shift
     assert "15 jacks" in jacks

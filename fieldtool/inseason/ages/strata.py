@@ -8,14 +8,14 @@ from fieldtool.inseason.ages.fish_samples import SampledFish, number_of, random_
 from fieldtool.inseason.ages.results import CompositionEstimate
 from fieldtool.inseason.creel.harvest import creel
 from fieldtool.inseason.creel.results import CreelEstimate
+from fieldtool.inseason.daily.run import daily_run
+from fieldtool.inseason.daily.weir import weir
 from fieldtool.inseason.marks.classes import classifier
 from fieldtool.inseason.marks.estimates import best_abundance
 from fieldtool.inseason.marks.fish import Fish, tally, week_of
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.scope import logged
-from fieldtool.inseason.weir import weir
 from fieldtool.notices import note
-from fieldtool.store.daily_counts import daily_counts
 from fieldtool.store.season import Season
 
 BY_CATCH = "weekly catch"
@@ -41,7 +41,7 @@ def sampled_parts(season: Season, question: Question, result: CompositionEstimat
     if stage == "adult" and logged(season, ["weir"], "site", question.as_of, species=result.species, site=result.site):
         if (passage := weir(season, here)).estimate:
             result.weighted_by, result.total_se = "week", passage.se
-            return _weeks({day["date"]: (day["count"] or 0) + day["filled"] for day in passage.details["series"]}, fish)
+            return _weeks({day.date: day.fish for day in passage.series}, fish)
         result.add(note("not_weighted", "Not weighted by week, as the weir has no total."))
     elif stage == "adult" and logged(season, ["creel_count"], "site", question.as_of, site=result.site):
         if (harvest := creel(season, here)).estimate and (parts := _creel_strata(season, harvest, fish)):
@@ -87,10 +87,10 @@ def _kinds(fish: list[Fish]) -> list[SampledFish]:
 
 
 def _wheel_catch(season: Season, result: Estimate) -> dict[str, float]:
-    rows = season.select(
-        "fish_wheel", "date", "count", "hours", species=result.species, site=result.site, through=result.as_of
-    )
-    return {date: day.fish or 0 for date, day in daily_counts("fish_wheel", rows).items()}
+    run = daily_run(season, "fish_wheel", result.species, result.site, result.as_of)
+    if run.missed_too_much:
+        run = run.as_counted()
+    return {day.date.isoformat(): day.fish for day in run.days if day.observed.listed or day.filled}
 
 
 def _weeks(passage: dict[str, float], fish: list[SampledFish]) -> list[Part]:

@@ -3,29 +3,36 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from fieldtool import stats
 from fieldtool.forms.dates import days_from
-from fieldtool.inseason.earlier_years import WholeYears, whole_years
-from fieldtool.inseason.result import Estimate, Question, day_of
+from fieldtool.inseason.daily.earlier_years import WholeYears
+from fieldtool.inseason.daily.run import DailyRun, daily_run, declared_by, run_logs
+from fieldtool.inseason.result import Estimate, Question
 from fieldtool.inseason.scope import logged, settle
-from fieldtool.inseason.weir import filled_series, weir_days
+from fieldtool.notices import Log, Notice, Remedy, note
 from fieldtool.stats.partial_runs import NEGLIGIBLE_END
 from fieldtool.stats.projection import usual_shares
-from fieldtool.store.daily_counts import COUNT_COLUMNS, Day, daily_counts
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
 
-PROJECTED_FORMS = ("weir", "marking", "fish_wheel", "fyke")  # the best basis first
+FEW_YEARS = 5
 
 
-@dataclass
+@dataclass(frozen=True)
 class Basis:
-    form: str
-    site: str | None
-    counts: dict[dt.date, float]  # every day from the first logged to the last, gaps filled
-    filled: stats.Figure | None
-    earlier: WholeYears
+    run: DailyRun
+
+    @cached_property
+    def counts(self) -> dict[dt.date, float]:
+        """Gaps are filled. Days since the last whole count are better projected than filled from one side."""
+        last = max(self.run.filled.whole, default=dt.date.min)
+        return {day.date: day.fish for day in self.run.days if day.date <= last}
+
+    @property
+    def earlier(self) -> WholeYears:
+        return self.run.years
 
     @property
     def total(self) -> float:
@@ -39,10 +46,8 @@ class Basis:
     @property
     def unseen_share(self) -> float:
         """Of a usual run, what passes before this season's first count; zero if that is negligible."""
-        if not (self.counts and self.earlier.years):
-            return 0
-        share = self.usual_share(min(self.counts) - dt.timedelta(days=1))
-        return share if share > NEGLIGIBLE_END else 0
+        share = self.run.share_before_start
+        return share if self.counts and share > NEGLIGIBLE_END else 0
 
     def project(self, year: int) -> stats.Projection:
         """Where counting began late, the fish before it are projected along with those still to come."""
@@ -57,40 +62,31 @@ class Basis:
         return stats.project_total(earlier.years, runs, year, [self.counts.get(day, 0) for day in counted_days])
 
 
+def projected_logs(season: Season) -> list[str]:
+    """The best basis first: a count of every fish, then mark-recapture, then an index."""
+    return sorted(
+        run_logs(season), key=lambda log: (declared_by(season, log).measures != "escapement", log != "marking")
+    )
+
+
 def choose_form(season: Season, question: Question, result: Estimate) -> str | None:
     """Settles the species and site too. Before the first count, the earlier years name them."""
-    chosen = {"species": question.species, "site": question.site}
-    forms = [form for form in PROJECTED_FORMS if logged(season, [form], "species", question.as_of, **chosen)]
+    chosen, logs = {"species": question.species, "site": question.site}, projected_logs(season)
+    forms = [form for form in logs if logged(season, [form], "species", question.as_of, **chosen)]
     if not logged(season, ["recovery"], "species", question.as_of, species=question.species):
         forms.sort(key=lambda form: form == "marking")
     form = question.form or next(iter(forms), None)
-    if form not in forms and (logs := season.select("history", "log", distinct=True, **chosen)):
+    if form not in forms and (stored := season.select("history", "log", distinct=True, **chosen)):
         result.as_of = None
         settled = settle(season, ["history"], result, one_site=True)
         result.as_of = question.as_of
-        return (form or next((log for (log,) in logs if log), "weir")) if settled else None
-    settled = settle(season, [form] if form else PROJECTED_FORMS, result, one_site=form != "marking")
+        return (form or next((log for (log,) in stored if log in logs), "weir")) if settled else None
+    settled = settle(season, [form] if form else logs, result, one_site=form != "marking")
     return form if settled else None
 
 
 def basis_for(season: Season, form: str, species: str | None, site: str | None, through: str | None) -> Basis:
-    earlier = whole_years(season, form, species, site)
-    columns = ("date", "count", *COUNT_COLUMNS[form])
-    if form == "weir" and logged(season, [form], "site", through, site=site):
-        calendar = weir_days(season, species, site, through)
-    elif days := daily_counts(form, season.select(form, *columns, species=species, site=site, through=through)):
-        # The marking log has no record for a day of no catch.
-        blank = Day(0, False) if form == "marking" else Day(None, True)
-        calendar = {day: days.get(day.isoformat(), blank) for day in days_from(day_of(min(days)), day_of(max(days)))}
-    else:
-        return Basis(form, site, {}, None, earlier)
-    # Days missed since the last count are better projected than filled from one side.
-    while calendar and calendar[max(calendar)].fish is None:
-        del calendar[max(calendar)]
-    series, filled = filled_series(calendar)
-    return Basis(
-        form, site, {day_of(day["date"]): (day["count"] or 0) + day["filled"] for day in series}, filled, earlier
-    )
+    return Basis(daily_run(season, form, species, site, through))
 
 
 def catch_timing(season: Season, species: str | None, site: str | None, through: str | None) -> Basis:
@@ -99,30 +95,36 @@ def catch_timing(season: Season, species: str | None, site: str | None, through:
     bases = [
         basis_for(season, form, species, at, through) for form in ("fish_wheel", "marking") for at in sites or [site]
     ]
-    return max(
-        bases, key=lambda basis: (bool(basis.counts and basis.earlier.years), basis.form != "marking", basis.total)
-    )
+
+    def merit(basis: Basis) -> tuple[bool, bool, float]:
+        has_fish = basis.total > 0
+        return has_fish and bool(basis.earlier.years), has_fish and basis.run.form != "marking", basis.total
+
+    return max(bases, key=merit)
 
 
-def history_warnings(basis: Basis) -> list[str]:
-    earlier, warnings = basis.earlier, []
+def history_notices(basis: Basis) -> list[Notice]:
+    earlier, notices = basis.earlier, []
     if earlier.left_out:
-        warnings.append(
-            f"Earlier years left out, as too much of each was missed: {listed(map(str, earlier.left_out))}."
-        )
+        text = f"Earlier years left out, as too much of each was missed: {listed(map(str, earlier.left_out))}."
+        notices.append(note("years_left_out", text))
     if missed := basis.unseen_share:
-        warnings.append(
+        text = (
             f"Counting began on {short_date(min(basis.counts))}, when {missed:.0%} of the run has usually passed. "
             "Those fish are projected too."
         )
-    if 0 < len(earlier.years) < 5:
-        warnings.append(f"Only {counted(len(earlier.years), 'earlier year')} to go on, so go by the interval.")
-    return warnings
+        notices.append(note("start_projected", text))
+    if 0 < len(earlier.years) < FEW_YEARS:
+        text = f"Only {counted(len(earlier.years), 'earlier year')} to go on, so go by the interval."
+        notices.append(note("few_years", text))
+    return notices
 
 
-def no_history(season: Season, result: Estimate, site: str | None) -> str:
+def no_history(season: Season, result: Estimate, site: str | None) -> Notice:
     elsewhere = logged(season, ["history"], "site", None, species=result.species)
-    stored = f" They are stored only for {listed(elsewhere)}." if elsewhere and site not in elsewhere else ""
+    text = f"No {result.name}: there are no usable earlier years for {site}."
     if site in elsewhere:
-        stored = " Those stored are another log's, or miss too much of the run."
-    return f"there are no usable earlier years for {site}.{stored} Import daily counts into Earlier years (history)."
+        text += " Those stored are another log's, or miss too much of the run."
+    elif elsewhere:
+        text += f" They are stored only for {listed(elsewhere)}."
+    return note("no_history", text, Remedy("Import daily counts into Earlier years.", Log("history")))

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import sqlalchemy as sa
 
+from fieldtool.days.history import history_rows
 from fieldtool.forms.catalog import shipped_forms
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
-from fieldtool.store.daily_counts import history_rows
 from fieldtool.store.projection import rebuild
 from fieldtool_sync.bundle import REQUEST_LIMITS, decode
 from fieldtool_sync.bundle_files import gaps
@@ -84,12 +84,12 @@ class CentralStore:
 
             def earlier(form: str, *columns: str) -> Iterable[Any]:
                 table = schema.plain[form]
-                query = sa.select(*(table.c[name] for name in ("site", "species", "date", "count", *columns)))
+                query = sa.select(*(table.c[name] for name in ("year", *columns)))
                 return connection.execute(
                     query.where(table.c.project.in_(named), table.c.year < year).order_by(table.c.year)
                 )
 
-            return history_rows(earlier)
+            return history_rows(shipped_forms().values(), earlier)
 
 
 def _update_plain_tables(connection: sa.Connection) -> None:

@@ -2,12 +2,14 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_low
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fieldtool import stats
+from fieldtool.forms.daily_count import DailyCount
 from fieldtool.forms.dates import days_from
 from fieldtool.inseason.result import day_of
 from fieldtool.inseason.scope import logged
@@ -16,7 +18,7 @@ from fieldtool.stats.projection import usual_shares
 from fieldtool.store.season import Season
 
 QUARTILES = {"25": 0.25, "50": 0.5, "75": 0.75}
-BAND = {"low": 0.1, "median": 0.5, "high": 0.9}
+BAND = (0.1, 0.5, 0.9)
 
 Runs = dict[int, dict[dt.date, int]]
 
@@ -80,51 +82,68 @@ def whole_years(season: Season, form: str, species: str | None, site: str | None
     return WholeYears(days, list(kept), list(kept.values()), [year for year in seen if year not in kept])
 
 
-def usual_daily_shares(season: Season, form: str, species: str | None, site: str | None) -> dict[dt.date, float]:
-    earlier = whole_years(season, form, species, site)
+def usual_daily_shares(earlier: WholeYears) -> dict[dt.date, float]:
     passed = [0, *usual_shares(earlier.runs).tolist()] if earlier.runs else []
     return {day: after - before for day, (before, after) in zip(earlier.days, pairwise(passed), strict=False)}
 
 
-def summary(runs: Runs) -> dict[str, Any]:
-    """The years' usual quartile dates, and for each day the band that holds the middle 80% of them.
+@dataclass(frozen=True)
+class UsualDay:
+    """The median of earlier years on one day, and the band that holds the middle 80% of them."""
 
-    A day outside a year's log adds nothing to that year's cumulative count, and is left out of the
-    daily band.
-    """
+    date: str
+    cumulative_low: float
+    cumulative_median: float
+    cumulative_high: float
+    share_low: float
+    share_median: float
+    share_high: float
+    daily_low: float | None
+    daily_median: float | None
+    daily_high: float | None
+
+
+@dataclass(frozen=True)
+class EarlierTiming:
+    years: list[int]
+    quartiles: dict[str, str]
+    band: list[UsualDay]
+
+
+def earlier_timing(runs: Runs) -> EarlierTiming:
+    """A day outside a year's log adds nothing to that year's cumulative count, and is left out of the daily band."""
     import numpy as np
 
     days = days_from(min(min(run) for run in runs.values()), max(max(run) for run in runs.values()))
     daily = np.array([[run.get(day, np.nan) for day in days] for run in runs.values()], dtype=float)
     cumulative = np.nancumsum(daily, axis=1)
-    levels = list(BAND.values())
-    columns = {
-        "cumulative": np.quantile(cumulative, levels, axis=0).T.tolist(),
-        "share": np.quantile(cumulative / cumulative[:, -1:], levels, axis=0).T.tolist(),
-        "daily": [
-            np.quantile(known, levels).tolist() if (known := day[~np.isnan(day)]).size else [None] * len(levels)
-            for day in daily.T
-        ],
-    }
-    band = [
-        {"date": day.isoformat()}
-        | {f"{name}_{edge}": values[row][at] for name, values in columns.items() for at, edge in enumerate(BAND)}
-        for row, day in enumerate(days)
-    ]
+    to_date = np.quantile(cumulative, BAND, axis=0).T.tolist()
+    shares = np.quantile(cumulative / cumulative[:, -1:], BAND, axis=0).T.tolist()
+    band = []
+    for at, day in enumerate(days):
+        known = daily[~np.isnan(daily[:, at]), at]
+        on_the_day = np.quantile(known, BAND).tolist() if known.size else [None, None, None]
+        band.append(UsualDay(day.isoformat(), *to_date[at], *shares[at], *on_the_day))
     quartiles = {
         name: median_low(quartile_date(run, share) for run in runs.values()) for name, share in QUARTILES.items()
     }
-    return {"years": list(runs), "quartiles": quartiles, "band": band}
+    return EarlierTiming(list(runs), quartiles, band)
 
 
-def quartile_date(run: dict[dt.date, int], share: float) -> str:
+def quartile_date(run: Mapping[dt.date, float], share: float) -> str:
     day = stats.quantile_day([day.toordinal() for day in run], list(run.values()), share)
     return dt.date.fromordinal(day).isoformat()
 
 
 def logs_continued(season: Season, form: str, species: str | None, site: str | None) -> list[str | None]:
-    """History that names no log is the weir's where the site has one, and is adults' where it also counts fry."""
-    ahead = {"weir": [], "fyke": ["weir", "fish_wheel"]}.get(form, ["weir"])
+    """History that names no log belongs to the site's fullest count, and to adults where it also counts fry."""
+    counts = season.settings.catalog.daily_counts
+
+    def claim(declared: DailyCount) -> int:
+        return 2 if declared.measures == "escapement" else int(declared.stage == "adult")
+
+    # A log with no record for a day of no catch is kept beside a gear's own, and takes nothing from it.
+    ahead = [name for name, other in counts.items() if other.fill != "none" and claim(other) > claim(counts[form])]
     return [form] if logged(season, ahead, "site", None, species=species, site=site) else [form, None]
 
 

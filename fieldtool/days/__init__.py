@@ -1,0 +1,1 @@
+"""How much of each day a count observed, for any form whose schema declares a `daily_count`. No I/O."""

@@ -1,0 +1,68 @@
+"""What a schema declares, under `[daily_count]`, of a form whose records count fish day by day."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from fieldtool.forms.formulas import compile_formula
+
+Fill = Literal["neighbours", "line", "none"]
+
+
+@dataclass(frozen=True)
+class DailyCount:
+    title: str  # of its count, in a list of estimates
+    counts: str  # the words after a number of its fish: "through the weir"
+    # Escapement is every fish that passes. An index is a steady share of them, and a catch rate not even that.
+    measures: Literal["escapement", "index", "catch rate"]
+    stage: str = "adult"
+    fish: str = "count"  # a formula
+    only_if: str = ""  # records for which this fails are no part of the count
+    out_if: str = ""  # nothing was counted
+    partial_if: Mapping[str, str] = field(default_factory=dict)  # each reason that fish were missed, and when
+    effort: tuple[str, ...] = ()  # fields whose product is the effort, such as hours and nets
+    lost_effort: str = ""  # the field that holds how much of the first was lost
+    follows_night: str = ""  # an effort that lengthens and shortens with the night
+    rate_units: Mapping[str, str] = field(default_factory=dict)  # fields that a catch rate may be for one of
+    part: str = ""  # the field that names the shifts or wheels which add up to a day
+    whole_day_part: str | None = None  # the name that means a whole day in one record
+    # A missed day is filled from two whole days on each side, or on a straight line between whole days. With none,
+    # a day with no record is a day of no catch.
+    fill: Fill = "neighbours"
+
+    @property
+    def is_a_run(self) -> bool:
+        """Whether it has a timing, earlier years and a projection."""
+        return self.measures != "catch rate"
+
+    @cached_property
+    def effort_fields(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.effort, *self.rate_units]))
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """All that must be read of a record."""
+        formulas = filter(None, (self.fish, self.only_if, self.out_if, *self.partial_if.values()))
+        inputs = sorted({name for formula in formulas for name in compile_formula(formula).inputs})
+        names = ["date", "species", *inputs, *self.effort_fields, self.lost_effort, self.part]
+        return tuple(dict.fromkeys(filter(None, names)))
+
+    def includes(self, record: Mapping[str, Any]) -> bool:
+        return not self.only_if or _holds(self.only_if, record)
+
+    def fish_in(self, record: Mapping[str, Any]) -> float | None:
+        """None if the record counted nothing."""
+        if self.out_if and _holds(self.out_if, record):
+            return None
+        fish: float | None = compile_formula(self.fish).evaluate(record)
+        if not fish and any(record[name] == 0 for name in self.effort):
+            return None
+        return fish
+
+    def shortfall_of(self, record: Mapping[str, Any]) -> str | None:
+        return next((reason for reason, when in self.partial_if.items() if _holds(when, record)), None)
+
+
+def _holds(condition: str, record: Mapping[str, Any]) -> bool:
+    return bool(compile_formula(condition).evaluate(record))

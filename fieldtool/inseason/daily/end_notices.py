@@ -1,0 +1,101 @@
+"""Whether fish passed before a count began, or since it stopped."""
+
+import datetime as dt
+from statistics import fmean
+
+from fieldtool.days.filling import beyond
+from fieldtool.forms.dates import days_from
+from fieldtool.inseason.daily.run import DailyRun
+from fieldtool.inseason.defined import defined_for
+from fieldtool.inseason.result import day_of
+from fieldtool.inseason.severity import would_mislead
+from fieldtool.notices import Log, Notice, Remedy, note, serious
+from fieldtool.stats.partial_runs import NEGLIGIBLE_END
+from fieldtool.stats.unobserved import LEVEL_DAYS, PEAK_DAYS
+from fieldtool.store.queries import last_logged_day
+from fieldtool.store.season import Season
+from fieldtool.wording import short_date, whole
+
+LOOK_BEYOND_DAYS = 21
+MATERIAL_SHARE = 0.07
+# Early in a season every count is small. Fish are then weighed against this share of a whole run, where that is known.
+SHARE_OF_A_RUN = 0.3
+# A run that opens below this share of its peak was not yet under way.
+UNDER_WAY = 0.2
+FEWEST_FISH = 100
+# Yesterday's sheet may not be typed yet.
+DAYS_TO_TYPE = 2
+
+LATE_START, STOPPED = "late_start", "count_stopped"
+
+
+def late_start(season: Season, run: DailyRun) -> list[Notice]:
+    counts = run.filled.whole
+    if run.declared.fill == "none" or not counts:
+        return []
+    first = run.days[0].date
+    began = f"Counting began on {short_date(first)}"
+    before = days_from(first - dt.timedelta(days=LOOK_BEYOND_DAYS), first - dt.timedelta(days=1))
+    if run.declared.fill == "line":  # Days not counted in full are filled only between whole ones.
+        before = days_from(before[0], min(counts) - dt.timedelta(days=1))
+    missed = _fish_on(run, before)
+    opening = fmean(list(counts.values())[:LEVEL_DAYS])
+    under_way = len(counts) >= PEAK_DAYS and opening >= UNDER_WAY * _peak(list(counts.values()))
+    if under_way and _is_material(season, run, missed):
+        return [
+            serious(
+                LATE_START,
+                f"{began}, with {whole(opening)} fish a day already passing. "
+                f"Perhaps {whole(_rounded(missed))} came earlier, and are not in the total.",
+            )
+        ]
+    if (share := run.share_before_start) > NEGLIGIBLE_END:
+        return [note(LATE_START, f"{began}, when {share:.0%} of the run has usually passed. Those are not in it.")]
+    return []
+
+
+def stopped_early(season: Season, run: DailyRun) -> list[Notice]:
+    """Judged by the day asked about, or else by the camp's other logs. The clock would make every old season stale."""
+    counts = run.filled.whole
+    if run.declared.fill == "none" or not counts:
+        return []
+    last = max(counts) if run.declared.fill == "line" else run.days[-1].date
+    today = day_of(run.as_of or last_logged_day(season))
+    if (today - last).days <= DAYS_TO_TYPE + season.form(run.form).days_off:
+        return []
+    since = days_from(last + dt.timedelta(days=1), min(today, last + dt.timedelta(days=LOOK_BEYOND_DAYS)))
+    missed = _fish_on(run, since)
+    if not _is_material(season, run, missed):
+        return []
+    return [
+        serious(
+            STOPPED,
+            f"Counts stop on {short_date(last)}, with fish still passing. "
+            f"Perhaps {whole(_rounded(missed))} more have passed since, and are not in the total.",
+            Remedy("Enter the days since, even as days not counted.", Log(run.form)),
+        )
+    ]
+
+
+def _fish_on(run: DailyRun, dates: list[dt.date]) -> float:
+    """Beyond any that the total already has for those days."""
+    fish, _ = beyond(run.filled.whole, dates, run.earlier)
+    included = {day.date: day.fish for day in run.days}
+    return sum(max(fish[date] - included.get(date, 0), 0) for date in dates)
+
+
+def _is_material(season: Season, run: DailyRun, fish: float) -> bool:
+    total = run.filled.total
+    goals = defined_for(season, "goal", run.species, run.site, measure=run.declared.measures)
+    whole_run = run.usual_total or max((goal["lower"] for goal in goals), default=0)
+    is_large = fish > MATERIAL_SHARE * max(total, SHARE_OF_A_RUN * whole_run)
+    return total >= FEWEST_FISH and is_large and would_mislead(run.to_date, total + fish)
+
+
+def _peak(counts: list[float]) -> float:
+    return max(fmean(counts[start : start + PEAK_DAYS]) for start in range(len(counts) - PEAK_DAYS + 1))
+
+
+def _rounded(fish: float) -> float:
+    """To two figures, as it is a guess."""
+    return float(f"{fish:.2g}")
