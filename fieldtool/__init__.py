@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fieldtool.answers.asking import estimate
+    from fieldtool.answers.brief import brief
+    from fieldtool.answers.run_brief import RunBrief
     from fieldtool.checks.flag import Flag
     from fieldtool.checks.review import accept, check
     from fieldtool.errors import (
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     from fieldtool.exchange.writing.tag_summary import export_tag_summary
     from fieldtool.exchange.writing.workbook import export_xlsx
     from fieldtool.inseason.result import Estimate
+    from fieldtool.notices import Notice
     from fieldtool.store.configure import configure
     from fieldtool.store.conflicts import settle
     from fieldtool.store.definitions import define, undefine
@@ -49,12 +52,15 @@ __all__ = [
     "ImportResult",
     "InvalidRecordError",
     "MissingDetailsError",
+    "Notice",
+    "RunBrief",
     "SameRowsError",
     "Season",
     "SeasonFileError",
     "SyncError",
     "Version",
     "accept",
+    "brief",
     "check",
     "configure",
     "define",
@@ -77,11 +83,13 @@ __all__ = [
 
 _HOMES = (
     "errors",
+    "notices",
     "store.season",
     "checks.flag",
     "checks.review",
     "exchange.importing.importer",
     "answers.asking",
+    "answers.brief",
     "inseason.result",
     "store.configure",
     "store.conflicts",

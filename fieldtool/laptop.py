@@ -41,6 +41,16 @@ def remember_season(path: Path, title: str) -> None:
     remember("seasons", dict([(file, title), *others][:SEASONS_REMEMBERED]))
 
 
+def copied_through(season: Path) -> str | None:
+    """The id of the newest change in the last copy made of a season."""
+    change: str | None = recall(f"copy of {season.resolve()}")
+    return change
+
+
+def remember_copy(season: Path, newest_change: str | None) -> None:
+    remember(f"copy of {season.resolve()}", newest_change)
+
+
 def office_of(season: Path) -> dict[str, str]:
     """The `address` that a season syncs with, and the `token` if one was typed here. Neither is in the season file."""
     return recall(f"office of {season.resolve()}") or {}

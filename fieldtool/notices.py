@@ -5,7 +5,7 @@ its own users reach those means. Code tells notices apart by `code`, never by th
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum, auto
 
 
@@ -136,6 +136,8 @@ class Notice:
     severity: Severity
     text: str
     remedy: Remedy | None = None
+    # Names what is in doubt, where the text goes on to say what that does to one particular figure.
+    about: str = field(default="", compare=False)
 
     @property
     def is_serious(self) -> bool:

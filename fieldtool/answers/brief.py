@@ -129,11 +129,14 @@ def _title(run: RunBrief, runs: list[RunBrief]) -> str:
 
 
 def _notices(run: RunBrief) -> list[Notice]:
-    """A doubt that moves both the count and its projection is told once, by what it does to the count."""
+    """A doubt that moves both the count and its projection is told once, by what it does to a number that is shown."""
+    sources = run.sources
+    if run.all_sizes and run.projection:
+        sources = [run.projection, *sources]
     told: dict[tuple[str, str], Notice] = {}
-    for source in run.sources:
+    for source in sources:
         for notice in source.result.notices:
-            earlier = told.get((notice.code, notice.text))
-            if earlier is None or (notice.is_serious and not earlier.is_serious):
-                told[notice.code, notice.text] = notice
+            key = (notice.code, notice.about or notice.text)
+            if key not in told or (notice.is_serious and not told[key].is_serious):
+                told[key] = notice
     return sorted(told.values(), key=lambda notice: not notice.is_serious)

@@ -18,13 +18,16 @@ class Candidate:
     species: str
     stage: str
     rank: int | None
-    figure: BriefFigure | None
     log: str
     sites: frozenset[str]  # where its fish were counted or marked, folded
 
     @property
+    def figure(self) -> BriefFigure | None:
+        return self.source.figure
+
+    @property
     def is_index(self) -> bool:
-        return self.rank is not None and self.rank >= INDEX_RANK
+        return self.source.is_index
 
     @property
     def goal(self) -> Goal | None:
@@ -46,15 +49,10 @@ def candidates(answers: Answers, as_of: str | None, species: str | None) -> Iter
             result = answers.to(replace(asked, headline_only=True))
             amount, log = line.amount(result), asked.form or estimator.logs_in(season)[0]
             sites = [asked.site] if asked.site else logged(season, [log], "site", as_of, species=asked.species)
-            yield Candidate(
-                Source(asked, result),
-                asked.species,
-                line.stage(result),
-                line.rank_of(result),
-                BriefFigure.of(estimator.name, amount) if amount else None,
-                log,
-                frozenset(map(fold_name, sites)),
-            )
+            figure = BriefFigure.of(estimator.name, amount) if amount else None
+            rank = line.rank_of(result)
+            source = Source(asked, result, figure, is_index=rank is not None and rank >= INDEX_RANK)
+            yield Candidate(source, asked.species, line.stage(result), rank, log, frozenset(map(fold_name, sites)))
 
 
 def separate_runs(ranked: list[Candidate]) -> list[list[Candidate]]:

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from fieldtool.answers.run_brief import BriefFigure, Goal, RunBrief, Source
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.outlook.results import Chances
+from fieldtool.notices import Notice
 from fieldtool.views.words import chance
 from fieldtool.wording import counted, range_words, short_date, whole
 
@@ -29,6 +30,7 @@ class Part(Enum):
 class Line:
     part: Part
     text: str
+    notice: Notice | None = None  # for a front end to add its own words for the remedy
 
 
 def lines(run: RunBrief) -> list[Line]:
@@ -44,7 +46,7 @@ def lines(run: RunBrief) -> list[Line]:
     for figure in run.also:
         found.append(Line(Part.ALSO, f"Also {figure_words(figure)}" if found else figure_words(figure)))
     refusals = [source.result.refusal for source in run.refused]
-    return found + [Line(Part.SERIOUS, notice.text) for notice in run.serious_notices if notice not in refusals]
+    return found + [Line(Part.SERIOUS, one.text, one) for one in run.serious_notices if one not in refusals]
 
 
 def figure_words(figure: BriefFigure) -> str:
@@ -119,7 +121,7 @@ def overall_words(runs: list[RunBrief]) -> str:
     if not runs:
         return NO_RUNS
     if serious := sum(len(run.serious_notices) for run in runs):
-        return f"{counted(serious, 'serious notice')}: look before acting on the numbers."
+        return f"{counted(serious, 'serious notice')}: look before acting."
     return "No serious notices."
 
 

@@ -1,35 +1,36 @@
-"""The day's summary, in lines fit to be read aloud or sent as satellite texts."""
+"""The brief, in lines fit to be read aloud or sent as satellite texts."""
 
 import re
 import textwrap
 import unicodedata
 import zlib
 
-from fieldtool.answers.headline import brief, headline_results, subject
-from fieldtool.inseason.result import Estimate, day_of
+from fieldtool.answers.brief import brief
+from fieldtool.answers.brief_words import Part, lines
+from fieldtool.answers.run_brief import RunBrief
+from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
-from fieldtool.wording import counted, short_date
+from fieldtool.wording import short_date
 
 LINE_LENGTH, LONGEST_NAME = 130, 20
 _CHECK = re.compile(r"(.*) CK (\d\d)")
 
 
-def summary(season: Season, day: str) -> list[str]:
-    """Each line stands alone: it has the project, the date, its number among the lines, and a check code."""
-    results = headline_results(season, day)
-    names = [subject(result, with_site=False) for result in results]
-    items = [_item(result, day, with_site=names.count(name) > 1) for name, result in zip(names, results, strict=True)]
+def summary(season: Season, as_of: str | None = None, day: str | None = None) -> list[str]:
+    """Each line stands alone: it has the project, the date, its number among the lines, its run, and a check code.
+
+    The lines are dated `day`, or else `as_of`, or else the last day with a record.
+    """
     simulated = " SIMULATED" if season.settings.get("simulated") else ""
-    heading = f"{_plain(season.project)[:LONGEST_NAME].strip()}{simulated} {_plain(short_date(day))}".strip()
+    date = short_date(day or as_of or last_logged_day(season))
+    heading = f"{_plain(season.project)[:LONGEST_NAME].strip()}{simulated} {_plain(date)}".strip()
     room = LINE_LENGTH - len(f"{heading} 99/99.  CK 00")
     bodies: list[str] = []
-    for item in (piece for text in items or ["NO ESTIMATES YET."] for piece in textwrap.wrap(text, room)):
-        if bodies and len(f"{bodies[-1]} {item}") <= room:
-            bodies[-1] += f" {item}"
-        else:
-            bodies.append(item)
-    lines = [f"{heading} {number}/{len(bodies)}. {body}" for number, body in enumerate(bodies, start=1)]
-    return [f"{line} CK {_code(line)}" for line in lines]
+    for run in brief(season, as_of):
+        _add_run(bodies, run, room)
+    bodies = bodies or ["NO ESTIMATES YET."]
+    numbered = [f"{heading} {number}/{len(bodies)}. {body}" for number, body in enumerate(bodies, start=1)]
+    return [f"{line} CK {_code(line)}" for line in numbered]
 
 
 def is_intact(line: str) -> bool:
@@ -38,21 +39,32 @@ def is_intact(line: str) -> bool:
     return bool(found and _code(found[1]) == found[2])
 
 
-def _item(result: Estimate, day: str, *, with_site: bool) -> str:
-    figure = re.sub(r" fry\b|, \d+ nights?", "", brief(result))
-    if result.name == "weir" and result.details["series"]:
-        last = result.details["series"][-1]
-        today = f", {last['count']} that day" if last["count"] is not None else ", not counted that day"
-        late = (day_of(day) - day_of(last["date"])).days
-        figure += today if late <= 1 else f", {counted(late, 'day')} old"
-    return _plain(f"{subject(result, with_site=with_site).replace(',', '')} {figure}.")
+def _add_run(bodies: list[str], run: RunBrief, room: int) -> None:
+    """Its name starts its first sentence, and every further line that it runs on to."""
+    name = _plain(run.title.replace(",", ""))[: room // 2].strip()
+    for place, sentence in enumerate(_sentences(run)):
+        added = sentence if place else f"{name} {sentence}"
+        if bodies and len(f"{bodies[-1]} {added}") <= room:
+            bodies[-1] += f" {added}"
+        else:
+            bodies += [f"{name} {piece}" for piece in textwrap.wrap(sentence, room - len(name) - 1)]
+
+
+def _sentences(run: RunBrief) -> list[str]:
+    """A caution comes straight after the count that it is about."""
+    first, *rest = lines(run)
+    cautions = [f"Caution, {line.text}" for line in rest if line.part is Part.SERIOUS]
+    others = [line.text for line in rest if line.part is not Part.SERIOUS]
+    count = f"{first.text.rstrip('.')}, see caution" if cautions else first.text
+    return [_plain(f"{text.rstrip('.')}.") for text in [count, *cautions, *others]]
 
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().upper()
-    text = re.sub(r"(?<=\d),(?=\d)", "", text).replace("%", " PCT").replace(";", ",").replace("(AUC)", "")
-    text = re.sub(r" \((\d+) TO (\d+)\)", r", RANGE \1 TO \2,", text).replace(",,", ",").replace(",.", ".")
-    return " ".join(re.sub(r"[^A-Z0-9.,/-]", " ", text.replace(" (", ", ").replace(")", "")).split())
+    text = re.sub(r"(?<=\d),(?=\d)", "", text).replace("%", " PCT").replace("(AUC)", "").replace("'S ", "S ")
+    text = re.sub(r" \((-?\d+) TO (-?\d+)\)", r", RANGE \1 TO \2,", text)
+    text = re.sub(r"\s*([;:] | \()", ", ", text).replace(")", "").replace(",,", ",").replace(",.", ".")
+    return " ".join(re.sub(r"[^A-Z0-9.,/-]", " ", text).split())
 
 
 def _code(text: str) -> str:

@@ -54,12 +54,14 @@ class Goal:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """A result behind the brief, with the question that gives it."""
 
     asked: Question
     result: Estimate
+    figure: BriefFigure | None = None  # if it declares a line in the brief
+    is_index: bool = False
 
 
 @dataclass

@@ -48,7 +48,7 @@ def notices_of(season: Season, asked: Question, result: Estimate, doubts: Sequen
         shifts = [shift for outcome in doubt.outcomes for shift in _shifts(season, asked, result, outcome)]
         if worst := max(shifts, default=None):
             text = f"{doubt.text} {doubt.condition}, {worst.words}."
-            notices.append(serious_if(worst.misleads, doubt.code, text, doubt.remedy))
+            notices.append(replace(serious_if(worst.misleads, doubt.code, text, doubt.remedy), about=doubt.text))
         elif doubt.code != OPEN_FLAG:
             notices.append(note(doubt.code, doubt.text, doubt.remedy))
     none_serious = not any(notice.is_serious for notice in notices)
@@ -63,7 +63,8 @@ def _all_together(season: Season, asked: Question, result: Estimate, doubts: Seq
     if worst is None or not (worst.misleads or len(doubts) > MOST_WEIGHED_SINGLY):
         return []
     text = f"{len(doubts):,} flags or conflicts touch this. If all are mistakes, {worst.words}."
-    return [serious_if(worst.misleads, "many_doubts", text, Remedy("Go through them.", Task.REVIEW_CHECKS))]
+    notice = serious_if(worst.misleads, "many_doubts", text, Remedy("Go through them.", Task.REVIEW_CHECKS))
+    return [replace(notice, about="all the doubts")]
 
 
 def _shifts(season: Season, asked: Question, result: Estimate, amendments: Sequence[Amendment]) -> Iterator[_Shift]:

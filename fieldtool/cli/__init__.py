@@ -12,7 +12,19 @@ from fieldtool.cli import screens
 from fieldtool.cli.remedies import in_words
 from fieldtool.errors import FieldtoolError
 
-_MODULES = ("seasons", "records", "imports", "exports", "estimates", "checks", "safety", "sync", "office", "postseason")
+_MODULES = (
+    "seasons",
+    "brief",
+    "records",
+    "imports",
+    "exports",
+    "estimates",
+    "checks",
+    "safety",
+    "sync",
+    "office",
+    "postseason",
+)
 
 
 def _commands() -> Iterator[click.Command]:

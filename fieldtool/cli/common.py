@@ -73,6 +73,11 @@ def progress_line() -> Iterator[Progress]:
             click.echo(f"\r{'':<60}\r", nl=False, err=True)
 
 
+def print_title(season: Season, as_of: str | None) -> None:
+    simulated = " (simulated data)" if season.settings.get("simulated") else ""
+    click.echo(f"{season.project} {season.year}{simulated}{f', as of {as_of}' if as_of else ''}")
+
+
 def print_json(value: Any) -> None:
     click.echo(json.dumps(value, indent=2, allow_nan=False))
 

@@ -7,16 +7,15 @@ from typing import Any
 
 import click
 
-from fieldtool.answers import asking, radio
+from fieldtool.answers import asking
 from fieldtool.answers.headline import explanation, headline, view
 from fieldtool.answers.options import read_option
 from fieldtool.answers.questions import all_questions
-from fieldtool.cli.common import PATH, json_option, opened, print_json, print_table, season_argument
+from fieldtool.cli.common import json_option, opened, print_json, print_table, print_title, season_argument
 from fieldtool.cli.remedies import marked
 from fieldtool.errors import FieldtoolError
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import Estimate
-from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
 
 _WIDTH = 79
@@ -50,13 +49,13 @@ def estimate(path: Path, name: str | None, as_json: bool, explain: bool, **optio
     """Print an estimate. With no NAME, the main ones that the records allow."""
     with opened(path) as season:
         if name is None:
-            print_all(season, as_json=as_json, explain=explain, **options)
+            _print_all(season, as_json=as_json, explain=explain, **options)
             return
         result = asking.estimate(season, name, **options)
         if as_json:
             print_json(result.to_json())
         else:
-            _print_title(season, result.as_of)
+            print_title(season, result.as_of)
             _print_estimate(result, with_tables=not explain, explain=explain)
 
 
@@ -83,31 +82,7 @@ def schedule(context: click.Context, /, **options: Any) -> None:
     context.invoke(estimate, name="schedule", **options)
 
 
-@click.command()
-@click.argument("path", metavar="SEASON", type=PATH, required=False)
-@click.option("--as-of", metavar="DATE", help="The day to report. Default: the last with a record.")
-@click.option(
-    "--check", "line", metavar="LINE", help="Instead, test a line that was taken down against its check code."
-)
-@json_option
-def summary(path: Path | None, as_of: str | None, line: str | None, as_json: bool) -> None:
-    """Print the day's headline numbers as short lines, for the radio or satellite texts."""
-    if line is not None:
-        if not radio.is_intact(line):
-            raise FieldtoolError("That line does not match its check code. Ask for it again.")
-        click.echo("That line matches its check code.")
-        return
-    if path is None:
-        raise click.UsageError("Give the SEASON, or a line to --check.")
-    with opened(path) as season:
-        lines = radio.summary(season, read_option(season, "as_of", as_of) if as_of else last_logged_day(season))
-    if as_json:
-        print_json(lines)
-    else:
-        click.echo("\n".join(lines))
-
-
-def print_all(season: Season, *, as_json: bool = False, explain: bool = False, **options: Any) -> None:
+def _print_all(season: Season, *, as_json: bool = False, explain: bool = False, **options: Any) -> None:
     given = {name: read_option(season, name, value) for name, value in options.items() if value is not None}
     species, site, as_of = (given.pop(name, None) for name in ("species", "site", "as_of"))
     for name in given:
@@ -120,16 +95,11 @@ def print_all(season: Season, *, as_json: bool = False, explain: bool = False, *
     if as_json:
         print_json([result.to_json() for result in results])
         return
-    _print_title(season, as_of)
+    print_title(season, as_of)
     if not results:
         click.echo("There are no records to estimate from yet.")
     for result in results:
         _print_estimate(result, with_tables=False, explain=explain)
-
-
-def _print_title(season: Season, as_of: str | None) -> None:
-    simulated = " (simulated data)" if season.settings.get("simulated") else ""
-    click.echo(f"{season.project} {season.year}{simulated}{f', as of {as_of}' if as_of else ''}")
 
 
 def _print_estimate(result: Estimate, *, with_tables: bool, explain: bool) -> None:
@@ -151,4 +121,4 @@ def _print_estimate(result: Estimate, *, with_tables: bool, explain: bool) -> No
         print_table(table.columns, table.rows, indent="  ")
 
 
-COMMANDS = (estimate, summary, backtest, schedule)
+COMMANDS = (estimate, backtest, schedule)

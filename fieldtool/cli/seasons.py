@@ -28,8 +28,8 @@ from fieldtool.store.season import Season
 @click.option("--out", type=PATH, metavar="SEASON", help="Only write the season, to this file.")
 @click.option("--scale", type=float, default=1, metavar="N", help="Multiply the number of fish.")
 def demo(out: Path | None, scale: float) -> None:
-    """Open a simulated season in mid-run. With no terminal, print its estimates."""
-    from fieldtool.cli.estimates import print_all
+    """Open a simulated season in mid-run. With no terminal, print its brief."""
+    from fieldtool.cli.brief import print_brief
     from fieldtool.simulate.season import simulate, write_season
 
     river = simulate(scale=scale)
@@ -45,7 +45,7 @@ def demo(out: Path | None, scale: float) -> None:
             click.echo("The demo was thrown away. To keep one: fieldtool demo --out demo.db")
             return
         with Season.open(path) as season:
-            print_all(season)
+            print_brief(season)
     click.echo(
         f"\nThe simulator's truth, for the whole season: {truth.fry['chum']:,} chum fry, {truth.chinook_run:,} "
         f"Chinook, {truth.weir['sockeye']:,} sockeye at the weir; {truth.valid_tags_to_date:,} valid tags to date."

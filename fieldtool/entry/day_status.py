@@ -1,6 +1,7 @@
 """How far each log has got on one day."""
 
 import datetime as dt
+from typing import NamedTuple
 
 from fieldtool.forms.spec import Form
 from fieldtool.inseason.retention import batch_status
@@ -10,19 +11,24 @@ from fieldtool.store.season import Season
 from fieldtool.wording import counted, short_date
 
 
-def day_status(season: Season, form: Form, day: dt.date) -> tuple[str, bool]:
-    """A few words, and whether they call for attention."""
+class DayStatus(NamedTuple):
+    words: str = ""
+    urgent: bool = False
+    detail: str = ""  # follows the words, where there is room
+
+
+def day_status(season: Season, form: Form, day: dt.date) -> DayStatus:
     if form.any_year or "date" not in form.fields:
-        return counted(queries.count(season, form), "record"), False
+        return DayStatus(detail=counted(queries.count(season, form), "record"))
     if form.name == "tagging" and (unfinished := unfinished_batch(season, day)):
-        return f"{unfinished[1].upper()} {short_date(unfinished[0])}", True
+        return DayStatus(f"{unfinished[1].upper()} {short_date(unfinished[0])}", urgent=True)
     # Another camp's count, come by sync, does not do this camp's daily log for it.
     own = queries.latest_own(season, form, 1) if form.daily else []
     undone_here = own and not queries.count(season, form, date=day.isoformat(), site=own[0]["site"])
     if not undone_here and (records := queries.count(season, form, date=day.isoformat())):
         proofed = is_proofed(season, form, day.isoformat())
-        return f"{'proofed' if proofed else 'done'} ({records:,})", False
-    return ("MISSING", True) if form.daily else ("none yet", False)
+        return DayStatus("proofed" if proofed else "done", detail=f"({records:,})")
+    return DayStatus("MISSING", urgent=True) if form.daily else DayStatus()
 
 
 def unfinished_batch(season: Season, day: dt.date) -> tuple[str, str] | None:

@@ -166,6 +166,10 @@ class ChangeLog:
     def last_position(self) -> int:
         return int(self._value("SELECT coalesce(max(position), 0) FROM _changes"))
 
+    def newest_id(self) -> str | None:
+        """Unlike a position, this cannot come round again after a restore."""
+        return next((change.id for change in self.from_position(self.last_position())), None)
+
     def changed_since(self, form: str, position: int) -> bool:
         return any(self._select("position > ? AND form = ? LIMIT 1", position, form))
 

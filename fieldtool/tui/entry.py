@@ -21,6 +21,7 @@ from fieldtool.store import queries
 from fieldtool.tui import field_help, jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.foot import FormFoot
 from fieldtool.tui.helper import Job
 from fieldtool.tui.record_list import RecordList
 from fieldtool.tui.remedies import FORM_KEYS, toned
@@ -72,7 +73,7 @@ class EntryScreen(FieldScreen):
         self.sheet = Sheet(self, {key: self._guarded(act) for key, act in self._shortcuts().items()}, self._answer)
         self.records = RecordList()
         self.hint, self.notices = Note(id="hint"), Note(id="notices")
-        self.day_title, self.estimate = Note(id="day-title"), Note(id="estimate", wrap=False)
+        self.day_title, self.estimate = Note(id="day-title"), FormFoot()
         self._listed: tuple[object, ...] = ()
         self._estimated: tuple[object, ...] = ()
         self._draft_timer: Timer | None = None
@@ -93,7 +94,8 @@ class EntryScreen(FieldScreen):
         yield from (self.estimate, self.key_bar)
 
     def on_mount(self) -> None:
-        self.estimate.show("Working out the estimate..." if self.form.feeds else "")
+        if self.form.feeds:
+            self.estimate.show((["Working out the estimate..."], []))
         self.sheet.redraw()
         self.set_interval(WATCH_SECONDS, self.catch_up)
 

@@ -12,15 +12,17 @@ from textual.widgets import Static
 
 from fieldtool.answers.headline import explanation, figure, question_label, view
 from fieldtool.answers.questions import nearest_answer
-from fieldtool.answers.radio import summary
 from fieldtool.estimates.registry import ESTIMATORS, TABS
 from fieldtool.inseason.defined import defined_for
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.brief import show_radio_lines
+from fieldtool.tui.brief_text import SERIOUS_TONE
 from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.definitions import DefinitionScreen
 from fieldtool.tui.dialogs import Message
 from fieldtool.tui.plot import Plot
+from fieldtool.tui.remedies import in_words, marked
 from fieldtool.tui.rows import Rows
 from fieldtool.tui.settings import FryEndsScreen
 from fieldtool.views.parts import View
@@ -88,7 +90,7 @@ class EstimatesScreen(FieldScreen):
 
     def more_keys(self) -> Keys:
         return [
-            ("W", "every warning"),
+            ("W", "every notice"),
             ("1 to 9", "a group of estimates; again for its next"),
             ("A", "lag, dropout, stream life and the like"),
         ]
@@ -112,10 +114,7 @@ class EstimatesScreen(FieldScreen):
             )
 
     def action_radio(self) -> None:
-        def show(lines: list[str]) -> None:
-            self.app.push_screen(Message("To read over the radio, or send as texts", "\n\n".join(lines)))
-
-        self.in_background("summary", partial(summary, day=self.field_app.field_day.day.isoformat()), show)
+        show_radio_lines(self)
 
     def action_assume(self) -> None:
         if self.result and self.result.species:
@@ -136,8 +135,8 @@ class EstimatesScreen(FieldScreen):
 
     def action_warnings(self) -> None:
         if self.result:
-            lines = [f"! {warning}" for warning in self.result.warnings] or ["No warnings."]
-            self.app.push_screen(Message("Warnings", "\n\n".join([*lines, self.help_text()])))
+            lines = [text for text, _ in _notices(self.result)] or ["No notices."]
+            self.app.push_screen(Message("Notices", "\n\n".join([*lines, self.help_text()])))
 
     def action_fry_ends(self) -> None:
         if self.result and self.result.name == "fry" and self.result.species and self.result.site:
@@ -187,7 +186,7 @@ class EstimatesScreen(FieldScreen):
             self.table.show(table.columns, table.rows)
             self.table.action_move((len(table.rows) if table.start_at is None else table.start_at) - self.table.cursor)
             self.table.focus()
-        self.warnings.show(self._fitted(result.warnings), "warn")
+        self.warnings.show_all(self._fitted(_notices(result)))
         self.key_bar.show(
             [
                 ("F1", "help"),
@@ -202,12 +201,28 @@ class EstimatesScreen(FieldScreen):
             ]
         )
 
-    def _fitted(self, warnings: list[str]) -> str:
-        """As many whole warnings as leave room for the plot."""
-        room, lines = max(3, self.size.height // 6), list[str]()
-        for shown, warning in enumerate(warnings):
-            wrapped = textwrap.wrap(f"! {warning}", self.size.width - 1, subsequent_indent="  ")
+    def _fitted(self, notices: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        """As many whole notices as leave room for the plot."""
+        room = max(3, self.size.height // 6)
+        lines: list[tuple[str, str]] = []
+        for shown, (text, tone) in enumerate(notices):
+            wrapped = textwrap.wrap(text, self.size.width - 1, subsequent_indent="  ")
             if lines and len(lines) + len(wrapped) > room:
-                return "\n".join([*lines, f"! and {len(warnings) - shown} more: press W"])
-            lines += wrapped
-        return "\n".join(lines)
+                mark = "! " if tone == SERIOUS_TONE else ""
+                return [*lines, (f"{mark}And {len(notices) - shown} more: press W", tone)]
+            lines += [(line, tone) for line in wrapped]
+        return lines
+
+
+def _notices(result: Estimate) -> list[tuple[str, str]]:
+    """Each with its tone. The reason that there is no estimate is more than a note."""
+    toned = []
+    for notice in result.notices:
+        if notice.is_serious:
+            toned.append((marked(notice), SERIOUS_TONE))
+        elif notice == result.refusal:
+            toned.append((f"! {in_words(notice)}", "warn"))
+        else:
+            toned.append((marked(notice), ""))
+    texts = [notice.text for notice in result.notices]
+    return toned + [(f"Note: {warning}", "") for warning in result.warnings if warning not in texts]  # TRANSITION

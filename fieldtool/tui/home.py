@@ -1,19 +1,15 @@
-"""Home: which of today's logs are done, and the headline numbers."""
+"""Home: the brief, and which of the day's logs are done."""
 
 import datetime as dt
 from pathlib import Path
 
-from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import VerticalScroll
-from textual.widgets import DataTable
 
 from fieldtool import laptop
-from fieldtool.answers.headline import season_headlines
 from fieldtool.checks.review import count_open
-from fieldtool.entry.day_status import day_status
+from fieldtool.entry.day_status import DayStatus, day_status
 from fieldtool.entry.initials import name_typist
 from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
@@ -22,24 +18,39 @@ from fieldtool.forms.spec import Form
 from fieldtool.store.places import cloud_warning, removable_drives, typed_path
 from fieldtool.tui import jobs
 from fieldtool.tui.base import FieldScreen
+from fieldtool.tui.brief import BriefPanel, BriefScreen
+from fieldtool.tui.brief_text import MORE_KEY
 from fieldtool.tui.browse import BrowseScreen
 from fieldtool.tui.chrome import Keys, Note
 from fieldtool.tui.helper import Job
 from fieldtool.tui.leader import LeaderScreen
+from fieldtool.tui.log_menu import LogEntry, LogMenu
 from fieldtool.tui.review import ReviewScreen
 from fieldtool.tui.sync import SyncScreen, status_line
 from fieldtool.tui.tally import StartShiftScreen, TallyScreen
-from fieldtool.wording import counted, printable
+from fieldtool.wording import counted, printable, short_date
 from fieldtool_sync.peers import status
 from fieldtool_sync.season_replica import SeasonReplica
 
-MENU_WIDTH = 37
 CLOCK_CHECK_SECONDS = 60
 TALLY = Form("tally", "Weir tally, live", {}, hotkey="j")
+KEYS = (
+    ("F1", "help"),
+    (MORE_KEY, "compare"),
+    ("E", "estimates"),
+    ("B", "browse"),
+    ("K", "checks"),
+    ("D", "copy"),
+    ("X", "sync"),
+    ("L", "leader"),
+    ("Q", "quit"),
+)
 
 
 class HomeScreen(FieldScreen):
     BINDINGS = [
+        Binding(MORE_KEY, "compare", "The brief in full"),
+        Binding("ctrl+g", "go_to_day", "Go to a day"),
         Binding("e,E,f3", "app.estimates", "Estimates"),
         Binding("b,B,f2", "browse", "Browse"),
         Binding("k,K", "review", "Checks"),
@@ -52,26 +63,17 @@ class HomeScreen(FieldScreen):
         Binding("pageup", "turn_day(-1)", "Day before", priority=True),
         Binding("pagedown", "turn_day(1)", "Day after", priority=True),
     ]
-    AUTO_FOCUS = "DataTable"
-    DEFAULT_CSS = """
-    HomeScreen DataTable { height: auto; max-height: 50%; background: $background; }
-    HomeScreen #numbers-title, HomeScreen #logs-title { text-style: bold underline; }
-    """
+    AUTO_FOCUS = "LogMenu"
+    DEFAULT_CSS = "HomeScreen #logs-title { background: $boost; text-style: bold; }"
 
     def __init__(self) -> None:
         super().__init__()
-        self.menu: DataTable[Text] = DataTable(show_header=False, cursor_type="cell")
-        self.alerts, self.logs_title = Note(id="notices"), Note(id="logs-title")
-        self.numbers = Note("Working them out...", id="numbers", wrap=False)
+        self.alerts, self.brief = Note(id="notices"), BriefPanel()
+        self.logs_title, self.menu = Note(id="logs-title", wrap=False), LogMenu()
         self.unsent = Note(id="unsent", wrap=False)
-        self._grid: list[list[Form]] = []
-        self._open_flags = 0
 
     def compose(self) -> ComposeResult:
-        yield from (self.title_bar, self.alerts, self.logs_title, self.menu)
-        yield Note("Headline numbers (! counts warnings): E for plots, tables and the warnings", id="numbers-title")
-        yield VerticalScroll(self.numbers)
-        yield from (self.unsent, self.key_bar)
+        yield from (self.title_bar, self.alerts, self.brief, self.logs_title, self.menu, self.unsent, self.key_bar)
 
     def on_mount(self) -> None:
         self.set_interval(CLOCK_CHECK_SECONDS, self._show_day)
@@ -81,11 +83,8 @@ class HomeScreen(FieldScreen):
 
     def catch_up(self) -> None:
         self._show_day()
-        self.in_background("estimates", season_headlines, self.numbers.show)
-        self.in_background("check", count_open, self._show_flags)
-
-    def on_resize(self) -> None:
-        self._show_day()
+        self.in_background("brief", jobs.brief_for_home, self.brief.show)
+        self.in_background("check", count_open, self.brief.show_flags)
 
     def on_key(self, event: events.Key) -> None:
         for form in (*self.season.settings.catalog.forms.values(), TALLY):
@@ -93,18 +92,25 @@ class HomeScreen(FieldScreen):
                 event.stop()
                 self._open(form)
 
-    def on_data_table_cell_selected(self) -> None:
-        if form := self._picked:
+    def on_log_menu_chosen(self) -> None:
+        if form := self.menu.picked:
             self._open(form)
 
     def help_text(self) -> str:
         return (
+            "Each run has one answer, from all the season's records, with its 95% limits in brackets. A ! under it "
+            "means that it may be off by more than that.\n\n"
             "Each log shows what has been saved for the day in the top bar. MISSING means a daily log with "
             f"nothing yet. Everything is saved as you go, in {self.season.path.resolve()}"
         )
 
     def more_keys(self) -> Keys:
-        return [("P", "say who is typing"), ("PgUp/Dn", "another day"), ("Ctrl+Z", "undo")]
+        return [
+            ("P", "say who is typing"),
+            ("PgUp/Dn", "another day"),
+            ("Ctrl+G", "go to a date"),
+            ("Ctrl+Z", "undo"),
+        ]
 
     def action_back(self) -> None:
         """There is nothing behind Home."""
@@ -114,9 +120,24 @@ class HomeScreen(FieldScreen):
         field_day.day = field_day.within_season(field_day.day + dt.timedelta(days=days))
         self._show_day()
 
+    def action_go_to_day(self) -> None:
+        def go(text: str) -> None:
+            try:
+                day = dt.date.fromisoformat(self.season.reader(self.season.form("conditions")).parse("date", text))
+            except ValueError as problem:
+                raise FieldtoolError(str(problem)) from None
+            field_day = self.field_app.field_day
+            field_day.day = field_day.within_season(day)
+            self._show_day()
+
+        self.ask("Go to a day", "Its date, as on a form:", go)
+
+    def action_compare(self) -> None:
+        self.app.push_screen(BriefScreen())
+
     def action_browse(self) -> None:
-        picked = self._picked or self._grid[0][0]
-        self.app.push_screen(BrowseScreen("weir" if picked is TALLY else picked.name))
+        if picked := self.menu.picked:
+            self.app.push_screen(BrowseScreen("weir" if picked is TALLY else picked.name))
 
     def action_review(self) -> None:
         self.app.push_screen(ReviewScreen())
@@ -151,11 +172,6 @@ class HomeScreen(FieldScreen):
             suggested,
         )
 
-    @property
-    def _picked(self) -> Form | None:
-        row, column = self.menu.cursor_coordinate
-        return self._grid[row][column] if column < len(self._grid[row]) else None
-
     def _copy(self, folder: Path) -> None:
         laptop.remember("copy_folder", str(folder))
         self.field_app.run_job("Copy the season", Job(jobs.copy, folder))
@@ -169,65 +185,43 @@ class HomeScreen(FieldScreen):
         else:
             app.push_screen(StartShiftScreen(self.season, app.field_day, app.desk))
 
-    def _show_flags(self, number: int) -> None:
-        self._open_flags = number
-        self._show_day()
-
     def _show_day(self) -> None:
         field_day = self.field_app.field_day
         try:
             self.show_title("Home")
-            self._show_menu()
-            self.unsent.show(f"{status_line(status(SeasonReplica(self.season))[0])}. F5 syncs.")
+            self.menu.show([LogEntry(form, self._status(form)) for form in self._forms()])
+            self.unsent.show(self._unsent_words())
             alerts = [field_day.doubt, cloud_warning(self.season.path)]
             if field_day.day != field_day.today and not field_day.doubt:
                 alerts.append("This is not today's page. PgUp and PgDn change the day.")
         except FieldtoolError as error:
             alerts = [str(error)]
-        if self._open_flags:
-            alerts.append(f"{counted(self._open_flags, 'thing')} to check: press K.")
         self.alerts.show_all([(f"! {alert}", "warn") for alert in alerts if alert])
-        self.logs_title.show(f"Logs: press the letter, or arrows and Enter. Typing as {self.season.author} (P)")
-        keys = (
-            ("F1", "help"),
-            ("E", "estimates"),
-            ("B", "browse"),
-            ("K", "checks"),
-            ("D", "USB copy"),
-            ("X", "sync"),
-            ("L", "leader"),
+        self.logs_title.show(
+            f"Logs: press the letter. Status is for {short_date(field_day.day)}. Typing as {self.season.author} (P)"
         )
-        self.key_bar.show([*keys, ("Q", "quit")])
+        self.key_bar.show(KEYS)
 
-    def _show_menu(self) -> None:
-        settings = self.season.settings
-        forms = [
-            entry
-            for form in settings.catalog.forms.values()
-            if form.log in settings.logs or form.any_year
-            for entry in (form, *[TALLY] * (form.name == "weir"))
-        ]
-        columns = max(1, min(3, self.app.size.width // (MENU_WIDTH + 2)))
-        height = -(-len(forms) // columns)
-        self._grid = [forms[row::height] for row in range(height)]
-        cursor = self.menu.cursor_coordinate
-        self.menu.clear(columns=True)
-        for _ in self._grid[0]:
-            self.menu.add_column("", width=MENU_WIDTH)
-        for row in self._grid:
-            self.menu.add_row(*(self._entry(form) for form in row), *[Text()] * (len(self._grid[0]) - len(row)))
-        self.menu.cursor_coordinate = cursor
+    def _unsent_words(self) -> str:
+        """A copy keeps the records safe, but the office has not had them."""
+        office = status(SeasonReplica(self.season))[0]
+        if office.unsent and laptop.copied_through(self.season.path) == self.season.log.newest_id():
+            return f"Your copy is up to date. Not yet at {office.peer}: {counted(office.unsent, 'change')}. F5 syncs."
+        return f"{status_line(office)}. F5 syncs."
 
-    def _entry(self, form: Form) -> Text:
+    def _forms(self) -> list[Form]:
+        settings, forms = self.season.settings, []
+        for form in settings.catalog.forms.values():
+            if form.log in settings.logs or form.any_year:
+                forms.append(form)
+                if form.name == "weir":
+                    forms.append(TALLY)
+        return forms
+
+    def _status(self, form: Form) -> DayStatus:
         desk = self.field_app.desk
         if form is TALLY:
-            words, urgent = ("SHIFT OPEN", True) if desk.get(SHIFT) else ("", False)
-        elif desk.get(draft_name(form.name)):
-            words, urgent = "HALF-TYPED", True
-        else:
-            words, urgent = day_status(self.season, form, self.field_app.field_day.day)
-        return Text.assemble(
-            (f" {form.hotkey.upper() or ' '} ", "bold reverse"),
-            f" {printable(form.title)[:16]:<16} ",
-            (f"! {words}", "bold") if urgent else f"  {words}",
-        )
+            return DayStatus("SHIFT OPEN", urgent=True) if desk.get(SHIFT) else DayStatus()
+        if desk.get(draft_name(form.name)):
+            return DayStatus("HALF-TYPED", urgent=True)
+        return day_status(self.season, form, self.field_app.field_day.day)

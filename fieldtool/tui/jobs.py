@@ -5,9 +5,11 @@ Each imports what it needs when it runs, so that the window does not load it too
 
 from pathlib import Path
 
+from fieldtool import laptop
 from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.store.season import Season
+from fieldtool.tui.brief_text import BriefText, Paragraph
 from fieldtool.tui.helper import report
 from fieldtool.tui.remedies import directions
 
@@ -54,10 +56,35 @@ def verify_season(season: Season) -> str:
 def copy(season: Season, folder: Path) -> str:
     from fieldtool.store import backup
 
-    return f"Copied and checked: {backup.copy_to(season, folder)}"
+    newest = season.log.newest_id()
+    target = backup.copy_to(season, folder)
+    laptop.remember_copy(season.path, newest)
+    return f"Copied and checked: {target}"
 
 
-def foot_of_form(season: Season, form: str, species: str | None, site: str | None, tag_code: str | None) -> str:
-    from fieldtool.answers.headline import entry_line
+def foot_of_form(
+    season: Season, form: str, species: str | None, site: str | None, tag_code: str | None
+) -> tuple[list[str], list[str]]:
+    """Its figures, and its serious notices."""
+    from fieldtool.answers.foot import foot
 
-    return entry_line(season, form, species, site, tag_code)
+    found = foot(season, form, species, site, tag_code)
+    return found.lines, found.serious
+
+
+def brief_for_home(season: Season) -> BriefText:
+    from fieldtool.tui.brief_jobs import for_home
+
+    return for_home(season)
+
+
+def brief_in_full(season: Season) -> list[Paragraph]:
+    from fieldtool.tui.brief_jobs import in_full
+
+    return in_full(season)
+
+
+def radio_lines(season: Season, as_of: str | None, day: str) -> list[str]:
+    from fieldtool.answers.radio import summary
+
+    return summary(season, as_of, day)

@@ -17,6 +17,8 @@ Line = list[tuple[str, str]]  # pieces of text, each with the name of its ink ("
 # In the theme's colours. As component classes in CSS, these would add a tenth to the launch time.
 _INKS = {
     "": "none",
+    "strong": "bold",
+    "faint": "italic",
     "value": "bold {foreground} on {panel}",
     "header": "bold {foreground} on {panel}",
     "ghost": "italic {foreground} on {panel}",

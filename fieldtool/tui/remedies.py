@@ -66,6 +66,10 @@ def toned(prompts: Iterable[Prompt | None]) -> list[tuple[str, str]]:
     return [(in_words(prompt), prompt.tone) for prompt in prompts if prompt]
 
 
+def marked(notice: Notice) -> str:
+    return f"! {in_words(notice)}" if notice.is_serious else f"Note: {in_words(notice)}"
+
+
 def directions(means: Means) -> str:
     match means:
         case Option(name) if name in _BUNDLE_QUESTIONS:

@@ -66,7 +66,7 @@ def test_every_estimate_of_the_demo_prints_both_ways(cli, demo):
         assert "Method:" in cli("estimate", demo.path, result["name"], *options)
 
 
-def test_the_demo_prints_its_estimates_when_there_is_no_terminal():
+def test_the_demo_prints_its_brief_when_there_is_no_terminal(cli, demo):
     done = subprocess.run(
         [sys.executable, "-m", "fieldtool", "demo"],
         stdin=subprocess.DEVNULL,
@@ -74,8 +74,9 @@ def test_the_demo_prints_its_estimates_when_there_is_no_terminal():
         text=True,
         check=True,
     )
-    for words in ("simulated", "Tag retention", "Fry (AUC)", "Petersen", "earlier years"):
-        assert words in done.stdout
+    assert done.stdout.startswith(cli("brief", demo.path))
+    assert "simulated" in done.stdout
+    assert len(done.stdout.splitlines()) < 30
 
 
 def test_demo_out_writes_a_season_and_overwrites_none(cli):

@@ -25,13 +25,13 @@ def test_the_summary_fits_a_satellite_text_and_shows_a_slip(cli, demo):
     assert all(re.fullmatch(r"DEMO RIVER SIMULATED 3 JUL \d+/\d+\. [A-Z0-9 .,/-]+ CK \d\d", line) for line in lines)
     assert max(map(len, lines)) <= 130
     projected = whole(estimate(demo, "projection", species="sockeye").estimate).replace(",", "")
-    assert projected in lines[0]
+    assert f"SOCKEYE PROJECTED ESCAPEMENT {projected}" in lines[1]
     assert "matches" in cli("summary", "--check", lines[0].lower().replace(",", ""))
-    assert "again" in cli.refuses("summary", "--check", lines[0].replace(projected, f"{projected}0"))
+    assert "again" in cli.refuses("summary", "--check", lines[1].replace(projected, f"{projected}0"))
 
 
 def test_a_long_foreign_name_still_gives_plain_short_lines(cli):
     with Season.create("s.db", project="Rivière à l'Été " * 3 + "[b]", year=2025) as season:
         season.add("weir", {"date": "2025-07-01", "site": "Ñ", "species": "coho", "count": 12})
     (line,) = cli.json("summary", "s.db")
-    assert line.startswith("RIVIERE A L ETE RIVI 1 JUL 1/1. WEIR COHO 12 THROUGH 1 JUL, 12 THAT DAY.")
+    assert line.startswith("RIVIERE A L ETE RIVI 1 JUL 1/1. COHO 12 THROUGH THE WEIR BY 1 JUL")

@@ -14,7 +14,7 @@ from fieldtool import (
     settle,
     undo,
 )
-from fieldtool.answers.headline import season_headlines
+from fieldtool.answers.brief import brief
 from fieldtool.store.conflicts import conflicts
 from fieldtool.store.log import Edit
 from fieldtool.store.verify import verify
@@ -214,7 +214,7 @@ def test_what_a_newer_or_faulty_copy_wrote_is_kept_and_breaks_nothing(a, b, lapt
     a.sync(newer)
     assert a.column() == [100, 5, None]
     assert len(conflicts(a.season)) == 6
-    assert "through 5 Jul" in season_headlines(a.season)
+    assert brief(a.season)[0].to_date.through == "2025-07-05"
     assert estimate(a.season, "weir").details["counted"] == 105
     a.season.edit("weir", known, {"count": 6})
     a.sync(b)

@@ -9,7 +9,7 @@ async def test_each_of_the_five_logs_moves_its_estimate(sit, camp, log):
     log("creel_count", period="am", stratum="July", boats=4)
     configure(camp, {"creel_sampling": False})
     typed = [
-        ("f", "1000<enter>50<enter>120<enter>", "2,400 fry"),
+        ("f", "1000<enter>50<enter>120<enter>", "Chum fry: 2,400"),
         ("h", "24<enter>17<enter>", "17 through 3 Jul"),
         ("w", "340<enter>", "340 through 3 Jul"),
         ("i", "am<enter>2<enter>6<enter>chum<enter>3<enter>0<enter><enter>", "120 kept"),
