@@ -88,11 +88,11 @@ def correct_mistakes(tent):
     tent.type("<pageup>", "2 Jul 2025", "4100")
     tent.type("41O<enter>", "is not a number")
     tent.type("<delete>410<enter>", "4100 with 410")
-    tent.type("<enter>", "1,270 through 3 Jul")
+    tent.type("<enter>", "1,270 through the weir by 3 Jul")
     tent.type("<pageup><pageup>", "30 Jun 2025")
-    tent.type("520<enter>", "1,790 through 3 Jul")
+    tent.type("520<enter>", "1,790 through the weir by 3 Jul")
     tent.type("<ctrl+z>", "Undo?")
-    tent.type("y", "1,270 through 3 Jul")
+    tent.type("y", "1,270 through the weir by 3 Jul")
 
 
 def leader_plans_and_trades_with_a_second_camp():

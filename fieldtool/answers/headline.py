@@ -1,12 +1,7 @@
 """An estimate in one line."""
 
-from dataclasses import replace
-
-from fieldtool.answers.asking import answer
-from fieldtool.answers.questions import questions
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import Estimate, Question
-from fieldtool.store.season import Season
 from fieldtool.views.parts import View
 from fieldtool.wording import species_name
 
@@ -14,7 +9,6 @@ _LOG_TITLES = {
     **{"weir": "Weir count", "fish_wheel": "Fish wheel", "fyke": "Fyke catch", "marking": "Marking catch"},
     **{"gillnet": "Gillnet", "minnow_trap": "Minnow traps", "sample": "Fish sample"},
 }
-_HEADLINES = ("projection", "abundance", "weir", "timing", "spawners", "fry", "outmigration", "retention", "creel")
 
 
 def question_label(asked: Question) -> str:
@@ -61,21 +55,3 @@ def explanation(result: Estimate) -> dict[str, list[str]]:
 
 def headline(result: Estimate) -> str:
     return f"{subject(result)}: {figure(result)}"
-
-
-def headline_results(season: Season, as_of: str | None = None) -> list[Estimate]:
-    """The main figure of each log, and the projections that can be made."""
-    asked = [
-        one
-        for name in _HEADLINES
-        for one in questions(season, name, as_of)
-        if name != "timing" or one.form == "fish_wheel"
-    ]
-    results = (answer(season, replace(one, headline_only=True)) for one in asked)
-    return list(filter(_is_headline, results))
-
-
-def _is_headline(result: Estimate) -> bool:
-    if result.name == "projection" and result.details["measure"] == "index" and not result.goal:
-        return False
-    return result.estimate is not None or result.name not in ("projection", "spawners")

@@ -107,7 +107,7 @@ def test_an_outage_since_the_last_count_is_projected_over(season, history, count
     for day in range(16, 24):
         log("weir", f"06-{day}", status="out")
     assert estimate(season, "projection").estimate == before
-    assert "COUNTED, NOT COUNTED THAT DAY" in " ".join(summary(season, "2025-06-23"))
+    assert "NO ESTIMATE, 1793 COUNTED" in " ".join(summary(season, "2025-06-23"))
 
 
 def test_only_harvest_above_this_weir_comes_off_it(season, history, counts, log):

@@ -10,12 +10,13 @@ async def test_each_of_the_five_logs_moves_its_estimate(sit, camp, log):
     configure(camp, {"creel_sampling": False})
     typed = [
         ("f", "1000<enter>50<enter>120<enter>", "Chum fry: 2,400"),
-        ("h", "24<enter>17<enter>", "17 through 3 Jul"),
-        ("w", "340<enter>", "340 through 3 Jul"),
+        ("h", "24<enter>17<enter>", "Chum: 17 "),
+        ("w", "340<enter>", "340 through the weir by 3 Jul"),
         ("i", "am<enter>2<enter>6<enter>chum<enter>3<enter>0<enter><enter>", "120 kept"),
         ("t", "040990<enter>12650<enter>11400<enter>30<enter>", "1,220 tagged fish pending"),
         ("t", "5<enter>99<enter>1<enter>", "99.0%, 1,203 valid tags"),
     ]
+    on_home = {"120 kept": "Also 120 (", "99.0%, 1,203 valid tags": "Chum smolt: 1,203"}
     async with sit(camp) as user:
         for key, script, figure in typed:
             await user.press(key)
@@ -23,7 +24,7 @@ async def test_each_of_the_five_logs_moves_its_estimate(sit, camp, log):
             await user.type(script)
             assert figure in user.sees
             await user.press("escape")
-            assert figure in user.sees
+            assert on_home.get(figure, figure) in user.sees
 
 
 async def test_marks_and_recoveries_move_the_petersen(sit, camp, log):
@@ -32,7 +33,7 @@ async def test_marks_and_recoveries_move_the_petersen(sit, camp, log):
     async with sit(camp, "recovery") as user:
         assert "no estimate (99 marked, 48 examined, 0 recaptured)" in user.sees
         await user.type("<enter>y<enter>650<enter>f<enter>")
-        assert "Petersen, Chum: 2,499" in user.sees
+        assert "Chum: 2,499" in user.sees
 
 
 async def test_tagging_lines_fill_in_and_a_failed_test_calls_for_a_recheck(sit, camp, log):
