@@ -64,19 +64,18 @@ def _where_described(offer: Offer) -> list[Question]:
     return list(filter(is_described, offer.usual))
 
 
-ESTIMATORS = (
-    Estimator(
-        name="composition",
-        title="Age and sex",
-        tab="Ages",
-        compute=composition,
-        source=f"{HEINL}; {CHAPELL}",
-        view=_composition_view,
-        headline=_headline,
-        brief=None,
-        logs=SAMPLED_FORMS,
-        options=("form", "stage"),
-        also_reads=("weir", "recovery"),
-        offers=_where_described,
-    ),
+COMPOSITION = Estimator(
+    name="composition",
+    title="Age and sex",
+    tab="Ages",
+    compute=composition,
+    source=f"{HEINL}; {CHAPELL}",
+    view=_composition_view,
+    headline=_headline,
+    brief=None,
+    logs=SAMPLED_FORMS,
+    options=("form", "stage"),
+    also_reads=("weir", "recovery"),
+    offers=_where_described,
 )
+ESTIMATORS = (COMPOSITION,)

@@ -110,23 +110,24 @@ def _schedule_questions(offer: Offer) -> list[Question]:
     return [Question("schedule", as_of=offer.as_of)] if offer.season.select("creel_stratum", "stratum") else []
 
 
+CREEL = Estimator(
+    name="creel",
+    title="Creel",
+    tab="Creel",
+    compute=creel,
+    source=f"{CHAPELL}, after Cochran 1977",
+    view=_creel_view,
+    headline=_creel_headline,
+    brief=BriefLine(_creel_amount, rank=None),
+    logs=("creel_interview",),
+    pools_sites=True,
+    options=("quantity", "subset"),
+    also_reads=("creel_count", "creel_stratum", "sample"),
+    offers=_creel_questions,
+    way=lambda asked: _unit(asked.quantity, asked.subset),
+)
 ESTIMATORS = (
-    Estimator(
-        name="creel",
-        title="Creel",
-        tab="Creel",
-        compute=creel,
-        source=f"{CHAPELL}, after Cochran 1977",
-        view=_creel_view,
-        headline=_creel_headline,
-        brief=BriefLine(_creel_amount, rank=None),
-        logs=("creel_interview",),
-        pools_sites=True,
-        options=("quantity", "subset"),
-        also_reads=("creel_count", "creel_stratum", "sample"),
-        offers=_creel_questions,
-        way=lambda asked: _unit(asked.quantity, asked.subset),
-    ),
+    CREEL,
     Estimator(
         name="schedule",
         title="Schedule",

@@ -44,18 +44,19 @@ _SHARED: dict[str, Any] = {
     "also_reads": ("harvest",),
     "settings": ("travel_", "petersen_", "goal/", "assumption/"),
 }
+ABUNDANCE = Estimator[AbundanceEstimate](
+    name="abundance",
+    title="Mark-recapture",
+    compute=estimates.abundance,
+    source=f"{CHAPELL}, Appendix A1; ADF&G's Taku River practice",
+    view=views.abundance_view,
+    headline=_headline,
+    brief=BriefLine[AbundanceEstimate](_past_marking_site, rank=30),
+    options=("lag_days",),
+    **_SHARED,
+)
 ESTIMATORS: tuple[Estimator[Any], ...] = (
-    Estimator(
-        name="abundance",
-        title="Mark-recapture",
-        compute=estimates.abundance,
-        source=f"{CHAPELL}, Appendix A1; ADF&G's Taku River practice",
-        view=views.abundance_view,
-        headline=_headline,
-        brief=BriefLine[AbundanceEstimate](_past_marking_site, rank=30),
-        options=("lag_days",),
-        **_SHARED,
-    ),
+    ABUNDANCE,
     Estimator(
         name="petersen",
         title="Petersen",
