@@ -49,7 +49,9 @@ class Answers:
         """The same, for a caller that knows which estimate it wants, and so the type of its result."""
         with self.season.snapshot(), no_garbage_collection():
             result = estimator.compute(self.season, asked)
-            result.details |= result.further_keys()  # TRANSITION
+            if form := (result.form if isinstance(result, ChosenLogEstimate) else asked.form):
+                log = self.season.form(form)
+                result.log_title = log.daily_count.title if log.daily_count else log.title
             result.add(*weighing.notices_of(self.season, asked, result, self._doubts_touching(asked, result)))
             result.explanation.source = estimator.source
             result.simulated = self.season.settings.get("simulated")

@@ -48,6 +48,7 @@ def brief(season: Season, as_of: dt.date | str | None = None, *, species: str | 
 def _runs_of_one_kind(answers: Answers, found: list[Candidate], projectable: list[Question]) -> list[RunBrief]:
     ranked = [candidate for candidate in found if candidate.rank is not None]
     runs = [_run(answers, estimates, projectable) for estimates in separate_runs(ranked)]
+    _add_total_catch(runs)
     runs = runs or [RunBrief(found[0].species, found[0].stage)]
     for candidate in found:
         if candidate.rank is not None:
@@ -58,6 +59,16 @@ def _runs_of_one_kind(answers: Answers, found: list[Candidate], projectable: lis
         else:
             runs[0].refused.append(candidate.source)
     return runs
+
+
+def _add_total_catch(runs: list[RunBrief]) -> None:
+    """Two wheels fish one run of adults, so their catches are added up. Nets on two streams do not."""
+    catches = [run for run in runs if run.is_index and run.stage == ADULT]
+    figures = [run.to_date for run in catches if run.to_date]
+    if len(figures) < max(2, len(catches)) or len({figure.counts for figure in figures}) > 1:
+        return
+    counts = f"{figures[0].counts}, {len(figures)} sites together"
+    catches[-1].also.append(BriefFigure(figures[0].name, counts, sum(one.estimate for one in figures), None, None))
 
 
 def _run(answers: Answers, estimates: list[Candidate], projectable: list[Question]) -> RunBrief:
@@ -86,8 +97,9 @@ def _add_projection(run: RunBrief, asked: Question, result: ProjectionEstimate) 
     size_class, so_far = result.size_class or "all", result.so_far
     if run.to_date and size_class != "all" and so_far.estimate is not None:
         run.all_sizes = run.to_date
-        run.to_date = replace(
-            run.to_date, estimate=so_far.estimate, lower=so_far.lower, upper=so_far.upper, size_class=size_class
+        name, counts = run.to_date.name, run.to_date.counts
+        run.to_date = BriefFigure(
+            name, counts, so_far.estimate, so_far.lower, so_far.upper, run.to_date.through, size_class
         )
     if result.estimate is not None:
         run.projected = BriefFigure(
@@ -136,6 +148,8 @@ def _notices(run: RunBrief) -> list[Notice]:
     told: dict[tuple[str, str], Notice] = {}
     for source in sources:
         for notice in source.result.notices:
+            if source is run.projection and notice == source.result.refusal and not run.to_date and run.refused:
+                continue  # It fails because the count does, and that has been said.
             key = (notice.code, notice.about or notice.text)
             if key not in told or (notice.is_serious and not told[key].is_serious):
                 told[key] = notice

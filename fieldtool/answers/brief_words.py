@@ -37,7 +37,7 @@ def lines(run: RunBrief) -> list[Line]:
     """All that the brief says of a run. The first line is the one that follows its title."""
     found = [Line(Part.TO_DATE, figure_words(run.to_date))] if run.to_date else []
     found += [Line(Part.REFUSAL, refusal_words(source)) for source in run.refused]
-    if not (found or run.also) or (not found and run.goal):
+    if not found and (run.goal or not run.also):
         found.append(Line(Part.TO_DATE, NOT_COUNTED))
     if projection := projection_words(run):
         found.append(Line(Part.PROJECTION, projection))
@@ -45,8 +45,7 @@ def lines(run: RunBrief) -> list[Line]:
         found.append(Line(Part.GOAL, goal))
     for figure in run.also:
         found.append(Line(Part.ALSO, f"Also {figure_words(figure)}" if found else figure_words(figure)))
-    refusals = [source.result.refusal for source in run.refused]
-    return found + [Line(Part.SERIOUS, one.text, one) for one in run.serious_notices if one not in refusals]
+    return found + [Line(Part.SERIOUS, notice.text, notice) for notice in run.serious_notices]
 
 
 def figure_words(figure: BriefFigure) -> str:
@@ -63,10 +62,10 @@ def number_words(figure: BriefFigure) -> str:
 
 
 def refusal_words(source: Source) -> str:
-    """The fish in hand, and why there is no estimate."""
+    """The fish in hand, and why there is no estimate. A serious reason has a line of its own."""
     result = source.result
     estimator = ESTIMATORS[result.name]
-    reason = f" {result.refusal.text}" if result.refusal else ""
+    reason = f" {result.refusal.text}" if result.refusal and not result.refusal.is_serious else ""
     return f"{estimator.title}: {estimator.headline(result)}.{reason}"
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fieldtool.answers.asking import Answers
 from fieldtool.answers.brief_words import figure_words
-from fieldtool.answers.headline import figure, title_of
+from fieldtool.answers.headline import figure, method_title
 from fieldtool.answers.questions import questions
 from fieldtool.answers.run_brief import RunBrief, Source
 from fieldtool.estimates.registry import ESTIMATORS, TABS
@@ -13,13 +13,13 @@ from fieldtool.estimates.registry import ESTIMATORS, TABS
 def comparison_lines(answers: Answers, run: RunBrief) -> list[str]:
     found = []
     if run.answer and run.all_sizes:
-        found.append(f"{title_of(run.answer.result)}, all sizes: {figure_words(run.all_sizes)}")
+        found.append(f"{method_title(run.answer.result)}, all sizes: {figure_words(run.all_sizes)}")
     for source in [*_other_methods(answers, run), *run.comparisons]:
         result = source.result
         way = ESTIMATORS[result.name].way(source.asked)
         site = source.asked.site if source.asked.site != run.site else None
         sizes = "all sizes" if run.all_sizes and not source.is_index else None
-        name = ", ".join(filter(None, [title_of(result), way, site, sizes]))
+        name = ", ".join(filter(None, [method_title(result), way, site, sizes]))
         found.append(f"{name}: {figure_words(source.figure) if source.figure else figure(result)}")
     return found
 

@@ -5,33 +5,24 @@ from fieldtool.inseason.result import Estimate, Question
 from fieldtool.views.parts import View
 from fieldtool.wording import species_name
 
-_LOG_TITLES = {
-    **{"weir": "Weir count", "fish_wheel": "Fish wheel", "fyke": "Fyke catch", "marking": "Marking catch"},
-    **{"gillnet": "Gillnet", "minnow_trap": "Minnow traps", "sample": "Fish sample"},
-}
 
-
-def question_label(asked: Question) -> str:
-    log = "Mark-recapture" if asked.form == "marking" and asked.name != "timing" else _LOG_TITLES.get(asked.form or "")
-    parts = [
-        log,
-        species_name(asked.species or ""),
-        asked.stage,
-        ESTIMATORS[asked.name].way(asked),
-        asked.site or "all sites",
-    ]
+def question_label(asked: Question, result: Estimate) -> str:
+    """Tells a question from the others of its kind."""
+    estimator = ESTIMATORS[asked.name]
+    log = result.log_title if asked.form else ""
+    if asked.form == "marking" and not estimator.title_by_log:
+        log = "Mark-recapture"
+    parts = [log, species_name(asked.species or ""), asked.stage, estimator.way(asked), asked.site or "all sites"]
     return ", ".join(filter(None, parts))
 
 
-def title_of(result: Estimate) -> str:
-    title, log = ESTIMATORS[result.name].title, _LOG_TITLES.get(result.details.get("form") or "")
-    if log and result.name in ("timing", "cpue"):
-        return log if result.name == "timing" else f"{log} rate"
-    return title
+def method_title(result: Estimate) -> str:
+    estimator, log = ESTIMATORS[result.name], result.log_title
+    return estimator.title_by_log.format(log=log) if estimator.title_by_log and log else estimator.title
 
 
 def subject(result: Estimate, *, with_site: bool = True) -> str:
-    title = title_of(result)
+    title = method_title(result)
     return ", ".join(filter(None, [title, species_name(result.species or ""), result.site if with_site else None]))
 
 

@@ -10,7 +10,7 @@ from fieldtool.answers.brief_words import Part, lines
 from fieldtool.answers.run_brief import RunBrief
 from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
-from fieldtool.wording import short_date
+from fieldtool.wording import short_date, whole
 
 LINE_LENGTH, LONGEST_NAME = 130, 20
 _CHECK = re.compile(r"(.*) CK (\d\d)")
@@ -55,7 +55,11 @@ def _sentences(run: RunBrief) -> list[str]:
     first, *rest = lines(run)
     cautions = [f"Caution, {line.text}" for line in rest if line.part is Part.SERIOUS]
     others = [line.text for line in rest if line.part is not Part.SERIOUS]
-    count = f"{first.text.rstrip('.')}, see caution" if cautions else first.text
+    count = first.text.rstrip(".")
+    if run.to_date and run.to_date.that_day is not None:
+        count += f", {whole(run.to_date.that_day)} that day"
+    if cautions:
+        count += ", see caution"
     return [_plain(f"{text.rstrip('.')}.") for text in [count, *cautions, *others]]
 
 

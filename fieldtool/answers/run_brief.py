@@ -23,10 +23,13 @@ class BriefFigure:
     upper: float | None
     through: str | None = None
     size_class: str = "all"
+    that_day: float | None = None  # the fish of the day `through`, if it was counted in full
 
     @classmethod
     def of(cls, name: str, amount: Amount) -> Self:
-        return cls(name, amount.counts, amount.estimate, amount.lower, amount.upper, amount.through)
+        return cls(
+            name, amount.counts, amount.estimate, amount.lower, amount.upper, amount.through, that_day=amount.that_day
+        )
 
 
 @dataclass(frozen=True)

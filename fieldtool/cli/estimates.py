@@ -105,12 +105,8 @@ def _print_all(season: Season, *, as_json: bool = False, explain: bool = False, 
 def _print_estimate(result: Estimate, *, with_tables: bool, explain: bool) -> None:
     shown = view(result)
     click.secho(f"\n{headline(result)}", bold=True)
-    method = [f"Method: {result.method}."] * (with_tables or explain)
-    for line in [
-        *shown.facts,
-        *method,
-        *(map(marked, result.notices) if len(result.notices) == len(result.warnings) else result.warnings),
-    ]:
+    method = [f"Method: {result.method}."] if with_tables or explain else []
+    for line in [*shown.facts, *method, *map(marked, result.notices)]:
         click.echo(textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    "))
     for heading, lines in explanation(result).items() if explain else ():
         click.echo(f"\n  {heading}")

@@ -24,6 +24,7 @@ class Amount:
     lower: float | None = None
     upper: float | None = None
     through: str | None = None  # the last day that it covers
+    that_day: float | None = None  # the fish of that day alone, if it was counted in full
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Estimator(Generic[Result]):
     brief: BriefLine[Result] | None  # None for an estimate that is only ever a comparison
     # With the option `form`, the logs to choose from. Otherwise all are read, and the last has the sites.
     logs: Sequence[str] | Callable[[Season], Sequence[str]]
+    title_by_log: str = ""  # such as "{log} rate", for an estimate that is best known by the log that it is of
     pools_sites: bool = False
     options: tuple[str, ...] = ()
     also_reads: Sequence[str] = ()

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from fieldtool.days.observed import Status
@@ -165,11 +166,19 @@ def _cpue_headline(result: CatchRateEstimate) -> str:
 
 
 def _through_the_weir(result: WeirEstimate) -> Amount | None:
-    return amount_of(result, "through the weir", result.through)
+    return _with_last_day(result, "through the weir")
 
 
 def _count_to_date(result: TimingEstimate) -> Amount | None:
-    return amount_of(result, result.declared.counts if result.declared else "", result.through)
+    return _with_last_day(result, result.declared.counts if result.declared else "")
+
+
+def _with_last_day(result: WeirEstimate | TimingEstimate, counts: str) -> Amount | None:
+    amount = amount_of(result, counts, result.through)
+    last = next((day for day in reversed(result.series) if day.date == result.through), None)
+    if amount and last and last.status == "counted":
+        return replace(amount, that_day=last.count)
+    return amount
 
 
 def _rank(result: TimingEstimate) -> int:
@@ -208,6 +217,7 @@ ESTIMATORS = (
         headline=_headline,
         brief=BriefLine(_count_to_date, _rank, _stage),
         logs=run_logs,
+        title_by_log="{log}",
         options=("form",),
         also_reads=("history",),
         settings=("goal/", "assumption/"),
@@ -222,6 +232,7 @@ ESTIMATORS = (
         headline=_cpue_headline,
         brief=None,
         logs=rate_logs,
+        title_by_log="{log} rate",
         pools_sites=True,
         options=("form",),
     ),

@@ -89,6 +89,7 @@ class Estimate:
     explanation: Explanation = field(default_factory=Explanation)
     notices: list[Notice] = field(default_factory=list)  # the refusal, then the serious ones, then the notes
     refusal: Notice | None = field(default=None, metadata=INTERNAL)
+    log_title: str = field(default="", metadata=INTERNAL)  # where there was a choice of logs
 
     @classmethod
     def begun(cls, question: Question, method: str) -> Self:

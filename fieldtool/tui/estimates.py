@@ -166,7 +166,7 @@ class EstimatesScreen(FieldScreen):
         self._tabs.update(Text.assemble(*tabs, "\n", *members, no_wrap=True))
         if self._choices:
             place = f"{self._choices.index(self._asked) + 1} of {len(self._choices)}"
-            self.choice.show(f"< {question_label(self._asked)} >  {place}")
+            self.choice.show(f"< {question_label(self._asked, self.result)} >  {place}")
         else:
             self.choice.show("")
         self.figure.show(figure(self.result))
@@ -224,5 +224,4 @@ def _notices(result: Estimate) -> list[tuple[str, str]]:
             toned.append((f"! {in_words(notice)}", "warn"))
         else:
             toned.append((marked(notice), ""))
-    texts = [notice.text for notice in result.notices]
-    return toned + [(f"Note: {warning}", "") for warning in result.warnings if warning not in texts]  # TRANSITION
+    return toned

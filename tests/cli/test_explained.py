@@ -34,4 +34,4 @@ def test_a_long_foreign_name_still_gives_plain_short_lines(cli):
     with Season.create("s.db", project="Rivière à l'Été " * 3 + "[b]", year=2025) as season:
         season.add("weir", {"date": "2025-07-01", "site": "Ñ", "species": "coho", "count": 12})
     (line,) = cli.json("summary", "s.db")
-    assert line.startswith("RIVIERE A L ETE RIVI 1 JUL 1/1. COHO 12 THROUGH THE WEIR BY 1 JUL")
+    assert line.startswith("RIVIERE A L ETE RIVI 1 JUL 1/1. COHO 12 THROUGH THE WEIR BY 1 JUL, 12 THAT DAY.")

@@ -66,7 +66,7 @@ def test_no_records_give_a_traceback_or_a_number_that_is_not_one(season, log, se
     for name in ESTIMATORS:
         for asked in [Question(name, as_of=as_of), *questions(season, name, as_of, every_way=True)]:
             result = answer(season, asked)
-            shown = json.dumps(result.to_json(), allow_nan=False) + headline(result) + question_label(asked)
+            shown = json.dumps(result.to_json(), allow_nan=False) + headline(result) + question_label(asked, result)
             shown += repr(view(result).tables) + repr(view(result).facts) + repr(explanation(result))
             assert not {"nan", "inf", "None"} & set(shown.replace(",", " ").split()), asked
             if result.lower is not None:

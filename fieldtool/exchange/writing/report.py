@@ -54,5 +54,5 @@ def _season_report(season: Season, *, only_brief: bool) -> _SeasonReport:
 def _section(source: Source) -> Section:
     result, explained = source.result, source.result.explanation
     method = {"Method": [result.method], "Left out": explained.left_out, "Source": [explained.source]}
-    title = f"{ESTIMATORS[result.name].title}: {question_label(source.asked)}"
+    title = f"{ESTIMATORS[result.name].title}: {question_label(source.asked, result)}"
     return Section(title, view(result), figure(result), result.notices, method, explained.formula)

@@ -120,7 +120,7 @@ def _estimates(season: Season) -> Iterator[Values]:
         result = answers.to(asked)
         goal = result.goal or {}
         yield vars(result) | {
-            "of": question_label(asked),
+            "of": question_label(asked, result),
             "goal_lower": goal.get("lower"),
             "goal_upper": goal.get("upper"),
             "summary": figure(result),
