@@ -1,4 +1,4 @@
-"""A day's count against the days around it."""
+"""Days that a daily log lacks, or has twice."""
 
 import datetime as dt
 import math
@@ -6,54 +6,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-from fieldtool.checks.flag import Flag, Records, flag
+from fieldtool.checks.flag import Flag, Records, flag, without
+from fieldtool.forms.daily_count import DailyCount
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.wording import counted, listed
 
-NEIGHBOURS_A_SIDE, REACH_DAYS = 2, 7
-# Smaller differences are ordinary at the ends of a run, and matter little to any total.
-LEAST_DIFFERENCE = 50
 SHORTEST_NIGHT_HOURS = 3
 # Small counts often agree by chance; the odds against that grow with their product.
-LEAST_COINCIDENCE = 200
-
-
-def far_from_neighbours(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    for row in filter(_is_whole_count, rows):
-        sides = [_neighbours(records, form, row, direction) for direction in (-1, 1)]
-        around = [*sides[0][::-1], *sides[1]]
-        if not around:
-            continue
-        # One neighbour says little about what is usual, so only a far wider gap counts.
-        factor = records.settings.get("neighbour_factor") ** (2 if len(around) == 1 else 1)
-        count, lowest, highest = row["count"], min(around), max(around)
-        too_high = count > factor * highest and count - highest >= LEAST_DIFFERENCE
-        too_low = count < lowest / factor and lowest - count >= LEAST_DIFFERENCE
-        if too_high or too_low:
-            nearby = ", ".join(map(str, around))
-            problem = f"The count of {count} is far {'above' if too_high else 'below'} the days around it ({nearby})."
-            yield flag("count_far_from_neighbours", form, [row], problem, count)
-
-
-def _is_whole_count(row: Values) -> bool:
-    whole = row.get("status", "complete") == "complete" and row.get("full_night", True) and row.get("leads", True)
-    return bool(whole and row["count"] is not None and row.get("hours") != 0)
-
-
-def _neighbours(records: Records, form: Form, row: Values, direction: int) -> list[int]:
-    """The nearest whole counts of the same site, species and shift, nearest first."""
-    day = dt.date.fromisoformat(row["date"])
-    dates = [(day + dt.timedelta(days=direction * step)).isoformat() for step in range(1, REACH_DAYS + 1)]
-    series = form.key_of(row | {"date": None})
-    alike = [
-        other
-        for other in records.having(form.name, "date", *dates)
-        if other["species"] == row["species"]
-        and _is_whole_count(other)
-        and form.key_of(other | {"date": None}) == series
-    ]
-    return [other["count"] for other in sorted(alike, key=lambda other: dates.index(other["date"]))][:NEIGHBOURS_A_SIDE]
+LEAST_COINCIDENCE, LEAST_REPEATED = 200, 5
+SIDE_BY_SIDE = 0.8
 
 
 def missed_days(records: Records, form: Form, _rows: Sequence[Values]) -> Iterator[Flag]:
@@ -82,31 +44,88 @@ def short_whole_night(_records: Records, form: Form, rows: Sequence[Values]) -> 
 
 
 def whole_day_and_shifts(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    for row in rows:
-        same_day = [
-            other
-            for other in records.having(form.name, "date", row["date"])
-            if other["count"] and all(other[name] == row[name] for name in ("site", "species", "class"))
-        ]
-        shifts = [fold_name(other["shift"]) for other in same_day]
-        if len(shifts) > 1 and form.defaults["shift"] in shifts:
-            counts = listed(f"{other['shift']}: {other['count']}" for other in same_day)
-            problem = (
-                f"There is a whole-day count as well as shifts ({counts}). They are added, so fish may count twice."
-            )
-            yield flag("day_and_shifts", form, same_day, problem, sorted(other["count"] for other in same_day))
+    if not (declared := form.daily_count) or declared.whole_day_part is None:
+        return
+    part = declared.part
+    for date in dict.fromkeys(row["date"] for row in rows):
+        by_line = defaultdict(list)
+        for row in records.having(form.name, "date", date):
+            if declared.fish_in(row):
+                by_line[form.key_of(row | {part: None})].append(row)
+        for same_day in by_line.values():
+            whole_day = [row for row in same_day if fold_name(row[part]) == declared.whole_day_part]
+            if whole_day and len(same_day) > 1:
+                counts = listed(f"{row[part]}: {declared.fish_in(row)}" for row in same_day)
+                problem = (
+                    f"There is a whole-day count as well as shifts ({counts}). They are added, so fish may count twice."
+                )
+                shifts = [row for row in same_day if row not in whole_day]
+                lesser = min(whole_day, shifts, key=lambda some: _fish_in(declared, some))
+                evidence = sorted(declared.fish_in(row) or 0 for row in same_day)
+                yield flag("day_and_shifts", form, same_day, problem, evidence, if_wrong=without(form, lesser))
+
+
+def same_under_two_names(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    """A sheet typed again, under a shift or wheel that the site does not usually have."""
+    if not (declared := form.daily_count) or not declared.part:
+        return
+    part = declared.part
+    for date in dict.fromkeys(row["date"] for row in rows):
+        for one, other in _alike_sheets(records, form, declared, date, part):
+            names = [fold_name(sheet[0][part]) for sheet in (one, other)]
+            if one[0]["site"] != other[0]["site"] or declared.whole_day_part in names:
+                continue
+            days = [_days_logged(records, form, part, sheet[0]) for sheet in (one, other)]
+            # Two wheels that fish side by side all season agree now and then by chance.
+            if min(days) < SIDE_BY_SIDE * max(days) and _coincidence(declared, one) >= LEAST_REPEATED:
+                copy, original = (one, other) if days[0] < days[1] else (other, one)
+                problem = (
+                    f"The counts of {part} {copy[0][part]} and {part} {original[0][part]} are the same. "
+                    "If they were typed twice, delete one."
+                )
+                counts = _counts(declared, one)
+                yield flag(
+                    "same_under_two_names", form, [*copy, *original], problem, counts, if_wrong=without(form, copy)
+                )
 
 
 def same_at_two_sites(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
     """A sheet saved under the wrong site, and then typed again under the right one."""
+    if not (declared := form.daily_count):
+        return
     for date in dict.fromkeys(row["date"] for row in rows):
-        sheets = defaultdict(list)
-        for row in records.having(form.name, "date", date):
-            if row["count"]:
-                sheets[row["site"]].append(row)
-        tallied = [(sheet, sorted((row["species"], row["count"]) for row in sheet)) for sheet in sheets.values()]
-        for (one, counts), (other, theirs) in combinations(tallied, 2):
-            if counts == theirs and math.prod(abs(count) for _, count in counts) >= LEAST_COINCIDENCE:
+        for one, other in _alike_sheets(records, form, declared, date, "site"):
+            if _coincidence(declared, one) >= LEAST_COINCIDENCE:
                 sites = f"{one[0]['site']} and {other[0]['site']}"
                 problem = f"The counts at {sites} are the same. If one site is wrong, delete its records."
-                yield flag("same_at_two_sites", form, [*one, *other], problem, counts)
+                stray = min(one, other, key=lambda sheet: _days_logged(records, form, "site", sheet[0]))
+                counts = _counts(declared, one)
+                yield flag("same_at_two_sites", form, [*one, *other], problem, counts, if_wrong=without(form, stray))
+
+
+def _alike_sheets(
+    records: Records, form: Form, declared: DailyCount, date: str, told_apart_by: str
+) -> Iterator[tuple[list[Values], list[Values]]]:
+    sheets = defaultdict(list)
+    for row in records.having(form.name, "date", date):
+        if declared.fish_in(row):
+            sheets[row["site"], fold_name(row[told_apart_by])].append(row)
+    for one, other in combinations(sheets.values(), 2):
+        if _counts(declared, one) == _counts(declared, other):
+            yield one, other
+
+
+def _counts(declared: DailyCount, sheet: Sequence[Values]) -> list[tuple[str, int]]:
+    return sorted((row["species"], round(declared.fish_in(row) or 0)) for row in sheet)
+
+
+def _fish_in(declared: DailyCount, rows: Sequence[Values]) -> float:
+    return sum(declared.fish_in(row) or 0 for row in rows)
+
+
+def _coincidence(declared: DailyCount, sheet: Sequence[Values]) -> int:
+    return math.prod(abs(count) for _, count in _counts(declared, sheet))
+
+
+def _days_logged(records: Records, form: Form, name: str, like: Values) -> int:
+    return len({row["date"] for row in records.having(form.name, name, like[name]) if row["site"] == like["site"]})

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from fieldtool.checks import clocks, creel, daily_logs, imports, labels, merges, sizes, tags, wire_tags
+from fieldtool.checks import clocks, creel, daily_logs, imports, labels, merges, odd_counts, sizes, tags, wire_tags
 from fieldtool.checks.flag import Flag, Records, RecordsWith
 from fieldtool.checks.merges import CONFLICT, conflict_flag
 from fieldtool.errors import FieldtoolError
@@ -15,14 +15,17 @@ from fieldtool.wording import quoted
 Check = Callable[[Records, Form, Sequence[Values]], Iterator[Flag]]
 
 _ONE_FISH = (sizes.unusual_size, labels.scales_shared, labels.unlisted_species)
-_DAILY_COUNT = (daily_logs.far_from_neighbours, daily_logs.same_at_two_sites)
+_DAILY_COUNT = (
+    odd_counts.far_from_neighbours,
+    daily_logs.same_at_two_sites,
+    daily_logs.same_under_two_names,
+    daily_logs.whole_day_and_shifts,
+)
 _BY_FORM: dict[str, tuple[Check, ...]] = {
     "marking": (tags.applied_twice, *_ONE_FISH),
     "recovery": (tags.against_marking, tags.entered_twice, *_ONE_FISH),
     "sample": _ONE_FISH,
-    "weir": (*_DAILY_COUNT, daily_logs.whole_day_and_shifts),
-    "fish_wheel": _DAILY_COUNT,
-    "fyke": (*_DAILY_COUNT, daily_logs.short_whole_night),
+    "fyke": (daily_logs.short_whole_night,),
     "tagging": (*wire_tags.OF_NUMBERS_TAGGED, wire_tags.codes, wire_tags.unfinished),
     "creel_count": creel.OF_COUNTS,
     "creel_stratum": (creel.periods_beyond_days,),
@@ -30,9 +33,7 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
 }
 # Those whose flags say what the record would be if it is wrong. They run with every estimate, so they must be quick.
 _MOVING_NUMBERS: set[Check] = {
-    daily_logs.far_from_neighbours,
-    daily_logs.same_at_two_sites,
-    daily_logs.whole_day_and_shifts,
+    *_DAILY_COUNT,
     *wire_tags.OF_NUMBERS_TAGGED,
     *creel.OF_COUNTS,
     *creel.OF_ANSWERS,
@@ -99,7 +100,8 @@ def record_acceptance(season: Season, flag_ids: Iterable[str], reason: str | Non
 
 
 def _checks_of(form: Form) -> list[Check]:
-    checks = [*_BY_FORM.get(form.name, ()), sizes.outside_usual_range, merges.outside_season]
+    checks: list[Check] = [*_DAILY_COUNT] if form.daily and form.daily_count else []
+    checks += [*_BY_FORM.get(form.name, ()), sizes.outside_usual_range, merges.outside_season]
     if form.daily:
         checks.append(daily_logs.missed_days)
     return checks

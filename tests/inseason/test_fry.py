@@ -38,7 +38,7 @@ def test_a_season_cut_short_has_no_closing_zero_and_is_multiplied(season, log, t
     result = estimate(season, "fry", species="chum")
     assert result.estimate == 2 * (50 + 800)
     assert any("multiplied by 2" in warning for warning in result.warnings)
-    assert estimate(season, "fry", species="pink").estimate == 10
+    assert estimate(season, "fry", species="pink").estimate == 5 + 20, "a night that lists only chum had no pink"
     assert estimate(season, "fry", species="chum", as_of="2025-04-05").estimate == 100
 
 
