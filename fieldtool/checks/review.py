@@ -2,7 +2,19 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from fieldtool.checks import clocks, creel, daily_logs, imports, labels, merges, odd_counts, sizes, tags, wire_tags
+from fieldtool.checks import (
+    clocks,
+    creel,
+    daily_logs,
+    imports,
+    labels,
+    merges,
+    odd_counts,
+    sizes,
+    surveys,
+    tags,
+    wire_tags,
+)
 from fieldtool.checks.flag import Flag, Records, RecordsWith
 from fieldtool.checks.merges import CONFLICT, conflict_flag
 from fieldtool.errors import FieldtoolError
@@ -27,6 +39,7 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
     "sample": _ONE_FISH,
     "fyke": (daily_logs.short_whole_night,),
     "tagging": (*wire_tags.OF_NUMBERS_TAGGED, wire_tags.codes, wire_tags.unfinished),
+    "survey": surveys.OF_COUNTS,
     "creel_count": creel.OF_COUNTS,
     "creel_stratum": (creel.periods_beyond_days,),
     "creel_interview": (creel.interview_beyond_count, creel.hours_disagree, *creel.OF_ANSWERS),
@@ -35,6 +48,7 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
 _MOVING_NUMBERS: set[Check] = {
     *_DAILY_COUNT,
     *wire_tags.OF_NUMBERS_TAGGED,
+    *surveys.OF_COUNTS,
     *creel.OF_COUNTS,
     *creel.OF_ANSWERS,
     creel.periods_beyond_days,

@@ -1,5 +1,6 @@
 """Areas under curves of counts."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,6 +8,10 @@ from typing import NamedTuple
 from .limits import Figure, lognormal_figure, t_quantile
 
 MAX_ITERATIONS = 100
+# The CV of a survey's count, where too few can show it, and the degrees of freedom that it counts as. Our judgement.
+COUNT_CV, COUNT_CV_FREEDOM = 0.3, 5
+# The residuals alone give the limits if they have this many degrees of freedom, and give the area at most this CV.
+FEWEST_FREEDOM, LARGEST_AREA_CV = 3, 0.25
 
 
 def trapezoid_area(days: Sequence[float], counts: Sequence[float]) -> float:
@@ -26,6 +31,19 @@ def fish_days(days: Sequence[float], counts: Sequence[float], stream_life: float
     return trapezoid_area(days, counts) + (counts[0] + counts[-1]) * stream_life / 2
 
 
+def trapezoid_sensitivity(days: Sequence[float], counts: Sequence[float], stream_life: float) -> float:
+    """The CV of `fish_days` over that of one count: sqrt(sum(a_i^2)) / sum(a_i), where count i adds a_i to the area."""
+    reaches = [stream_life, *(later - earlier for earlier, later in pairwise(days)), stream_life]
+    areas = [count * (before + after) for count, (before, after) in zip(counts, pairwise(reaches), strict=True)]
+    return math.hypot(*areas) / sum(areas)
+
+
+def area_limits(area: float, sensitivity: float, scatter: float = 0, freedom: float = 0) -> Figure:
+    """From the counts' own CV, `scatter`, pooled with COUNT_CV by their degrees of freedom."""
+    pooled = (freedom * scatter**2 + COUNT_CV_FREEDOM * COUNT_CV**2) / (freedom + COUNT_CV_FREEDOM)
+    return lognormal_figure(area, area * sensitivity * math.sqrt(pooled), t_quantile(freedom + COUNT_CV_FREEDOM))
+
+
 class Bell(NamedTuple):
     area: float
     relative_variance: float  # of the area
@@ -33,10 +51,25 @@ class Bell(NamedTuple):
     peak_day: float
     spread: float
     fitted: list[float]
+    scatter: float = 0  # the CV of the counts about it
+    sensitivity: float = 1  # the CV of its area over that of one count
 
-    def around(self, area: float) -> Figure:
-        """Limits for this or the trapezoid's area, whose errors come from the same counts."""
-        return lognormal_figure(area, area * self.relative_variance**0.5, t_quantile(self.freedom))
+    def count_on(self, day: float) -> float:
+        height = self.area / self.spread / math.sqrt(2 * math.pi)
+        return height * math.exp(-0.5 * ((day - self.peak_day) / self.spread) ** 2)
+
+    def area_until(self, day: float) -> float:
+        return self.area * (1 + math.erf((day - self.peak_day) / self.spread / math.sqrt(2))) / 2
+
+    def around(self, area: float, sensitivity: float | None = None) -> Figure:
+        """Limits for this or the trapezoid's area, whose errors come from the same counts.
+
+        A curve that is bent to one or two counts leaves residuals that are tiny or, once corrected, huge.
+        """
+        cv = math.sqrt(self.relative_variance)
+        if self.freedom >= FEWEST_FREEDOM and cv <= LARGEST_AREA_CV:
+            return lognormal_figure(area, area * cv, t_quantile(self.freedom))
+        return area_limits(area, sensitivity or self.sensitivity, self.scatter, self.freedom)
 
 
 def gaussian_area(days: Sequence[float], counts: Sequence[float]) -> Bell | None:
@@ -74,4 +107,6 @@ def gaussian_area(days: Sequence[float], counts: Sequence[float]) -> Bell | None
         peak_day=float(centre - scale * b[1] / (2 * b[2])),
         spread=float(scale / np.sqrt(-2 * b[2])),
         fitted=mean.tolist(),
+        scatter=float(np.sqrt(((y - mean) ** 2).sum() / (mean**2 * (1 - leverage)).sum())),
+        sensitivity=float(np.sqrt(shares.sum())),
     )

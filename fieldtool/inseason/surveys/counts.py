@@ -7,7 +7,7 @@ from fieldtool.forms.names import fold_name
 from fieldtool.inseason.defined import target
 from fieldtool.inseason.scope import logged, settle
 from fieldtool.inseason.surveys.results import Survey, SurveyEstimate
-from fieldtool.notices import note
+from fieldtool.notices import Log, Remedy, note, serious_if
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, short_date
 
@@ -36,7 +36,10 @@ def survey_counts(season: Season, result: SurveyEstimate) -> list[Survey]:
         series.append(Survey(date, live, dead, used=WHOLE_STREAM in day or day.keys() == reaches))
     if partial := [short_date(day.date) for day in series if not day.used]:
         text = f"{counted(len(partial), 'survey')} left out, as not every reach was walked: {listed(partial)}."
-        result.add(note("reach_missing", text))
+        # Even without that reach, a higher count shows that the others missed the peak.
+        hides_peak = not max(series, key=lambda day: (day.live, day.used)).used
+        remedy = Remedy("Enter the other reaches, or correct a reach's name.", Log("survey"))
+        result.add(serious_if(hides_peak, "reach_missing", text, remedy))
         result.leave_out("Surveys that lack a reach", partial)
     if len(methods := sorted({row[4] for row in rows} - {None})) > 1:
         text = f"These surveys mix methods ({listed(methods)}), which see different shares of the fish."

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fieldtool.inseason.result import INTERNAL, Estimate
+from fieldtool.inseason.result import INTERNAL, Estimate, day_of
 from fieldtool.stats import Figure
 
 
@@ -13,6 +13,10 @@ class Survey:
     dead: float
     used: bool
 
+    @property
+    def day(self) -> int:
+        return day_of(self.date).toordinal()
+
 
 @dataclass
 class SurveyEstimate(Estimate):
@@ -22,6 +26,11 @@ class SurveyEstimate(Estimate):
     @property
     def through(self) -> str | None:
         return max((survey.date for survey in self.series if survey.used), default=None)
+
+    @property
+    def most_seen(self) -> float:
+        """On any one day, live and dead. There cannot have been fewer spawners."""
+        return max((survey.live + survey.dead for survey in self.series), default=0)
 
 
 @dataclass(frozen=True)
