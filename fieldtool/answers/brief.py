@@ -80,7 +80,10 @@ def _run(answers: Answers, estimates: list[Candidate], projectable: list[Questio
         run.answer, run.to_date = chosen.source, chosen.figure
     if not best.figure:
         run.refused.append(best.source)
-    run.comparisons = [other.source for other in estimates if other.source not in run.sources]
+    for candidate in estimates:
+        if candidate.source not in run.sources:
+            run.comparisons.append(candidate.source.asked)
+        run.comparisons += candidate.outranks
     run.goal = chosen.goal
     if run.goal and run.to_date:
         run.standing = run.goal.standing_of(run.to_date.estimate)

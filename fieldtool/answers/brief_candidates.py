@@ -1,14 +1,17 @@
 """The estimates that declare a line in the brief, and which of them are about one run."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from fieldtool.answers.asking import Answers
 from fieldtool.answers.questions import questions
 from fieldtool.answers.run_brief import BriefFigure, Goal, Source
-from fieldtool.estimates.declaration import INDEX_RANK
+from fieldtool.estimates.declaration import INDEX_RANK, BriefLine
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.forms.names import fold_name
+from fieldtool.inseason.defined import defined_for
+from fieldtool.inseason.result import Question
 from fieldtool.inseason.scope import logged
 
 
@@ -20,6 +23,7 @@ class Candidate:
     rank: int | None
     log: str
     sites: frozenset[str]  # where its fish were counted or marked, folded
+    outranks: list[Question] = field(default_factory=list)  # lesser estimates from its log, not worked out
 
     @property
     def figure(self) -> BriefFigure | None:
@@ -38,21 +42,49 @@ class Candidate:
         return Goal.of(defined)
 
 
-def candidates(answers: Answers, as_of: str | None, species: str | None) -> Iterator[Candidate]:
+def candidates(answers: Answers, as_of: str | None, species: str | None) -> list[Candidate]:
+    """Best first, so that once a log has given a figure its lesser estimates need not be worked out."""
     season = answers.season
-    for estimator in ESTIMATORS.values():
-        if not (line := estimator.brief):
-            continue
-        for asked in questions(season, estimator.name, as_of):
+    lines = {name: estimator.brief for name, estimator in ESTIMATORS.items() if estimator.brief}
+    found: list[Candidate] = []
+    for name, line in sorted(lines.items(), key=lambda item: _fixed_rank(item[1])):
+        for asked in questions(season, name, as_of):
             if asked.species is None or species not in (None, asked.species):
                 continue
-            result = answers.to(replace(asked, headline_only=True))
-            amount, log = line.amount(result), asked.form or estimator.logs_in(season)[0]
+            log = asked.form or ESTIMATORS[name].logs_in(season)[0]
+            better = _answer_from(log, asked, found)
+            may_have_own_goal = callable(line.rank) and defined_for(
+                season, "goal", asked.species, asked.site, measure="index"
+            )
+            if better and line.rank is not None and not may_have_own_goal:
+                better.outranks.append(asked)
+                continue
+            source = source_for(answers, asked)
             sites = [asked.site] if asked.site else logged(season, [log], "site", as_of, species=asked.species)
-            figure = BriefFigure.of(estimator.name, amount) if amount else None
-            rank = line.rank_of(result)
-            source = Source(asked, result, figure, is_index=rank is not None and rank >= INDEX_RANK)
-            yield Candidate(source, asked.species, line.stage(result), rank, log, frozenset(map(fold_name, sites)))
+            stage, rank = line.stage(source.result), line.rank_of(source.result)
+            found.append(Candidate(source, asked.species, stage, rank, log, frozenset(map(fold_name, sites))))
+    return found
+
+
+def source_for(answers: Answers, asked: Question) -> Source:
+    result = answers.to(replace(asked, headline_only=True))
+    if not (line := ESTIMATORS[asked.name].brief):
+        return Source(asked, result)
+    amount, rank = line.amount(result), line.rank_of(result)
+    figure = BriefFigure.of(asked.name, amount) if amount else None
+    return Source(asked, result, figure, is_index=rank is not None and rank >= INDEX_RANK)
+
+
+def _fixed_rank(line: BriefLine[Any]) -> float:
+    return line.rank if isinstance(line.rank, int) else math.inf
+
+
+def _answer_from(log: str, asked: Question, found: list[Candidate]) -> Candidate | None:
+    for candidate in found:
+        is_alike = (candidate.log, candidate.species, candidate.source.asked.site) == (log, asked.species, asked.site)
+        if is_alike and candidate.figure and candidate.rank is not None:
+            return candidate
+    return None
 
 
 def separate_runs(ranked: list[Candidate]) -> list[list[Candidate]]:

@@ -1,8 +1,7 @@
 """Other methods' figures for a run, to hold beside its answer."""
 
-from dataclasses import replace
-
 from fieldtool.answers.asking import Answers
+from fieldtool.answers.brief_candidates import source_for
 from fieldtool.answers.brief_words import figure_words
 from fieldtool.answers.headline import figure, method_title
 from fieldtool.answers.questions import questions
@@ -14,7 +13,7 @@ def comparison_lines(answers: Answers, run: RunBrief) -> list[str]:
     found = []
     if run.answer and run.all_sizes:
         found.append(f"{method_title(run.answer.result)}, all sizes: {figure_words(run.all_sizes)}")
-    for source in [*_other_methods(answers, run), *run.comparisons]:
+    for source in [*_other_methods(answers, run), *(source_for(answers, asked) for asked in run.comparisons)]:
         result = source.result
         way = ESTIMATORS[result.name].way(source.asked)
         site = source.asked.site if source.asked.site != run.site else None
@@ -36,5 +35,5 @@ def _other_methods(answers: Answers, run: RunBrief) -> list[Source]:
             continue
         for asked in questions(season, name, chosen.as_of):
             if (asked.species, asked.site, asked.form) == (chosen.species, chosen.site, chosen.form):
-                found.append(Source(asked, answers.to(replace(asked, headline_only=True))))
+                found.append(source_for(answers, asked))
     return [source for source in found if source.result.estimate is not None]

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from fieldtool.answers.asking import answer
+from fieldtool.answers.asking import Answers, answer
 from fieldtool.answers.brief import brief
+from fieldtool.answers.brief_candidates import source_for
 from fieldtool.answers.brief_words import figure_words, lines, refusal_words
 from fieldtool.answers.headline import figure, subject
 from fieldtool.answers.questions import fed_by
-from fieldtool.answers.run_brief import RunBrief, Source
+from fieldtool.answers.run_brief import RunBrief
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.forms.names import fold_name
 from fieldtool.inseason.result import Question
@@ -29,8 +30,8 @@ def foot(season: Season, form: str, species: str | None, site: str | None, tag_c
     line = ESTIMATORS[fed.name].brief
     if line is None or line.rank is not None:
         for run in _runs_for(season, form, species):
-            if source := _fed_source(run, fed):
-                return _of_run(run, source)
+            if asked := _fed_in(run, fed):
+                return _of_run(season, run, asked)
     return _of_estimate(season, fed, tag_code)
 
 
@@ -41,22 +42,22 @@ def _runs_for(season: Season, form: str, species: str | None) -> list[RunBrief]:
     return brief(season, species=species)
 
 
-def _fed_source(run: RunBrief, fed: Question) -> Source | None:
+def _fed_in(run: RunBrief, fed: Question) -> Question | None:
     """The run's estimate that this form feeds, or else one from the same tab that stands in for it."""
-    for source in [*run.sources, *run.comparisons]:
-        asked = source.asked
+    for asked in [*(source.asked for source in run.sources), *run.comparisons]:
         is_here = fed.site is None or asked.site is None or fold_name(asked.site) == fold_name(fed.site)
         if ESTIMATORS[asked.name].tab == ESTIMATORS[fed.name].tab and asked.form == fed.form and is_here:
-            return source
+            return asked
     return None
 
 
-def _of_run(run: RunBrief, fed: Source) -> Foot:
+def _of_run(season: Season, run: RunBrief, fed: Question) -> Foot:
+    """Where the answer comes from elsewhere, a second line says how far this log has got."""
     shown = [f"{run.title}: {lines(run)[0].text}"]
-    if run.to_date and fed in run.refused:
-        shown.append(refusal_words(fed))
-    elif fed.is_index and fed.figure and fed is not run.answer:
-        shown.append(f"This log: {figure_words(fed.figure)}")
+    if run.to_date:
+        shown += [refusal_words(source) for source in run.refused if source.asked == fed]
+    if fed.form and fed in run.comparisons and (own := source_for(Answers(season), fed).figure):
+        shown.append(f"This log: {figure_words(own)}")
     return Foot(shown, [notice.text for notice in run.serious_notices])
 
 

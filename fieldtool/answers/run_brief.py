@@ -90,7 +90,7 @@ class RunBrief:
     projection: Source | None = field(default=None, repr=False)  # with or without a figure
     refused: list[Source] = field(default_factory=list, repr=False)  # would have been shown, had they a figure
     beside: list[Source] = field(default_factory=list, repr=False)  # those of `also`
-    comparisons: list[Source] = field(default_factory=list, repr=False)
+    comparisons: list[Question] = field(default_factory=list, repr=False)  # the run's lesser estimates
 
     @property
     def serious_notices(self) -> list[Notice]:

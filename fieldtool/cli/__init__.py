@@ -1,6 +1,7 @@
 """The `fieldtool` command."""
 
 import io
+import os
 import sys
 from collections.abc import Iterator
 from importlib import import_module
@@ -45,6 +46,8 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
+        # Our matrices are tiny, and each idle thread of NumPy's and SciPy's spins for a while on a laptop's battery.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
             return super().invoke(ctx)
         except FieldtoolError as error:

@@ -32,7 +32,8 @@ class BriefLine(Generic[Result]):
     """An estimate's line in the brief, and so on Home, at the foot of a form and on the radio.
 
     Of the estimates of one run, that with the lowest `rank` is its answer, and the rest are comparisons. One with no
-    rank measures something else, such as tags or harvest, and stands beside the answer.
+    rank measures something else, such as tags or harvest, and stands beside the answer. A rank that depends on the
+    result counts only where no estimate of a fixed rank has a figure from the same log.
     """
 
     amount: Callable[[Result], Amount | None]

@@ -1,5 +1,6 @@
 """Every estimate that a season allows, grouped by the run that it is about."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from fieldtool.answers.asking import Answers
@@ -8,6 +9,7 @@ from fieldtool.answers.questions import all_questions
 from fieldtool.answers.run_brief import RunBrief, Source
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.forms.names import fold_name
+from fieldtool.inseason.result import Question
 from fieldtool.store.season import Season
 from fieldtool.wording import species_name
 
@@ -26,10 +28,10 @@ def chapters(season: Season, runs: list[RunBrief]) -> list[Chapter]:
     # The brief's own results lack the day-by-day limits that the charts need.
     unplaced = {asked: Source(asked, answers.to(asked)) for asked in all_questions(season)}
 
-    def take(sources: list[Source]) -> list[Source]:
-        return [unplaced.pop(source.asked) for source in sources if source.asked in unplaced]
+    def take(wanted: Iterable[Question]) -> list[Source]:
+        return [unplaced.pop(asked) for asked in wanted if asked in unplaced]
 
-    of_runs = [Chapter(run.title, take(run.sources), take(run.comparisons)) for run in runs]
+    of_runs = [Chapter(run.title, take(source.asked for source in run.sources), take(run.comparisons)) for run in runs]
     of_no_run: dict[str, Chapter] = {}
     for source in unplaced.values():
         stage = _stage(season, source)
