@@ -5,11 +5,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from fieldtool import stats
-from fieldtool.answers.asking import answer
+from fieldtool.answers.asking import Answers
+from fieldtool.estimates.composition import COMPOSITION
+from fieldtool.estimates.declaration import Estimator, Result
+from fieldtool.estimates.marks import ABUNDANCE
+from fieldtool.estimates.surveys import FOOT_TO_WEIR, PEAK, SPAWNERS
+from fieldtool.estimates.timing import WEIR
 from fieldtool.forms.spec import Values
 from fieldtool.inseason.ages.composition import large_share
 from fieldtool.inseason.defined import assumptions, defined_for
-from fieldtool.inseason.result import Estimate, Question, day_of
+from fieldtool.inseason.result import Estimate, Question, day_of, limits_of
 from fieldtool.inseason.scope import logged
 from fieldtool.notices import Log, Remedy, note, serious_if
 from fieldtool.postseason.ages import FEWEST_AGED, is_whole
@@ -53,17 +58,17 @@ def _total_is_given(stock: Stock, year: int) -> bool:
     return any(row["year"] == year and row["fish"] is not None for row in stock.tables["totals"])
 
 
-def _asked(stock: Stock, season: Season, question: Question) -> Estimate:
-    result = answer(season, question)
+def _total(stock: Stock, season: Season, estimator: Estimator[Result], site: str | None = None) -> Result:
+    result = Answers(season).of(estimator, Question(estimator.name, stock.settings["species"], site))
     pass_on(result, stock, season.year, is_used=not _total_is_given(stock, season.year))
     return result
 
 
 def _weir(stock: Stock, season: Season, site: str | None) -> Rows:
-    weir = _asked(stock, season, Question("weir", stock.settings["species"], site))
+    weir = _total(stock, season, WEIR, site)
     if weir.estimate is None:
         return
-    passage = {day_of(day["date"]): (day["count"] or 0) + day["filled"] for day in weir.details["series"]}
+    passage = {day_of(day.date): day.fish for day in weir.series}
     daily, running = list(passage.values()), _STILL_RUNNING * weir.estimate * _END_DAYS
     if sum(daily[-_END_DAYS:]) > running:
         text = (
@@ -95,12 +100,12 @@ def _weir(stock: Stock, season: Season, site: str | None) -> Rows:
 
 
 def _mark_recapture(stock: Stock, season: Season) -> Rows:
-    run = _asked(stock, season, Question("abundance", stock.settings["species"]))
+    run = _total(stock, season, ABUNDANCE)
     if run.estimate is None:
         return
-    for size_class, found in (("all", vars(run)), ("large", run.details["large"] or {"estimate": None})):
-        if found["estimate"] is not None:
-            figures = {"fish": found["estimate"], "se": found["se"], "basis": "mark-recapture"}
+    for size_class, found in (("all", limits_of(run)), ("large", limits_of(run.large))):
+        if found.estimate is not None:
+            figures = {"fish": found.estimate, "se": found.se, "basis": "mark-recapture"}
             yield "totals", {"year": season.year, "size_class": size_class, **figures}
     by_age = _by_age(stock, season, Question("composition", run.species, form="marking"))
     yield from (("escapement_by_age", row) for row in by_age)
@@ -118,8 +123,8 @@ def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -
     species = stock.settings["species"]
     streams = logged(season, ["survey"], "site", None, species=species, site=site if is_total else None)
     if is_total and all(assumptions(season, species, stream)["stream_life_days"] for stream in streams):
-        areas = [_asked(stock, season, Question("spawners", species, stream)) for stream in streams]
-        if all(area.estimate is not None and not area.details["to_date"] for area in areas):
+        areas = [_total(stock, season, SPAWNERS, stream) for stream in streams]
+        if all(area.estimate is not None and not area.to_date for area in areas):
             se = None if any(area.se is None for area in areas) else sum((area.se or 0) ** 2 for area in areas) ** 0.5
             figures = {"fish": sum(area.estimate or 0 for area in areas), "se": se, "calibrate": False}
             yield (
@@ -128,32 +133,31 @@ def _survey(stock: Stock, season: Season, site: str | None, *, is_total: bool) -
             )
     for stream in streams:
         windows = sorted(defined_for(season, "window", species, stream), key=lambda window: window["start_date"])
-        index = answer(season, Question("foot_to_weir" if windows else "peak", species, stream))
+        estimator = FOOT_TO_WEIR if windows else PEAK
+        index = Answers(season).of(estimator, Question(estimator.name, species, stream))
         if not any(row["year"] == season.year for row in stock.tables["surveys"]):
             pass_on_serious(index, stock, season.year)
-        peaks = index.details["peaks"]
-        for peak in peaks:
+        for peak in index.peaks:
             number = next(
-                (str(at) for at, own in enumerate(windows, 1) if own["start_date"] <= peak["date"] <= own["end_date"]),
+                (str(at) for at, own in enumerate(windows, 1) if own["start_date"] <= peak.date <= own["end_date"]),
                 "",
             )
-            yield "surveys", {"year": season.year, "stream": stream, "window": number, "fish": peak["count"]}
+            yield "surveys", {"year": season.year, "stream": stream, "window": number, "fish": peak.count}
 
 
 def _by_age(stock: Stock, season: Season, question: Question) -> list[Values]:
-    composition = answer(season, question)
+    composition = Answers(season).of(COMPOSITION, question)
     is_used = not _total_is_given(stock, season.year)
     if is_used:
         pass_on_serious(composition, stock, season.year)
-    details = composition.details
-    if 0 < (aged := details["aged"]) < FEWEST_AGED:
+    if 0 < (aged := composition.aged) < FEWEST_AGED:
         text = f"{season.year}: only {aged} aged, so its ages are far less certain than their SEs say."
         stock.add(serious_if(is_used, "few_aged", text, Remedy("Age more of that year's scales.", Log("sample"))))
     return [
-        {"year": season.year, "age": age, "fish": found["abundance"], "se": found["abundance_se"]}
+        {"year": season.year, "age": age, "fish": found.abundance, "se": found.abundance_se}
         | {"basis": "season", "whole_year": True}
-        for age, found in details["by_age"].items()
-        if found["abundance"] is not None
+        for age, found in composition.by_age.items()
+        if found.abundance is not None
     ]
 
 

@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from fieldtool.answers.asking import answer
+from fieldtool.answers.asking import Answers
+from fieldtool.estimates import creel as creel_estimates
 from fieldtool.forms.names import fold_name
 from fieldtool.inseason.result import Question
 from fieldtool.inseason.scope import logged
@@ -44,7 +45,7 @@ def rows(stock: Stock, season: Season) -> Rows:
         sites[fishery] = {row["site"] for row in below}
         yield "catches", {"year": year, "fishery": fishery, "fish": sum(row["count"] for row in below)}
     if logged(season, ["creel_interview"], "site", None, species=species):
-        creel = answer(season, Question("creel", species))
+        creel = Answers(season).of(creel_estimates.CREEL, Question("creel", species))
         pass_on(creel, stock, year, is_used=not _catch_is_given(stock, year), step="harvest")
         sites[CREEL] = set(logged(season, ["creel_count"], "site", None))
         if creel.estimate is not None:
