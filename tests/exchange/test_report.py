@@ -115,6 +115,14 @@ def test_two_weirs_are_two_runs_each_with_its_own_samples(season, log):
         assert all(title.endswith(name.removeprefix("Chum")) for title in titles)
 
 
+def test_a_nets_catch_of_fry_is_not_put_with_the_adults(season, log):
+    log("weir", count=40)
+    log("fyke", count=900, hours=8)
+    chapters = chapters_of(report_of(season))
+    assert not any("Fyke" in title for title in chapters["Chum"])
+    assert any(title.startswith("Catch rate") for title in chapters["Chum fry"])
+
+
 def test_a_new_estimator_appears_by_its_declaration(season, log, monkeypatch):
     log("weir", count=40)
     weir = ESTIMATORS["weir"]

@@ -51,6 +51,8 @@ def _stage(season: Season, source: Source) -> str:
         return asked.stage
     if line := ESTIMATORS[asked.name].brief:
         return line.stage(source.result)
+    if asked.form and (declared := season.form(asked.form).daily_count):
+        return declared.stage
     return ADULT
 
 

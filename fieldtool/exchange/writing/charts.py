@@ -15,7 +15,7 @@ from fieldtool.views.parts import Chart, Point, Trace
 from fieldtool.wording import whole
 
 # In inches, as printed, so that the text has its real size. A column is also about as wide as a phone.
-_COLUMN, _WHOLE_PAGE = (3.6, 1.55), (6, 2.3)
+_COLUMN, _WHOLE_PAGE = (3.6, 1.45), (6, 2.3)
 _MAIN, _REFERENCE, _LEFT_OUT, _BAND = "#0b4f8a", "#555555", "#b3400b", "#c9dcee"
 _LINE_STYLES = ("--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)))
 _STYLE: Any = {
