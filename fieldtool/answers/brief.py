@@ -1,7 +1,7 @@
 """The brief: one answer for each run, chosen from the estimates by what each declares."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from fieldtool.answers.asking import Answers
@@ -49,6 +49,7 @@ def _runs_of_one_kind(answers: Answers, found: list[Candidate], projectable: lis
     ranked = [candidate for candidate in found if candidate.rank is not None]
     runs = [_run(answers, estimates, projectable) for estimates in separate_runs(ranked)]
     _add_total_catch(runs)
+    _withhold_shared_goals(runs)
     runs = runs or [RunBrief(found[0].species, found[0].stage)]
     for candidate in found:
         if candidate.rank is not None:
@@ -69,6 +70,14 @@ def _add_total_catch(runs: list[RunBrief]) -> None:
         return
     counts = f"{figures[0].counts}, {len(figures)} sites together"
     catches[-1].also.append(BriefFigure(figures[0].name, counts, sum(one.estimate for one in figures), None, None))
+
+
+def _withhold_shared_goals(runs: list[RunBrief]) -> None:
+    """A goal that names no site is the river's. Held against one of several weirs, it would seem to be missed."""
+    claims = Counter(run.goal for run in runs if run.goal)
+    for run in runs:
+        if run.site and run.goal and claims[run.goal] > 1:
+            run.goal, run.chances, run.standing, run.shares_goal = None, None, None, True
 
 
 def _run(answers: Answers, estimates: list[Candidate], projectable: list[Question]) -> RunBrief:
@@ -111,7 +120,8 @@ def _add_projection(run: RunBrief, asked: Question, result: ProjectionEstimate) 
     if result.goal:
         run.goal, run.standing = Goal.of(result.goal), None
         if run.to_date and run.to_date.size_class == run.goal.size_class:
-            run.standing = run.goal.standing_of(run.to_date.estimate - result.harvest_above)
+            run.harvest_above = result.harvest_above
+            run.standing = run.goal.standing_of(run.to_date.estimate - run.harvest_above)
 
 
 def _place_goal(goal: Goal, runs: list[RunBrief]) -> None:

@@ -44,26 +44,32 @@ class Candidate:
 
 def candidates(answers: Answers, as_of: str | None, species: str | None) -> list[Candidate]:
     """Best first, so that once a log has given a figure its lesser estimates need not be worked out."""
-    season = answers.season
     lines = {name: estimator.brief for name, estimator in ESTIMATORS.items() if estimator.brief}
     found: list[Candidate] = []
     for name, line in sorted(lines.items(), key=lambda item: _fixed_rank(item[1])):
-        for asked in questions(season, name, as_of):
-            if asked.species is None or species not in (None, asked.species):
-                continue
-            log = asked.form or ESTIMATORS[name].logs_in(season)[0]
-            better = _answer_from(log, asked, found)
-            may_have_own_goal = callable(line.rank) and defined_for(
-                season, "goal", asked.species, asked.site, measure="index"
-            )
-            if better and line.rank is not None and not may_have_own_goal:
-                better.outranks.append(asked)
-                continue
-            source = source_for(answers, asked)
-            sites = [asked.site] if asked.site else logged(season, [log], "site", as_of, species=asked.species)
-            stage, rank = line.stage(source.result), line.rank_of(source.result)
-            found.append(Candidate(source, asked.species, stage, rank, log, frozenset(map(fold_name, sites))))
+        for asked in questions(answers.season, name, as_of):
+            if asked.species and species in (None, asked.species):
+                _add(answers, line, asked, asked.species, found)
     return found
+
+
+def _add(answers: Answers, line: BriefLine[Any], asked: Question, species: str, found: list[Candidate]) -> None:
+    season = answers.season
+    log = asked.form or ESTIMATORS[asked.name].logs_in(season)[0]
+    better = [] if line.rank is None else _ranked_from(log, asked, found)
+    answered = next((candidate for candidate in better if candidate.figure), None)
+    may_have_own_goal = callable(line.rank) and defined_for(season, "goal", species, asked.site, measure="index")
+    if answered and not may_have_own_goal:
+        answered.outranks.append(asked)
+        return
+    source = source_for(answers, asked)
+    if better and callable(line.rank) and not source.is_index:
+        # Where a weir gives no total, the sum of its counts is only a floor, and must not stand in for one.
+        better[0].outranks.append(asked)
+        return
+    sites = [asked.site] if asked.site else logged(season, [log], "site", asked.as_of, species=species)
+    stage, rank = line.stage(source.result), line.rank_of(source.result)
+    found.append(Candidate(source, species, stage, rank, log, frozenset(map(fold_name, sites))))
 
 
 def source_for(answers: Answers, asked: Question) -> Source:
@@ -79,12 +85,9 @@ def _fixed_rank(line: BriefLine[Any]) -> float:
     return line.rank if isinstance(line.rank, int) else math.inf
 
 
-def _answer_from(log: str, asked: Question, found: list[Candidate]) -> Candidate | None:
-    for candidate in found:
-        is_alike = (candidate.log, candidate.species, candidate.source.asked.site) == (log, asked.species, asked.site)
-        if is_alike and candidate.figure and candidate.rank is not None:
-            return candidate
-    return None
+def _ranked_from(log: str, asked: Question, found: list[Candidate]) -> list[Candidate]:
+    wanted = (log, asked.species, asked.site)
+    return [one for one in found if one.rank is not None and (one.log, one.species, one.source.asked.site) == wanted]
 
 
 def separate_runs(ranked: list[Candidate]) -> list[list[Candidate]]:

@@ -78,12 +78,12 @@ def projection_words(run: RunBrief) -> str:
 
 
 def verdict(chances: Chances) -> str:
-    if chances.above >= 0.5:
-        return "likely above goal"
     if chances.below >= VERY_LIKELY:
         return "goal very likely missed"
     if chances.below >= LIKELY:
         return "goal likely missed"
+    if chances.above > 0.5 and 1 - chances.below >= LIKELY:
+        return "likely above goal"
     if 1 - chances.below >= VERY_LIKELY:
         return "goal very likely met"
     if 1 - chances.below >= LIKELY:
@@ -94,15 +94,23 @@ def verdict(chances: Chances) -> str:
 def goal_words(run: RunBrief) -> str:
     """Empty where there is no goal."""
     if not run.goal:
-        return f"{goal_name(run.other_goals[0])}: no estimate measures it yet" if run.other_goals else ""
+        return _unmeasured(run) if run.other_goals else ""
     if run.chances:
         return f"Goal {_range(run.goal)}: {chance_words(run.chances, run.goal)}"
     if run.standing:
         place = "reached" if run.standing == "within" and run.goal.upper is None else f"{run.standing} it"
-        return f"{goal_name(run.goal)}: {place} so far; no projection"
+        taken = f", less {whole(run.harvest_above)} harvested" if run.harvest_above else ""
+        return f"{goal_name(run.goal)}: {place} so far{taken}; no projection"
     if run.to_date:
         return f"{goal_name(run.goal)}: no estimate measures it yet"
     return goal_name(run.goal)
+
+
+def _unmeasured(run: RunBrief) -> str:
+    goal = run.other_goals[0]
+    if goal.site is None and run.shares_goal:
+        return f"{goal_name(goal)} names no site, so it is held against none"
+    return f"{goal_name(goal)}: no estimate measures it yet"
 
 
 def goal_name(goal: Goal) -> str:

@@ -81,10 +81,12 @@ class RunBrief:
     goal: Goal | None = None
     chances: Chances | None = None
     standing: Standing | None = None  # of the fish to date, where they can be held against the goal
+    harvest_above: int = 0  # taken off the fish to date for their standing
     other_goals: list[Goal] = field(default_factory=list)  # those that no figure of the brief measures
     also: list[BriefFigure] = field(default_factory=list)  # other things than the run's size: tags, harvest
     notices: list[Notice] = field(default_factory=list)  # each once, the serious ones first
     is_index: bool = False  # `to_date` is a catch, and not the run itself
+    shares_goal: bool = False  # with runs at other sites, so that it is held against none of them
 
     answer: Source | None = field(default=None, repr=False)
     projection: Source | None = field(default=None, repr=False)  # with or without a figure

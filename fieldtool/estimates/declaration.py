@@ -33,7 +33,7 @@ class BriefLine(Generic[Result]):
 
     Of the estimates of one run, that with the lowest `rank` is its answer, and the rest are comparisons. One with no
     rank measures something else, such as tags or harvest, and stands beside the answer. A rank that depends on the
-    result counts only where no estimate of a fixed rank has a figure from the same log.
+    result gives way to any fixed rank on the same log, though an index stands in for an estimate that is refused.
     """
 
     amount: Callable[[Result], Amount | None]
