@@ -6,7 +6,7 @@ from fieldtool.checks.creel import same_period
 from fieldtool.checks.flag import RecordsWith
 from fieldtool.checks.review import check_typed
 from fieldtool.checks.tags import marking_records
-from fieldtool.entry import sampling
+from fieldtool.entry import closing, sampling
 from fieldtool.entry.day_status import unfinished_batch
 from fieldtool.entry.draft import Draft, Spot
 from fieldtool.entry.prompts import Prompt, caution, hint
@@ -58,8 +58,19 @@ def at_each_record(draft: Draft) -> list[Prompt]:
         return _creel_progress(draft.season, records[0]) if {"date", "site", "period"} <= records[0].keys() else []
     if draft.editing:
         return []
-    other_shifts = _other_shifts(draft.season, records[0]) if draft.form.name == "weir" else []
-    return other_shifts + sampling.prompts(draft.season, draft.form, records)
+    prompts = sampling.prompts(draft.season, draft.form, records)
+    if draft.form.name == "weir":
+        reminder = closing.reminder(days_to_close(draft))
+        return list(filter(None, [reminder, *_other_shifts(draft.season, records[0]), *prompts]))
+    return prompts
+
+
+def days_to_close(draft: Draft) -> list[closing.WeirDay]:
+    """The open days at the weir form's site, with the form's own day first."""
+    if draft.form.name != "weir" or draft.editing or not (site := draft.value(Spot("site"))):
+        return []
+    date = draft.value(Spot("date"))
+    return sorted(closing.open_days(draft.season, site), key=lambda day: day.date != date)
 
 
 def advice(batch: Values, threshold_pct: float) -> Prompt | None:
@@ -75,7 +86,8 @@ def advice(batch: Values, threshold_pct: float) -> Prompt | None:
 
 def _other_shifts(season: Season, values: Values) -> list[Prompt]:
     rows = season.rows("weir", date=values.get("date", ""), site=values.get("site", ""))
-    others = [row for row in rows if fold_name(row["shift"]) != fold_name(values["shift"])]
+    passed_over = (fold_name(values["shift"]), fold_name(closing.REST_OF_DAY))
+    others = [row for row in rows if fold_name(row["shift"]) not in passed_over]
     shifts, fish = listed(dict.fromkeys(row["shift"] for row in others)), sum(row["count"] or 0 for row in others)
     text = f"NOTE: this day has {fish:,} fish under shift {shifts}. Counts typed here add to them."
     return [caution("other_shifts", text)] if others else []

@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import NamedTuple
 
+from fieldtool.entry.closing import WeirDay, has_counts, open_days
 from fieldtool.forms.spec import Form
 from fieldtool.inseason.retention import batch_status
 from fieldtool.store import queries
@@ -24,11 +25,26 @@ def day_status(season: Season, form: Form, day: dt.date) -> DayStatus:
         return DayStatus(f"{unfinished[1].upper()} {short_date(unfinished[0])}", urgent=True)
     # Another camp's count, come by sync, does not do this camp's daily log for it.
     own = queries.latest_own(season, form, 1) if form.daily else []
-    undone_here = own and not queries.count(season, form, date=day.isoformat(), site=own[0]["site"])
+    site = own[0]["site"] if own else None
+    if form.name == "weir" and (partial := _partly_counted(season, site, day.isoformat())):
+        return partial
+    undone_here = own and not queries.count(season, form, date=day.isoformat(), site=site)
     if not undone_here and (records := queries.count(season, form, date=day.isoformat())):
         proofed = is_proofed(season, form, day.isoformat())
         return DayStatus("proofed" if proofed else "done", detail=f"({records:,})")
     return DayStatus("MISSING", urgent=True) if form.daily else DayStatus()
+
+
+def _partly_counted(season: Season, site: str | None, date: str) -> tuple[str, bool] | None:
+    """Only a day that is still to be closed calls for attention."""
+    unclosed = [day.date for day in open_days(season, site)]
+    if unclosed and unclosed[0] < date:
+        return f"OPEN {short_date(unclosed[0])}", True
+    if queries.count(season, season.form("weir"), date=date, site=site, status="partial"):
+        return "partial", date in unclosed
+    if site and not has_counts(season, WeirDay(date, site)):
+        return "MISSING", True
+    return None
 
 
 def unfinished_batch(season: Season, day: dt.date) -> tuple[str, str] | None:

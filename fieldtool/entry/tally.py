@@ -4,6 +4,8 @@ from collections import Counter
 from itertools import count
 from typing import NamedTuple
 
+from fieldtool.entry import closing
+from fieldtool.entry.closing import WeirDay
 from fieldtool.entry.desk import Desk
 from fieldtool.errors import InvalidRecordError
 from fieldtool.forms.names import fold_name
@@ -40,6 +42,14 @@ class Tally:
         desk.put(SHIFT, {"heading": heading, "species": species})
         return cls(season, desk)
 
+    @property
+    def day(self) -> WeirDay:
+        return WeirDay(self.shift["heading"]["date"], self.shift["heading"]["site"])
+
+    @property
+    def by_species(self) -> dict[str, int]:
+        return {name: self.counts[name, "adult"] + self.counts[name, "jack"] for name in self.shift["species"]}
+
     def press(self, press: Press) -> None:
         self._desk.put(f"{_PRESS}{len(self.presses):07}", press)
         self.presses.append(press)
@@ -54,19 +64,26 @@ class Tally:
         return press
 
     def finish(self) -> None:
-        """One record a species, zeros included, and one more for its jacks. Safe to repeat after a power cut."""
+        """One record a species, zeros included, and one more for its jacks. Safe to repeat after a power cut.
+
+        They are partial until the day is closed, unless it already is.
+        """
         with self._season.action():
             if not self.already_saved():
                 heading = self.shift["heading"]
                 taken = _shifts_saved(self._season, heading)
                 names = (heading["shift"] + (f" {number}" if number > 1 else "") for number in count(1))
                 heading = heading | {"shift": next(name for name in names if fold_name(name) not in taken)}
+                stays_open = not closing.is_whole(self._season, self.day)
+                heading["status"] = "partial" if stays_open else "complete"
                 totals = {(species, "adult"): 0 for species in self.shift["species"]}
                 totals |= {key: fish for key, fish in self.counts.items() if fish}
                 ids = [
                     self._season.add("weir", heading | {"species": species, "class": fish_class, "count": fish})
                     for (species, fish_class), fish in totals.items()
                 ]
+                if stays_open:
+                    closing.hold_open(self._season, ids)
                 # Noted before the commit. If the commit never comes, no record will ever have this id.
                 self._desk.put(SHIFT, self.shift | {"saved_as": ids[0]})
         self.discard()

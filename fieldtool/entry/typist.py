@@ -74,6 +74,10 @@ class Typist:
             advice.append(caution("clock_in_doubt", doubt))
         return list(filter(None, [self._message, *self._flags, *advice, *self._progress]))
 
+    @property
+    def can_close_a_day(self) -> bool:
+        return any(prompt.remedy and prompt.remedy.means is Task.CLOSE_DAY for prompt in self._progress)
+
     def say(self, prompt: Prompt | None) -> None:
         self._message = prompt
 

@@ -7,9 +7,9 @@ from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_display
 from fieldtool.store.log import Change, Edit
 from fieldtool.store.season import Season
-from fieldtool.store.settings import SETTINGS
+from fieldtool.store.settings import SETTINGS, TALLIED
 from fieldtool.store.versions import by_record, difference, in_order, state_of
-from fieldtool.wording import counted, listed, quoted
+from fieldtool.wording import counted, listed, quoted, short_date
 
 
 @dataclass(frozen=True)
@@ -150,6 +150,10 @@ def _undo_records(season: Season, form: Form, own: dict[str, list[Change]]) -> N
 def _describe(season: Season, changes: list[Change]) -> str:
     first = next((change for change in changes if change.source), changes[0])
     by = f"{first.author}, {local_time(first.at)}"
+    tallied = [change for change in changes if change.form == SETTINGS and change.record.startswith(TALLIED)]
+    if tallied and not tallied[0].fields.get("value"):
+        shift = state_of(season.log.of_record("weir", tallied[0].record.removeprefix(TALLIED))).entered
+        return f"closing {short_date(shift['date'])} at {shift['site']} ({by})"
     if first.form == SETTINGS:
         return f"the change to {listed((change.record for change in changes), 3)} ({by})"
     form = season.form(first.form)
@@ -158,7 +162,8 @@ def _describe(season: Season, changes: list[Change]) -> str:
         return f"the import of {first.source}: {records} ({by})"
     verb = "deleting" if first.kind == "delete" else "editing" if first.parents else "saving"
     values = state_of(season.log.of_record(first.form, first.record)).entered
-    more = f" and {len(changes) - 1:,} more" * (len(changes) > 1)
+    others = len(changes) - len(tallied) - 1
+    more = f" and {others:,} more" if others else ""
     return f"{verb} {form.title} {form.describe(values)}{more} ({by})"
 
 

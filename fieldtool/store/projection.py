@@ -10,11 +10,11 @@ from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.admission import Admitter, admit_setting
 from fieldtool.store.log import Change
-from fieldtool.store.settings import SETTINGS, Settings
+from fieldtool.store.settings import SETTINGS, TALLIED, Settings
 from fieldtool.store.versions import State, comparable, states
 
 # Rival values of these differ in nothing that anyone would want to choose between.
-_SETTLE_THEMSELVES = ("site/", "listed/", "accepted/", "proofed/")
+_SETTLE_THEMSELVES = ("site/", "listed/", "accepted/", "proofed/", TALLIED)
 
 
 @dataclass

@@ -7,6 +7,7 @@ site/ITEM             the spelling of a site that has been used
 KIND/KEY...           a definition, such as a goal or a form
 accepted/FLAG         who accepted a flag, and why
 proofed/FORM/DATE/SITE  who proofed a day, and a digest of what they saw
+tallied/RECORD        a weir record from the tally, whose day is not yet closed
 """
 
 import datetime as dt
@@ -21,6 +22,7 @@ from fieldtool.forms.names import fold_name
 from fieldtool.forms.reader import Bounds
 
 SETTINGS = "_settings"
+TALLIED = "tallied/"
 PER_SPECIES_AND_SITE = ("fry_cutoff", "fry_multiplier", "fry_zero_days_before", "fry_zero_days_after")
 
 

@@ -10,8 +10,10 @@ from textual.binding import Binding
 from textual.containers import Container, Vertical
 from textual.timer import Timer
 
+from fieldtool.entry.closing import nothing_to_close
+from fieldtool.entry.coaching import days_to_close
 from fieldtool.entry.draft import Spot
-from fieldtool.entry.prompts import done, refusal_of
+from fieldtool.entry.prompts import Prompt, done, refusal_of
 from fieldtool.entry.typist import Typist, draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
@@ -224,8 +226,25 @@ class EntryScreen(FieldScreen):
             "pagedown": lambda: self.typist.turn_day(dt.timedelta(days=1)),
             "f2": lambda: self.set_focus(self.records),
             "f3": lambda: self.field_app.show_estimates(self.form.name, *self.typist.subject()),
-            "f4": lambda: self.typist.void_tag() if self.form.name == "marking" else None,
+            "f4": self._void_tag_or_close_day,
         }
+
+    def _void_tag_or_close_day(self) -> None:
+        if self.form.name == "marking":
+            self.typist.void_tag()
+        elif self.form.name == "weir":
+            self._offer_to_close_day()
+
+    def _offer_to_close_day(self) -> None:
+        from fieldtool.tui.closing import offer_to_close
+
+        def closed(prompt: Prompt) -> None:
+            self.typist.say(prompt)
+            self._run(self.typist.refresh)
+
+        if not (days := days_to_close(self.typist.draft)):
+            raise nothing_to_close()
+        offer_to_close(self, days[0], closed)
 
     def _answer(self, key: str) -> bool:
         question = self.typist.question
@@ -255,6 +274,8 @@ class EntryScreen(FieldScreen):
         ]
         if self.form.name == "marking":
             keys.append(("F4", "void tag"))
+        if self.typist.can_close_a_day:
+            keys.append(("F4", "close day"))
         if "date" in self.form.fields:
             keys.append(("PgUp/Dn", "day"))
         return [*keys, ("Ctrl+Z", "undo"), ("F3", "plot")]

@@ -1,15 +1,18 @@
 """The tally screen: live passage at a weir, one key a species."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import replace
 
 from textual import events
 from textual.app import ComposeResult
+from textual.binding import Binding
 
 from fieldtool import clock
-from fieldtool.entry import prefill, sampling
+from fieldtool.entry import closing, prefill, sampling
 from fieldtool.entry.desk import Desk
 from fieldtool.entry.field_day import FieldDay
+from fieldtool.entry.prompts import Prompt, caution, done, refusal, refusal_of
 from fieldtool.entry.tally import MAX_SPECIES, Press, Tally
 from fieldtool.errors import FieldtoolError, InvalidRecordError
 from fieldtool.forms.names import split_names
@@ -19,18 +22,22 @@ from fieldtool.store import queries
 from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.closing import EndShift, offer_to_close
 from fieldtool.tui.questionnaire import Questionnaire
-from fieldtool.wording import species_name
+from fieldtool.tui.remedies import in_words, toned
+from fieldtool.wording import short_date, species_name
 
 _HEADING = ("date", "site", "shift", "crew")
 
 
 class StartShiftScreen(Questionnaire):
+    BINDINGS = [Binding("f4", "close_day", "Close the day"), Binding("ctrl+z", "undo", "Undo")]
     SUBMIT = "start"
 
     def __init__(self, season: Season, field_day: FieldDay, desk: Desk) -> None:
         weir = season.form("weir")
         self._desk, self._reader = desk, season.reader(weir, Dialect(today=field_day.today))
+        self.open_days = Note(id="open-days")
         fields = [weir.fields[name] for name in _HEADING]
         fields[2] = replace(fields[2], default=None, help="A name for this shift; by default, the time it starts.")
         fields.append(Field("species", "Species", "text", "With commas between. Each gets a number key.", span=3))
@@ -40,6 +47,35 @@ class StartShiftScreen(Questionnaire):
             (season.settings.in_listed_order(logged) or season.settings.species)[:MAX_SPECIES]
         )
         super().__init__("Weir tally | Start a shift", "Check these, then Ctrl+S to start counting.", fields, values)
+
+    def compose(self) -> ComposeResult:
+        yield from super().compose()
+        yield self.open_days
+
+    def moved(self) -> None:
+        super().moved()
+        days = self._days_to_close()
+        self.open_days.show_all(toned([closing.reminder(days)]))
+        if days:
+            self.key_bar.show([*self.key_bar.keys, ("F4", "close day")])
+
+    def action_close_day(self) -> None:
+        if days := self._days_to_close():
+            self.attempt(lambda: offer_to_close(self, days[0], self._tell))
+        else:
+            self._tell(refusal_of(closing.nothing_to_close().notice))
+
+    def action_undo(self) -> None:
+        self.offer_undo(lambda description: self._tell(done("undone", f"Undid {description}.")))
+
+    def _days_to_close(self) -> list[closing.WeirDay]:
+        with suppress(FieldtoolError):  # Starting the shift will report a file that cannot be read.
+            return closing.open_days(self.season, self.answers["site"])
+        return []
+
+    def _tell(self, prompt: Prompt) -> None:
+        self.status.show_all(toned([prompt]))
+        self.moved()
 
     def apply(self) -> None:
         names = split_names(self.answers["species"]) or [""]
@@ -76,9 +112,10 @@ class TallyScreen(FieldScreen):
             [
                 ("F1", "help"),
                 ("Backspace", "undo"),
-                ("-", "went down"),
+                ("-", "down"),
                 ("J", "jack"),
-                ("Enter", "end shift"),
+                ("Enter", "save"),
+                ("F4", "close day"),
                 ("Esc", "pause"),
             ]
         )
@@ -87,12 +124,13 @@ class TallyScreen(FieldScreen):
             self._earlier[species] = queries.count(self.season, weir, of="count", **that_day)
             if plan := sampling.plan_for(self.season, "weir", species):
                 self._before_shift[species] = sampling.handled(self.season, plan)
-        self._show(("Carrying on the shift where it stopped.", "good") if self.tally.presses else ("", ""))
+        self._show(done("shift_resumed", "Carrying on the shift where it stopped.") if self.tally.presses else None)
 
     def help_text(self) -> str:
         return (
             "Press a species' number for each fish that goes up. Press - first for one that goes back down, or J first "
-            "for a jack. Every press is kept through a power cut. Ending the shift saves it in the weir log."
+            "for a jack. Every press is kept through a power cut. Ending the shift saves it in the weir log. "
+            "The day counts as partial until it is closed, so close it with the last shift."
         )
 
     def more_keys(self) -> Keys:
@@ -104,16 +142,18 @@ class TallyScreen(FieldScreen):
             self._count(self._species[int(character) - 1])
         elif character in ("-", "j"):
             self._modifiers ^= {character}
-            self._show(("", ""))
+            self._show()
         elif event.key in ("backspace", "ctrl+z"):
             self._undo()
         elif event.key in ("enter", "ctrl+s"):
-            self.confirm("End the shift and save it?", self.counts.text, self._finish)
+            self.attempt(self._offer_to_end)
+        elif event.key == "f4":
+            self.attempt(self._offer_to_close)
         elif event.key == "ctrl+n":
             self.confirm("Throw this shift away?", f"{self.counts.text}\n\nThis cannot be undone.", self._discard)
         elif event.is_printable:
             self.app.bell()
-            self._show((f"Not counted: {event.character} is no species' key.", "bad"))
+            self._show(refusal("no_such_key", f"Not counted: {event.character} is no species' key."))
 
     def _count(self, species: str) -> None:
         press = Press(species, "jack" if "j" in self._modifiers else "adult", -1 if "-" in self._modifiers else 1)
@@ -122,18 +162,41 @@ class TallyScreen(FieldScreen):
             self.tally.press(press)
         except FieldtoolError as error:
             self.app.bell()
-            self._show((f"NOT COUNTED. {error}", "bad"))
+            self._show(refusal(error.code, f"NOT COUNTED. {error.notice.text}", error.remedy))
         else:
-            self._show(("", ""))
+            self._show()
 
     def _undo(self) -> None:
         self._modifiers.clear()
         try:
             press = self.tally.undo()
         except FieldtoolError as error:
-            self._show((str(error), "bad"))
+            self._show(refusal_of(error.notice))
         else:
-            self._show((f"Took back {_words(press)}." if press else "There is nothing to take back.", "good"))
+            self._show(done("taken_back", f"Took back {_words(press)}." if press else "There is nothing to take back."))
+
+    def _offer_to_end(self) -> None:
+        def answered(close_day: bool | None) -> None:
+            if close_day is not None:
+                self.call_later(self.attempt, self._offer_to_close if close_day else self._finish)
+
+        heading, date = "End the shift and save it?", short_date(self.tally.day.date)
+        if closing.is_whole(self.season, self.tally.day):
+            text = f"{self.counts.text}\n \n{date} is already closed. These fish are added to it."
+            self.confirm(heading, text, self._finish)
+        else:
+            text = f"{self.counts.text}\n \n{date} counts as partial until it is closed."
+            self.app.push_screen(EndShift(heading, text), answered)
+
+    def _offer_to_close(self) -> None:
+        def closed(prompt: Prompt) -> None:
+            self.app.notify(in_words(prompt), markup=False)
+            self.action_back()
+
+        if closing.is_whole(self.season, self.tally.day):
+            self._offer_to_end()
+        else:
+            offer_to_close(self, self.tally.day, closed, self.tally)
 
     def _finish(self) -> None:
         self.tally.finish()
@@ -143,22 +206,28 @@ class TallyScreen(FieldScreen):
         self.tally.discard()
         self.action_back()
 
-    def _show(self, message: tuple[str, str]) -> None:
-        lines, prompts = [f"Key  {'Species':<14}{'Shift':>8}{'Jacks':>8}{'Day':>9}"], []
+    def _show(self, message: Prompt | None = None) -> None:
+        lines, prompts = [f"Key  {'Species':<14}{'Shift':>8}{'Jacks':>8}{'Day':>9}"], [message]
         for key, species in enumerate(self._species, start=1):
             adults, jacks = self.tally.counts[species, "adult"], self.tally.counts[species, "jack"]
             day = self._earlier[species] + adults + jacks
             lines.append(f"[{key}]  {species_name(species):<14}{adults:>8,}{jacks:>8,}{day:>9,}")
-            plan = sampling.plan_for(self.season, "weir", species)
-            if plan and (self._before_shift[species] + adults + jacks + 1) % plan["every"] == 0:
-                prompts.append((f"SAMPLE THE NEXT {species.upper()}; {sampling.progress(self.season, plan)}.", "warn"))
+            if plan := sampling.plan_for(self.season, "weir", species):
+                prompts.append(sampling.at_the_weir(self.season, plan, self._before_shift[species] + adults + jacks))
         self.counts.show("\n".join(lines))
         self.recent.show("Last: " + (", ".join(map(_words, self.tally.presses[:-6:-1])) or "none yet"))
         waiting = " and ".join(
             words for key, words in (("j", "is a jack"), ("-", "went down")) if key in self._modifiers
         )
-        self.notices.show_all([message, *prompts, (f"The next fish {waiting}." if waiting else "", "warn")])
+        if waiting:
+            prompts.append(caution("next_fish", f"The next fish {waiting}."))
+        self.notices.show_all(toned(prompts))
 
 
 def _words(press: Press) -> str:
-    return press.species + " jack" * (press.fish_class == "jack") + " down" * (press.step < 0)
+    words = [press.species]
+    if press.fish_class == "jack":
+        words.append("jack")
+    if press.step < 0:
+        words.append("down")
+    return " ".join(words)
