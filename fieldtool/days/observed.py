@@ -73,7 +73,7 @@ def _as_logged(by_day: dict[dt.date, dict[str, GearDay]]) -> list[ObservedDay]:
 
 def _part_weights(declared: DailyCount, by_day: dict[dt.date, dict[str, GearDay]]) -> dict[str, float]:
     """Each usual shift's or wheel's share of a day's fish."""
-    in_parts = {day: parts for day, parts in by_day.items() if declared.whole_day_part not in parts}
+    in_parts = {day: parts for day, parts in by_day.items() if not declared.covers_the_day(parts)}
     usual = usual_parts({day.isoformat(): set(parts) for day, parts in in_parts.items()})
     whole = [parts for parts in in_parts.values() if all(part in parts and parts[part].is_whole for part in usual)]
     if len(whole) < FEWEST_WHOLE_DAYS:
@@ -87,9 +87,9 @@ def _part_weights(declared: DailyCount, by_day: dict[dt.date, dict[str, GearDay]
 def _observed(declared: DailyCount, day: dt.date, parts: dict[str, GearDay], weights: dict[str, float]) -> ObservedDay:
     listed = any(gear.listed for gear in parts.values())
     counts = [gear.fish for gear in parts.values() if gear.fish is not None]
-    if not counts:
+    if not counts or (parts.keys() == {declared.closing_part} and not any(counts)):
         return ObservedDay(day, Status.MISSED, logged=True, listed=listed)
-    if declared.whole_day_part in parts:
+    if declared.covers_the_day(parts):
         weights = {}
     share = _day_share(declared, parts, weights)
     shortfall = next((gear.shortfall for gear in parts.values() if gear.shortfall), None)

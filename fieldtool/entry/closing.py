@@ -18,7 +18,7 @@ from fieldtool.store.settings import TALLIED
 from fieldtool.wording import counted, short_date
 
 # Closing logs zeros under this shift. Under a usual shift's name, they could hide another laptop's count of it.
-REST_OF_DAY = "rest of day"
+REMAINDER = "remainder"
 RECENT_DAYS = 7
 
 
@@ -86,7 +86,7 @@ def close(season: Season, day: WeirDay, *, fish_got_past: bool = False) -> Promp
                 # A line of clips or carcasses, typed beside the tally. Its blank would read as a shift not counted.
                 season.edit("weir", row["id"], {"count": 0})
         crew = season.author if season.author_is_named else tallied[-1]["crew"]
-        zero = day._asdict() | {"shift": REST_OF_DAY, "count": 0, "crew": crew}
+        zero = day._asdict() | {"shift": REMAINDER, "count": 0, "crew": crew}
         has_zero = {row["species"] for row in rows if _closes(row)}
         for species in _usual_species(season, day):
             if species not in has_zero:
@@ -113,7 +113,7 @@ def reminder(days: list[WeirDay]) -> Prompt | None:
 
 
 def _closes(row: Values) -> bool:
-    return fold_name(row["shift"]) == fold_name(REST_OF_DAY) and not row["count"]
+    return fold_name(row["shift"]) == REMAINDER and not row["count"]
 
 
 def _records(season: Season, day: WeirDay) -> list[Values]:

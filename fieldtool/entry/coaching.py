@@ -20,6 +20,7 @@ from fieldtool.wording import counted, listed, short_date
 
 # The tagging form words these itself, as it is typed.
 _ALREADY_ADVISED = ("batch_pending", "batch_not_rechecked")
+_REMEDIES = {"tag_never_applied": Remedy("Saved as it is, it is no recapture until confirmed.", Task.REVIEW_CHECKS)}
 
 
 def flags(draft: Draft) -> list[Prompt]:
@@ -30,7 +31,11 @@ def flags(draft: Draft) -> list[Prompt]:
         if not draft.readings()[index].problems and Spot("species", index) not in draft.problems()
     ]
     found = check_typed(draft.season, draft.form, typed)
-    return [caution(flag.check, f"CHECK: {flag.problem}") for flag in found if flag.check not in _ALREADY_ADVISED]
+    return [
+        caution(flag.check, f"CHECK: {flag.problem}", _REMEDIES.get(flag.check))
+        for flag in found
+        if flag.check not in _ALREADY_ADVISED
+    ]
 
 
 def on_opening(draft: Draft, day: dt.date) -> Prompt | None:
@@ -86,7 +91,7 @@ def advice(batch: Values, threshold_pct: float) -> Prompt | None:
 
 def _other_shifts(season: Season, values: Values) -> list[Prompt]:
     rows = season.rows("weir", date=values.get("date", ""), site=values.get("site", ""))
-    passed_over = (fold_name(values["shift"]), fold_name(closing.REST_OF_DAY))
+    passed_over = (fold_name(values["shift"]), closing.REMAINDER)
     others = [row for row in rows if fold_name(row["shift"]) not in passed_over]
     shifts, fish = listed(dict.fromkeys(row["shift"] for row in others)), sum(row["count"] or 0 for row in others)
     text = f"NOTE: this day has {fish:,} fish under shift {shifts}. Counts typed here add to them."

@@ -35,15 +35,15 @@ def day_status(season: Season, form: Form, day: dt.date) -> DayStatus:
     return DayStatus("MISSING", urgent=True) if form.daily else DayStatus()
 
 
-def _partly_counted(season: Season, site: str | None, date: str) -> tuple[str, bool] | None:
+def _partly_counted(season: Season, site: str | None, date: str) -> DayStatus | None:
     """Only a day that is still to be closed calls for attention."""
     unclosed = [day.date for day in open_days(season, site)]
     if unclosed and unclosed[0] < date:
-        return f"OPEN {short_date(unclosed[0])}", True
+        return DayStatus(f"OPEN {short_date(unclosed[0])}", urgent=True)
     if queries.count(season, season.form("weir"), date=date, site=site, status="partial"):
-        return "partial", date in unclosed
+        return DayStatus("partial", urgent=date in unclosed)
     if site and not has_counts(season, WeirDay(date, site)):
-        return "MISSING", True
+        return DayStatus("MISSING", urgent=True)
     return None
 
 

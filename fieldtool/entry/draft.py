@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from fieldtool.errors import FieldtoolError
 from fieldtool.forms.formulas import compile_formula
 from fieldtool.forms.reader import Dialect, Reading, RecordReader
 from fieldtool.forms.spec import Field, Form, Values
@@ -33,6 +32,7 @@ class Line:
     record_id: str | None = None
     stored: Values | None = None
     expected: bool = True  # Enter stops on this line
+    uncounted: bool = False  # the crew has said so of this species
 
     def text(self, name: str) -> str:
         return self.typed.get(name, self.shown.get(name, ""))
@@ -154,11 +154,14 @@ class Draft:
         if not self.form.line:
             return [0]
         filled = [index for index, line in enumerate(self.lines) if line.record_id or self._has_values(line)]
-        if filled or not self.form.save_blank_if:
+        if not self.form.save_blank_if:
             return filled
         worth_saving = compile_formula(self.form.save_blank_if).evaluate
-        blank = [index for index, line in enumerate(self.lines) if line.expected]
-        return [index for index in blank if worth_saving(self.readings()[index].values)]
+        lines = filled or [index for index, line in enumerate(self.lines) if line.expected]
+        uncounted = [index for index in lines if worth_saving(self.readings()[index].values)]
+        strangers = self._strangers(uncounted)
+        # The day needs one record, even if it is the site's first.
+        return [index for index in filled or uncounted if index not in strangers] or (filled or uncounted)[:1]
 
     def problems(self) -> dict[Spot, str]:
         found: dict[Spot, str] = {}
@@ -238,6 +241,19 @@ class Draft:
                 stops.append(spot)
         return stops
 
+    def _strangers(self, indexes: list[int]) -> list[int]:
+        """Of these lines, those that would only give the site a species that it has never logged."""
+        if not indexes or not self.form.fields["species"].required:
+            return []
+        logged = {name for (name,) in self.season.select(self.form.name, "species", site=self.value(Spot("site")))}
+        return [
+            index
+            for index in indexes
+            if self.readings()[index].values.get("species") not in logged
+            and not self.lines[index].record_id
+            and all(text.strip() in ("", "0") for text in self.lines[index].typed.values())
+        ]
+
     def _moved(self) -> Values:
         stored, now = self.lines[0].stored or {}, self.readings()[0].values
         return {name: now.get(name) for name in ("date", "site") if name in stored and now.get(name) != stored[name]}
@@ -294,6 +310,9 @@ class Draft:
         self.lines = list({self._line_key(line): line for line in (*usual, *self.lines)}.values())
 
     def _has_values(self, line: Line) -> bool:
+        # A record with no count says "not counted", where the form allows one.
+        if line.uncounted and not self._reader().read(self._raw(line)).problems:
+            return True
         if any(line.text(name).strip() for name in self.form.line if name not in self.form.key):
             return True
         return not self.form.fields[self.form.line[0]].required and bool(line.text(self.form.line[0]).strip())
@@ -306,27 +325,3 @@ class Draft:
             prefilled = self.form.fields[self.form.line[0]].required and any(line.shown for line in self.lines)
             self.lines.append(Line(expected=not prefilled))
             self._readings = None
-
-
-def reopened(season: Season, form: Form, today: dt.date, state: dict[str, Any]) -> Draft:
-    """A draft as `frozen` kept it. A correction to a record that has since gone becomes a new entry."""
-    try:
-        draft = Draft(season, form, today, state["filled"], state["editing"])
-    except FieldtoolError:
-        draft = Draft(season, form, today, state["head_shown"])
-    draft.head.typed = {name: text for name, text in state["head"].items() if name in form.fields}
-    draft.lines = [Line(shown, typed) for shown, typed in state["lines"]]
-    draft.left_sheet = state.get("left_sheet", [])
-    draft.reload()
-    return draft
-
-
-def frozen(draft: Draft) -> dict[str, Any]:
-    return {
-        "filled": draft.filled,
-        "editing": draft.editing,
-        "head_shown": draft.head.shown,
-        "head": draft.head.typed,
-        "left_sheet": draft.left_sheet,
-        "lines": [[line.shown, line.typed] for line in draft.lines if line.typed],
-    }

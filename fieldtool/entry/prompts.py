@@ -1,10 +1,9 @@
 """What a form says to the crew: notices, each with the tone in which it is shown."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from fieldtool.notices import Notice, Remedy, Severity, Task
+from fieldtool.notices import Notice, Remedy, Severity
 
 
 class Tone(StrEnum):
@@ -17,14 +16,6 @@ class Tone(StrEnum):
 @dataclass(frozen=True)
 class Prompt(Notice):
     tone: Tone = Tone.PLAIN
-
-
-@dataclass(frozen=True)
-class Question:
-    """Typing on instead of answering puts it off until the next save."""
-
-    prompt: Prompt
-    answers: Mapping[Task, Callable[[], None]]
 
 
 def hint(code: str, text: str, remedy: Remedy | None = None) -> Prompt:

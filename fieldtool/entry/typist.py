@@ -4,13 +4,15 @@ import datetime as dt
 from collections.abc import Sequence
 from contextlib import suppress
 
-from fieldtool.entry import coaching, prefill, rekeying, saving
+from fieldtool.entry import coaching, prefill, questions, saving
 from fieldtool.entry.creel_flow import Step, step_after
 from fieldtool.entry.desk import Desk
-from fieldtool.entry.draft import Draft, Spot, frozen, reopened
+from fieldtool.entry.draft import Draft, Spot
 from fieldtool.entry.field_day import FieldDay
 from fieldtool.entry.initials import name_typist
-from fieldtool.entry.prompts import Prompt, Question, caution, done, hint, refusal
+from fieldtool.entry.kept_draft import frozen, reopened
+from fieldtool.entry.prompts import Prompt, caution, done, hint, refusal
+from fieldtool.entry.questions import Question
 from fieldtool.errors import DuplicateRecordError, FieldtoolError, SeasonFileError
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_text
@@ -121,7 +123,7 @@ class Typist:
             self.say(None)
         self._flags = coaching.flags(draft) if draft.is_typed else []
         if spot.line is None and spot.name in self.form.key:
-            self.question = self._key_question(then_save=False)
+            self.question = questions.about_changed_key(self, then_save=False)
 
     def enter(self, spot: Spot) -> None:
         if self._warned_of:
@@ -155,12 +157,14 @@ class Typist:
 
     def save(self, *, whole_sheet: bool = False) -> None:
         draft = self.draft
-        if question := self._key_question(then_save=True):
+        if question := questions.about_changed_key(self, then_save=True):
             self.question = question
         elif problems := draft.problems():
             self._checked |= problems.keys()
             self.jump = next((spot for spot in problems if self.form.fields[spot.name].enterable), None)
             self.say(refusal("fields_wrong", f"Not saved: {counted(len(problems), 'field')} to put right."))
+        elif question := questions.about_blanks(self):
+            self.question, self.jump = question, question.spot
         elif not draft.to_save():
             self.say(refusal("no_count", "Not saved.", Remedy("Type a count for a species, or 0 if there were none.")))
             self._go_to_start()
@@ -253,29 +257,6 @@ class Typist:
         state = {"drafts": drafts, "position": self._position} if drafts else None
         if state or self.desk.get(draft_name(self.form.name)):
             self.desk.keep(draft_name(self.form.name), state)
-
-    def _key_question(self, *, then_save: bool) -> Question | None:
-        change = rekeying.in_doubt(self.draft)
-        if change is None:
-            return None
-
-        def go_on() -> None:
-            self.draft.left_sheet = []
-            if then_save and self.draft.is_typed:
-                self.save()
-
-        def correct() -> None:
-            corrected = change.correct()
-            self.refresh()
-            self.say(corrected)
-            go_on()
-
-        def put_back() -> None:
-            for name in change.changed:
-                self.type(Spot(name), as_text(change.rows[0][name]))
-                self.leave(Spot(name))
-
-        return Question(change.question, {Task.CORRECT: correct, Task.START_ANOTHER: go_on, Task.CANCEL: put_back})
 
     def _work_on(self, day: dt.date) -> None:
         self._day = day

@@ -1,6 +1,6 @@
 """What a schema declares, under `[daily_count]`, of a form whose records count fish day by day."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -27,6 +27,7 @@ class DailyCount:
     rate_units: Mapping[str, str] = field(default_factory=dict)  # fields that a catch rate may be for one of
     part: str = ""  # the field that names the shifts or wheels which add up to a day
     whole_day_part: str | None = None  # the name that means a whole day in one record
+    closing_part: str | None = None  # the name of the zeros which say that a day's other parts are all of it
     # A missed day is filled from two whole days on each side, or on a straight line between whole days. With none,
     # a day with no record is a day of no catch.
     fill: Fill = "neighbours"
@@ -47,6 +48,10 @@ class DailyCount:
         inputs = sorted({name for formula in formulas for name in compile_formula(formula).inputs})
         names = ["date", "species", *inputs, *self.effort_fields, self.lost_effort, self.part]
         return tuple(dict.fromkeys(filter(None, names)))
+
+    def covers_the_day(self, parts: Container[str | None]) -> bool:
+        """Whether these parts are a whole day, whichever are usual."""
+        return self.whole_day_part in parts or self.closing_part in parts
 
     def includes(self, record: Mapping[str, Any]) -> bool:
         return not self.only_if or _holds(self.only_if, record)

@@ -18,15 +18,15 @@ from fieldtool.entry.typist import Typist, draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
-from fieldtool.notices import Task
 from fieldtool.store import queries
 from fieldtool.tui import field_help, jobs
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
+from fieldtool.tui.entry_keys import LIST_KEYS, answer_to, form_keys
 from fieldtool.tui.foot import FormFoot
 from fieldtool.tui.helper import Job
 from fieldtool.tui.record_list import RecordList
-from fieldtool.tui.remedies import FORM_KEYS, toned
+from fieldtool.tui.remedies import toned
 from fieldtool.tui.sheet import Sheet
 from fieldtool.tui.sheet_layout import Cell
 from fieldtool.wording import counted, short_date
@@ -34,12 +34,6 @@ from fieldtool.wording import counted, short_date
 DRAFT_DELAY_SECONDS, WATCH_SECONDS = 0.2, 2
 # The list is redrawn after every save, so it holds only what can be seen until it has the focus.
 ROWS_WHILE_TYPING, ROWS_TO_PICK_FROM = 40, 500
-# Each answer to a form's question: its key as Textual names it, and its word in the key bar.
-_ANSWERS = {
-    Task.CORRECT: ("c", "correct"),
-    Task.START_ANOTHER: ("a", "another"),
-    Task.CANCEL: ("escape", "go back"),
-}
 
 
 class EntryScreen(FieldScreen):
@@ -247,38 +241,14 @@ class EntryScreen(FieldScreen):
         offer_to_close(self, days[0], closed)
 
     def _answer(self, key: str) -> bool:
-        question = self.typist.question
-        task = next((task for task in question.answers if _ANSWERS[task][0] == key.lower()), None) if question else None
-        if task:
+        if task := answer_to(self.typist.question, key):
             self._guarded(lambda: self.typist.answer(task))()
         return task is not None
 
     def _keys(self) -> Keys:
         if self.records.has_focus:
-            return [
-                ("F1", "help"),
-                ("Enter", "edit"),
-                ("Del", "delete"),
-                ("H", "history"),
-                ("Ctrl+Z", "undo"),
-                ("Esc", "form"),
-            ]
-        if question := self.typist.question:
-            return [("F1", "help"), *((FORM_KEYS[task], _ANSWERS[task][1]) for task in question.answers)]
-        keys = [
-            ("F1", "help"),
-            ("Enter", "next" if self.typist.next_stop(self.sheet.spot) else "SAVE"),
-            ("Esc", "cancel" if self.typist.draft.editing else "skip" if len(self._typists) > 1 else "back"),
-            ("Ctrl+S", "save"),
-            ("F2", "list"),
-        ]
-        if self.form.name == "marking":
-            keys.append(("F4", "void tag"))
-        if self.typist.can_close_a_day:
-            keys.append(("F4", "close day"))
-        if "date" in self.form.fields:
-            keys.append(("PgUp/Dn", "day"))
-        return [*keys, ("Ctrl+Z", "undo"), ("F3", "plot")]
+            return LIST_KEYS
+        return form_keys(self.typist, self.sheet.spot, can_skip=len(self._typists) > 1)
 
     def _offer_to_clear(self) -> None:
         self.confirm("Clear the form?", "What is not saved will be dropped.", lambda: self._run(self.typist.start_over))

@@ -52,10 +52,10 @@ async def test_five_fish_in_the_demo_lower_neither_the_total_nor_the_projection(
 
 
 async def test_a_few_fish_tallied_after_a_gap_do_not_drag_the_gap_down(sit, weir, set_clock):
-    set_clock("2025-07-06 08:00")
+    set_clock("2025-07-04 08:00")
     async with sit(weir) as user:
         await tally(user, "1" * 26, "enter", "y")
-    assert total(weir) > 1600 + 3 * 200
+    assert total(weir) > 1600 + 400 + 26
 
 
 async def test_a_shift_is_partial_and_says_so(sit, weir):
@@ -89,7 +89,7 @@ async def test_a_usual_species_that_had_no_key_gets_its_zero(sit, weir):
         await user.go_to("Species")
         await user.type("chum<ctrl+s>")
         await user.press("1", "f4", "y")
-    assert ("rest of day", "pink", 0, "complete") in today(weir)
+    assert ("remainder", "pink", 0, "complete") in today(weir)
     assert estimate(weir, "weir", species="pink").estimate == 8
 
 

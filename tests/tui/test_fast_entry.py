@@ -1,6 +1,6 @@
 import asyncio
 
-from fieldtool import configure, define, estimate
+from fieldtool import check, configure, define, estimate
 
 
 def column(season, form, *names):
@@ -153,3 +153,14 @@ async def test_f1_explains_the_field_and_f9_gives_black_on_white(sit, camp):
     async with sit(camp, "weir") as user:
         style = user.app.screen.get_style_at(1, 1)
         assert (style.color.triplet.hex, style.bgcolor.triplet.hex) == ("#000000", "#ffffff")
+
+
+async def test_entering_through_a_tag_that_was_never_applied_does_not_confirm_it(sit, camp, log):
+    log("marking", "06-20", tag="1234")
+    async with sit(camp, "recovery") as user:
+        await user.type("830<enter>")
+        assert "Tag 830 was never applied" in user.sees
+        await user.type("<enter>" * 8)
+        assert "it is no recapture until confirmed (K on Home)" in user.sees
+    assert column(camp, "recovery", "tag") == [("830",)]
+    assert [flag.check for flag in check(camp)] == ["tag_never_applied"]

@@ -1,0 +1,63 @@
+"""What a form may have to ask before it saves, and what each answer does."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from fieldtool.entry import blanks, rekeying
+from fieldtool.entry.draft import Draft, Spot
+from fieldtool.entry.prompts import Prompt
+from fieldtool.forms.values import as_text
+from fieldtool.notices import Task
+
+if TYPE_CHECKING:
+    from fieldtool.entry.typist import Typist
+
+
+@dataclass(frozen=True)
+class Question:
+    """Typing on instead of answering puts it off until the next save."""
+
+    prompt: Prompt
+    answers: Mapping[Task, Callable[[], None]]
+    spot: Spot | None = None  # where the cursor waits
+
+
+def about_changed_key(typist: "Typist", *, then_save: bool) -> Question | None:
+    """Neither answer is safe to assume, so confirming is not one."""
+    change = rekeying.in_doubt(typist.draft)
+    if change is None:
+        return None
+
+    def go_on() -> None:
+        typist.draft.left_sheet = []
+        if then_save and typist.draft.is_typed:
+            typist.save()
+
+    def correct() -> None:
+        corrected = change.correct()
+        typist.refresh()
+        typist.say(corrected)
+        go_on()
+
+    def put_back() -> None:
+        for name in change.changed:
+            typist.type(Spot(name), as_text(change.rows[0][name]))
+            typist.leave(Spot(name))
+
+    return Question(change.question, {Task.CORRECT: correct, Task.START_ANOTHER: go_on, Task.CANCEL: put_back})
+
+
+def about_blanks(typist: "Typist") -> Question | None:
+    spots = blanks.unexplained(typist.draft)
+    if not spots:
+        return None
+
+    def save_as(explain: Callable[[Draft, list[Spot]], None]) -> None:
+        explain(typist.draft, spots)
+        typist.save()
+
+    answers = {Task.YES: partial(save_as, blanks.none_caught), Task.NO: partial(save_as, blanks.not_counted)}
+    answers |= dict.fromkeys((Task.CONFIRM, Task.SAVE), answers[Task.YES])
+    return Question(blanks.question(typist.draft, spots), answers, spots[0])

@@ -1,0 +1,59 @@
+"""The keys that the entry screen offers at each moment."""
+
+from fieldtool.entry.draft import Spot
+from fieldtool.entry.questions import Question
+from fieldtool.entry.typist import Typist
+from fieldtool.notices import Task
+from fieldtool.tui.chrome import Keys
+from fieldtool.tui.remedies import FORM_KEYS
+
+LIST_KEYS = (
+    ("F1", "help"),
+    ("Enter", "edit"),
+    ("Del", "delete"),
+    ("H", "history"),
+    ("Ctrl+Z", "undo"),
+    ("Esc", "form"),
+)
+_ANSWER_OF_KEY = {
+    "y": Task.YES,
+    "n": Task.NO,
+    "c": Task.CORRECT,
+    "a": Task.START_ANOTHER,
+    "enter": Task.CONFIRM,
+    "ctrl+s": Task.SAVE,
+    "escape": Task.CANCEL,
+}
+_ANSWERS_SHOWN = {
+    Task.YES: "yes, none",
+    Task.NO: "leave blank",
+    Task.CORRECT: "correct",
+    Task.START_ANOTHER: "another",
+    Task.CANCEL: "as it was",
+}
+
+
+def answer_to(question: Question | None, key: str) -> Task | None:
+    task = _ANSWER_OF_KEY.get(key.lower())
+    return task if question and task in question.answers else None
+
+
+def form_keys(typist: Typist, spot: Spot, *, can_skip: bool) -> Keys:
+    if question := typist.question:
+        answers = [(FORM_KEYS[task], word) for task, word in _ANSWERS_SHOWN.items() if task in question.answers]
+        return [("F1", "help"), *answers]
+    leaving = "skip" if can_skip else "back"
+    keys = [
+        ("F1", "help"),
+        ("Enter", "next" if typist.next_stop(spot) else "SAVE"),
+        ("Esc", "cancel" if typist.draft.editing else leaving),
+        ("Ctrl+S", "save"),
+        ("F2", "list"),
+    ]
+    if typist.form.name == "marking":
+        keys.append(("F4", "void tag"))
+    if typist.can_close_a_day:
+        keys.append(("F4", "close day"))
+    if "date" in typist.form.fields:
+        keys.append(("PgUp/Dn", "day"))
+    return [*keys, ("Ctrl+Z", "undo"), ("F3", "plot")]
