@@ -23,7 +23,7 @@ class EndShift(Dialog[bool | None]):
         Binding("f4", "dismiss(True)", "Save and close the day"),
         Binding("n,N,escape", "dismiss(None)", "Go on counting"),
     ]
-    KEYS = " Y save, more shifts to come   F4 save and close the day   N go on counting "
+    KEYS = " Y save, more to come   F4 save and close the day   N go on counting "
 
 
 class CloseDay(Dialog[bool | None]):
