@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from statistics import median
 
 from fieldtool.checks.flag import Flag, Records, flag
@@ -16,9 +17,11 @@ from fieldtool.store.supposing import Amendment
 NEIGHBOURS_A_SIDE, REACH_DAYS = 2, 7
 # Smaller differences are ordinary at the ends of a run, and matter little to any total.
 LEAST_DIFFERENCE = 50
-# On a river whose counts are steady, a lesser jump stands out: by this many of its usual jumps, over these days.
-STANDS_OUT, STEADY_DAYS, FEWEST_JUMPS = 4.5, 14, 6
-LEAST_JUMP = 0.6  # of the leader's factor
+# A jump is the log of a count over the median of its neighbours. Those of the days near it tell what is usual.
+STEADY_DAYS, FEWEST_JUMPS = 14, 6
+STANDS_OUT, SOMEWHAT_OUT = 3.75, 2.5  # in usual jumps
+LEAST_JUMP, GREAT_JUMP = 0.6, 1.2  # as shares of the leader's factor
+LARGE_SHARE = 0.09  # of the season's count
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,11 @@ class _Count:
         return self.fish * math.prod(other.effort[name] / self.effort[name] for name in given)
 
 
+class _Oddity(Enum):
+    SUSPECT = auto()
+    LIKE_OTHERS = auto()  # worth a second look at the sheet, but this river often jumps as far
+
+
 _Series = dict[int, _Count]  # one site, species and shift's whole counts, by day
 
 
@@ -43,8 +51,8 @@ def far_from_neighbours(records: Records, form: Form, rows: Sequence[Values]) ->
     factor, wanted = records.settings.get("neighbour_factor"), {row["id"] for row in rows}
     for series in _series_near(records, form, declared, rows):
         for count in series.values():
-            if count.row["id"] in wanted and (side := _odd_side(count, series, factor)):
-                yield _flag(form, declared, count, _around(count, series), side)
+            if count.row["id"] in wanted and (oddity := _oddity(count, series, factor)):
+                yield _flag(form, declared, count, _around(count, series), oddity)
 
 
 def _series_near(records: Records, form: Form, declared: DailyCount, rows: Sequence[Values]) -> list[_Series]:
@@ -68,34 +76,36 @@ def _around(count: _Count, series: _Series) -> list[_Count]:
     return before[-NEIGHBOURS_A_SIDE:] + after[:NEIGHBOURS_A_SIDE]
 
 
-def _odd_side(count: _Count, series: _Series, factor: float) -> str | None:
+def _oddity(count: _Count, series: _Series, factor: float) -> _Oddity | None:
     expected = [other.at_effort_of(count) for other in _around(count, series)]
-    if not expected:
+    if not expected or min(expected) - LEAST_DIFFERENCE < count.fish < max(expected) + LEAST_DIFFERENCE:
         return None
     if len(expected) == 1:  # One neighbour says little about what is usual, so only a far wider gap counts.
         factor **= 2
-    lowest, highest = min(expected), max(expected)
-    if count.fish - highest >= LEAST_DIFFERENCE:
-        is_odd = count.fish > factor * highest or _stands_out(count, series, factor)
-        return "above" if is_odd else None
-    if lowest - count.fish >= LEAST_DIFFERENCE:
-        is_odd = count.fish < lowest / factor or _stands_out(count, series, factor)
-        return "below" if is_odd else None
-    return None
+    is_beyond_all = count.fish > factor * max(expected) or count.fish < min(expected) / factor
+    jump = _jump(count, series) or 0
+    if not is_beyond_all and jump < math.log(LEAST_JUMP * factor):
+        return None
+    usual = _usual_jump(count, series)
+    if usual is None:
+        return _Oddity.SUSPECT if is_beyond_all else None
+    is_large = abs(count.fish - median(expected)) > LARGE_SHARE * sum(other.fish for other in series.values())
+    is_great = jump > max(math.log(GREAT_JUMP * factor), SOMEWHAT_OUT * usual)
+    if jump > STANDS_OUT * usual or (is_large and (is_beyond_all or is_great)):
+        return _Oddity.SUSPECT
+    return _Oddity.LIKE_OTHERS if is_beyond_all else None
 
 
-def _stands_out(count: _Count, series: _Series, factor: float) -> bool:
-    jump = _jump(count, series)
-    if jump is None or jump < math.log(LEAST_JUMP * factor):
-        return False
+def _usual_jump(count: _Count, series: _Series) -> float | None:
+    """The root mean square of those near this count, without it."""
     rest = {day: other for day, other in series.items() if other is not count}
     nearby = (other for day, other in rest.items() if abs(day - count.day) <= STEADY_DAYS)
-    jumps = [found for other in nearby if (found := _jump(other, rest)) is not None]
-    return len(jumps) >= FEWEST_JUMPS and jump > STANDS_OUT * math.hypot(*jumps) / math.sqrt(len(jumps))
+    jumps = [jump for other in nearby if (jump := _jump(other, rest)) is not None]
+    return math.hypot(*jumps) / math.sqrt(len(jumps)) if len(jumps) >= FEWEST_JUMPS else None
 
 
 def _jump(count: _Count, series: _Series) -> float | None:
-    """How far a count is from the median of its neighbours, in logs, damped where counts are small."""
+    """Damped where counts are small, as those jump by chance."""
     expected = [other.at_effort_of(count) for other in _around(count, series)]
     if len(expected) < 2:
         return None
@@ -103,13 +113,16 @@ def _jump(count: _Count, series: _Series) -> float | None:
     return abs(math.log((max(count.fish, 0) + damping) / (max(median(expected), 0) + damping)))
 
 
-def _flag(form: Form, declared: DailyCount, count: _Count, around: list[_Count], side: str) -> Flag:
+def _flag(form: Form, declared: DailyCount, count: _Count, around: list[_Count], oddity: _Oddity) -> Flag:
     nearby = ", ".join(f"{other.fish:.0f}" for other in around)
     expected = round(median(other.at_effort_of(count) for other in around))
+    side = "above" if count.fish > expected else "below"
     problem = f"The count of {count.fish:.0f} is far {side} the days around it ({nearby})"
     usual_effort = median(other.at_effort_of(count) / other.fish if other.fish else 1 for other in around)
     problem += "." if 0.8 < usual_effort < 1.25 else ", for its effort."
-    if_wrong = [Amendment(form.name, count.row["id"], _retyped(form, declared.fish, expected))]
+    if_wrong = []
+    if oddity is _Oddity.SUSPECT:
+        if_wrong.append(Amendment(form.name, count.row["id"], _retyped(form, declared.fish, expected)))
     return flag("count_far_from_neighbours", form, [count.row], problem, count.fish, if_wrong=if_wrong)
 
 

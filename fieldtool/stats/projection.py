@@ -24,6 +24,7 @@ PRIOR_SLOPES, PRIOR_SLOPE_SD = (0.0, 0.6), 0.3
 PRIOR_ERROR_SD, PRIOR_ERROR_YEARS = 0.35, 4
 DRIFT_RATES = (0, 0.03, 0.1, 0.3, 1)  # a year's step, in variance, as a share of the error's
 MEAN_SHARE_YEARS = 10
+RECORD_ROOM = 8
 # The distribution is carried as this many equally likely totals.
 POINTS = 2001
 
@@ -60,7 +61,19 @@ def project_total(
     mean, sd, freedom, slopes = _regress(np.array([*years, year], dtype=float), signs, remaining)
     to_come = np.exp((mean + sd * stdtrit(freedom, _even_shares())).clip(max=50)) - offset
     fit = {"offset": offset, "level": mean - float(signs[-1] @ slopes), "to_date": slopes[0], "last_week": slopes[1]}
-    return Projection(sum(so_far) + to_come.clip(0), fit | {"mean": mean, "sd": sd})
+    totals = sum(so_far) + to_come.clip(0)
+    return Projection(
+        totals.clip(max=_ceiling(history, sum(so_far), totals[POINTS // 2])), fit | {"mean": mean, "sd": sd}
+    )
+
+
+def _ceiling(history: "Array", so_far: float, middle: float) -> float:
+    """A log-t has a tail that no river has. A run may pass the record, by less the more years stand behind it.
+
+    One that is itself on course for a record may still bring twice the fish that are expected to come.
+    """
+    record = float(history.sum(axis=1).max())
+    return max(record * (1 + RECORD_ROOM / len(history)), so_far + 2 * (middle - so_far))
 
 
 def forecast_alone(forecast: float, log_sd: float, at_least: float) -> Projection:

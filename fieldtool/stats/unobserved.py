@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
-from .limits import Figure, Z, exact, lognormal_figure
+from .limits import Figure, Z, lognormal_figure
 
 # How far the catch rate in the lost hours or gear may differ from that in the rest: from day to day, and throughout.
 DAILY_CV, LASTING_CV = 0.3, 0.15
@@ -55,8 +55,9 @@ def beyond_the_end(
     total = sum(fish)
     if len(counts) < FEWEST_COUNTS:
         return fish, None
-    if not total:
-        return fish, exact(0)
+    if not total:  # The last counts were all none, but stragglers may still come as they did just before.
+        most = len(days) * fmean(max(counts[day], 0) for day in inward[:TREND_DAYS])
+        return fish, Figure(0, most / Z, 0, most)
     log_sd = math.sqrt((END_SD + END_SD_A_DAY * (len(days) - 1)) ** 2 + 1 / (total + 1))
     factor = math.exp(Z * log_sd)
     return fish, Figure(total, total * math.sqrt(math.expm1(min(log_sd**2, 4))), total / factor, total * factor)
