@@ -103,10 +103,12 @@ def _dress_y_axis(axes: Any, chart: Chart, points: list[Point]) -> str:
     remark = ""
     if bottom is not None and lowest < bottom:
         bottom = None
+    if top is None and highest <= 0:
+        top = 1  # or a day with no fish would be given an axis in hundredths of one
     if top is not None:
         top = max(top, highest)
         highest_limit = max((y for _, y in chart.band.high), default=top) if chart.band else top
-        if highest_limit > _FLATTENS_THE_REST * top:
+        if chart.y_range[1] and highest_limit > _FLATTENS_THE_REST * top:
             remark = f"The limits run off the top, as far as {whole(highest_limit)}."
         else:
             top = max(top, highest_limit)
