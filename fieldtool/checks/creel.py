@@ -1,7 +1,7 @@
 """Interviews against their boat count, and counts and catches against the rest of the survey."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from fieldtool.checks.flag import Flag, Records, flag, without
@@ -16,7 +16,7 @@ BUSY_FACTOR, BUSY_FACTOR_IF_FEW_INTERVIEWED = 5, 2
 LEAST_SLIPPED_BOATS = 20
 # An answer is flagged from this size, if it is also CATCH_FACTOR times what 95% of the other boats stay within.
 LEAST_SLIPPED_ANSWER = {"kept": 10, "released": 10, "hours": 40}
-CATCH_FACTOR = 3
+CATCH_FACTOR = {"kept": 2, "released": 3, "hours": 3}  # bag limits keep the first within bounds
 # Two sheets with fewer different answers may agree by chance.
 FEWEST_TELLING_ANSWERS = 4
 # A stratum is flagged if it claims this many times the periods that its days and the counts' period names make.
@@ -99,23 +99,35 @@ def hours_disagree(records: Records, form: Form, rows: Sequence[Values]) -> Iter
 
 
 def boats_far_above_others(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    for row in rows:
-        if row["boats"] < LEAST_SLIPPED_BOATS:
+    large = [row for row in rows if row["boats"] >= LEAST_SLIPPED_BOATS]
+    interviewed = _boats_interviewed(records) if large else Counter()
+    for row in large:
+        boats, asked = row["boats"], interviewed[_period(row)]
+        if asked > boats // 10:  # too many for the count to have been a tenth of this
             continue
-        others = [other for other in records.having(form.name, "site", row["site"]) if other["id"] != row["id"]]
-        if len(others) < FEWEST_OTHER_PERIODS:
-            continue
-        busiest = max(others, key=lambda other: other["boats"])
-        if row["boats"] <= BUSY_FACTOR_IF_FEW_INTERVIEWED * busiest["boats"]:
-            continue
-        likelier, interviewed = row["boats"] // 10, _boats_interviewed(records, row)
-        if interviewed > likelier:
-            continue
-        few_interviewed = interviewed > 0 and _boats_interviewed(records, busiest) >= busiest["boats"] / 3
-        if few_interviewed or row["boats"] > BUSY_FACTOR * busiest["boats"]:
-            problem = f"{row['boats']} boats is far above the site's next highest count, {busiest['boats']}."
-            if_wrong = [Amendment(form.name, row["id"], {"boats": likelier})]
-            yield flag("boats_far_above_others", form, [row], problem, row["boats"], if_wrong=if_wrong)
+        others = sorted(
+            (other["boats"], interviewed[_period(other)])
+            for other in records.having(form.name, "site", row["site"])
+            if other["id"] != row["id"]
+        )
+        if problem := _why_too_many(boats, asked, others):
+            if_wrong = [Amendment(form.name, row["id"], {"boats": boats // 10})]
+            yield flag("boats_far_above_others", form, [row], problem, boats, if_wrong=if_wrong)
+
+
+def _why_too_many(boats: int, asked: int, others: list[tuple[int, int]]) -> str | None:
+    """`others` are the site's other periods, each as its boats and those interviewed, busiest last."""
+    if len(others) < FEWEST_OTHER_PERIODS:
+        return None
+    most_boats, asked_then = others[-1]
+    is_belied = asked > 0 and 3 * asked_then >= most_boats
+    if boats > most_boats * (BUSY_FACTOR_IF_FEW_INTERVIEWED if is_belied else BUSY_FACTOR):
+        return f"{boats} boats is far above the site's next highest count, {most_boats}."
+    # One interview or none is a crew too busy to ask. A few are what a quiet period gives.
+    busy = [theirs for other_boats, theirs in others if 3 * other_boats >= boats]
+    if asked > 1 and len(busy) >= FEWEST_OTHER_PERIODS and min(busy) > 2 * asked:
+        return f"{boats} boats but only {asked} interviews; other busy periods have {min(busy)} or more."
+    return None
 
 
 def answer_far_above_others(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
@@ -131,7 +143,7 @@ def answer_far_above_others(records: Records, form: Form, rows: Sequence[Values]
             ranked = sorted((value, id_) for id_, caught, value in answers if value and species in (None, caught))
             for row in suspects:
                 usual = _usual_most(ranked, row["id"])
-                if row[name] > CATCH_FACTOR * usual:
+                if row[name] > CATCH_FACTOR[name] * usual:
                     problem = f"{form.fields[name].label} {row[name]:g} is far above other boats' {usual:g} or less."
                     if_wrong = [Amendment(form.name, row["id"], {name: row[name] // 10})]
                     yield flag("answer_far_above_others", form, [row], problem, name, row[name], if_wrong=if_wrong)
@@ -159,8 +171,10 @@ def _by_boat(interviews: Sequence[Values]) -> dict[str, list[Values]]:
     return boats
 
 
-def _boats_interviewed(records: Records, count: Values) -> int:
-    return len(_by_boat(same_period(records, "creel_interview", count)))
+def _boats_interviewed(records: Records) -> Counter[tuple[str, str, str]]:
+    rows = records.season.select("creel_interview", "date", "site", "period", "boat")
+    boats = {(date, site, fold_name(period), fold_name(boat)) for date, site, period, boat in rows}
+    return Counter(boat[:3] for boat in boats)
 
 
 OF_COUNTS = (more_interviews_than_boats, boats_far_above_others)

@@ -72,6 +72,11 @@ def test_a_stratum_with_no_last_day_may_be_under_way(season, june, set_clock, co
     assert estimate(season, "creel").serious_notices == [notice]
 
 
+def test_records_that_stop_early_in_an_undated_stratum_are_serious_long_after(season, june):
+    june(EVEN[:3], stratum={"stratum": "June", "periods": 30})
+    assert serious(estimate(season, "creel")) == ["stratum_undated"]
+
+
 def test_a_finished_stratum_needs_no_dates(season, june):
     june(EVEN, stratum={"stratum": "June", "periods": 30})
     assert estimate(season, "creel").notices == []
@@ -110,6 +115,14 @@ def test_a_slipped_digit_that_moves_the_total_is_serious(season, june, form, rec
     season.edit(form, ids[record], slip)
     assert name in [flag.check for flag in check(season)]
     assert serious(estimate(season, "creel")) == ["open_flag"]
+
+
+def test_a_count_among_busy_ones_is_belied_by_its_interviews(season, june):
+    ids = june([3, 24, 28, 20, 4, 16])
+    season.edit("creel_count", ids[1], {"boats": 30})
+    assert [flag.problem for flag in check(season)] == [
+        "30 boats but only 3 interviews; other busy periods have 16 or more."
+    ]
 
 
 def test_a_count_that_lost_a_digit_is_weighed_once(season, june):

@@ -73,6 +73,12 @@ def test_surveys_that_miss_half_the_run_are_serious(season, walk, weeks, code):
     assert serious(estimate(season, "spawners")) == serious(estimate(season, "peak")) == [code]
 
 
+def test_one_fall_does_not_show_that_the_peak_was_seen(season, log, walk):
+    walk(*range(5))
+    log("survey", date(5), live=2200)
+    assert serious(estimate(season, "spawners")) == ["early_end"]
+
+
 def test_surveys_that_miss_only_the_tails_are_not(season, walk):
     walk(*range(3, 8))
     result = estimate(season, "spawners")

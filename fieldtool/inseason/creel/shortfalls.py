@@ -15,6 +15,8 @@ from fieldtool.wording import counted, date_span, listed, short_date, whole
 FEWEST_LENDING_INTERVIEWS = 10
 # Chances that a random sample of a whole stratum would be as bunched in time as the one in hand.
 PLAUSIBLE, UNLIKELY, VERY_UNLIKELY = 0.25, 0.05, 0.015
+# Three counts are too few for those chances to be small, so the share of the stratum that they span decides.
+BARELY_BEGUN_SHARE = 0.25
 
 
 @dataclass
@@ -72,7 +74,8 @@ class SampleReview:
         # Its time has run out, but the records may stop short of its end.
         share = stratum.share_passed(max(self.periods).date)
         as_bunched = sampled * share ** (sampled - 1) - (sampled - 1) * share**sampled
-        return share if as_bunched < UNLIKELY else None
+        is_barely_begun = sampled > 2 and share < BARELY_BEGUN_SHARE
+        return share if as_bunched < UNLIKELY or is_barely_begun else None
 
     def _strata_sampled_in_part(self) -> None:
         """A survey that began late or stopped early has no random sample of its first or last stratum."""

@@ -10,8 +10,10 @@ from fieldtool.wording import short_date, whole
 
 # An end count above this share of the highest means that fish were spawning beyond it.
 OPEN_END_SHARE = 0.1
-# An end count above this share of the highest may be past the peak, whatever the bell says.
+# An end count above this share of the highest may be at the peak, whatever the bell says.
 PEAK_END_SHARE = 0.8
+# So may one above this share that is next to the highest: a single fall may be only the counts' scatter.
+NEXT_TO_PEAK_SHARE = 0.5
 # With more of the fish-days than this unseen, the estimate rests on the curve's shape rather than on the counts.
 MOST_IN_A_GAP, MOST_BEYOND_AN_END = 0.5, 0.25
 
@@ -85,12 +87,17 @@ class AreaReview:
         missed = max(self._fish(beyond - end.live * self.life / 2), end.dead / self.share_seen if is_first else 0)
         if missed > LARGE_SHARE * self.total:
             self.result.add(serious(code, f"{text}; perhaps {whole(missed)} more were missed.", ENTER_SURVEYS))
-        elif end.live > PEAK_END_SHARE * max(self.curve.counts):
+        elif self._may_be_at_peak(is_first):
             self.result.add(serious(code, f"{text}, so many may be missed.", ENTER_SURVEYS))
         else:
             self.result.add(note(code, f"{text}, so a few may be missed."))
         if self.result.upper is not None:
             self.result.upper += missed
+
+    def _may_be_at_peak(self, is_first: bool) -> bool:
+        counts = self.curve.counts if is_first else self.curve.counts[::-1]
+        share = NEXT_TO_PEAK_SHARE if counts[1] == max(counts) else PEAK_END_SHARE
+        return counts[0] > share * max(counts)
 
     def _is_within_limits(self, other: float) -> bool:
         """They already make room for the gaps."""
