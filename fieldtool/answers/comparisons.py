@@ -14,6 +14,8 @@ def comparison_lines(answers: Answers, run: RunBrief) -> list[str]:
     if run.answer and run.all_sizes:
         found.append(f"{method_title(run.answer.result)}, all sizes: {figure_words(run.all_sizes)}")
     for source in [*_other_methods(answers, run), *(source_for(answers, asked) for asked in run.comparisons)]:
+        if run.answer and source.figure and run.answer.result.estimate == source.figure.estimate:
+            continue  # The same count under another name.
         result = source.result
         way = ESTIMATORS[result.name].way(source.asked)
         site = source.asked.site if source.asked.site != run.site else None

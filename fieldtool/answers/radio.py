@@ -47,20 +47,23 @@ def _add_run(bodies: list[str], run: RunBrief, room: int) -> None:
         if bodies and len(f"{bodies[-1]} {added}") <= room:
             bodies[-1] += f" {added}"
         else:
-            bodies += [f"{name} {piece}" for piece in textwrap.wrap(sentence, room - len(name) - 1)]
+            bodies += _broken(name, sentence, room)
+
+
+def _broken(name: str, sentence: str, room: int) -> list[str]:
+    """A line that starts in mid-sentence says so, or its first number could be taken for the count."""
+    return textwrap.wrap(sentence, room, initial_indent=f"{name} ", subsequent_indent=f"{name} CONTINUED, ")
 
 
 def _sentences(run: RunBrief) -> list[str]:
     """A caution comes straight after the count that it is about."""
     first, *rest = lines(run)
     cautions = [f"Caution, {line.text}" for line in rest if line.part is Part.SERIOUS]
-    others = [line.text for line in rest if line.part is not Part.SERIOUS]
-    count = first.text.rstrip(".")
+    count = f"in doubt, {first.text}" if cautions else first.text
     if run.to_date and run.to_date.that_day is not None:
         count += f", {whole(run.to_date.that_day)} that day"
-    if cautions:
-        count += ", see caution"
-    return [_plain(f"{text.rstrip('.')}.") for text in [count, *cautions, *others]]
+    texts = [count, *cautions, *(line.text for line in rest if line.part is not Part.SERIOUS)]
+    return [_plain(f"{text.rstrip('.')}.") for text in texts]
 
 
 def _plain(text: str) -> str:

@@ -2,21 +2,19 @@
 
 from fieldtool.answers.asking import Answers
 from fieldtool.answers.brief import brief
-from fieldtool.answers.brief_words import Line, Part, lines, overall_words
+from fieldtool.answers.brief_words import Part, lines, overall_words
 from fieldtool.answers.comparisons import comparison_lines
 from fieldtool.answers.run_brief import RunBrief
 from fieldtool.store.season import Season
-from fieldtool.tui.brief_text import SERIOUS_TONE, BriefText, Paragraph, RunText
+from fieldtool.tui.brief_text import SERIOUS_TONE, BriefText, Paragraph, Priority, RunText
 from fieldtool.tui.remedies import marked
+
+_PRIORITIES = {Part.REFUSAL: Priority.PROJECTION, Part.PROJECTION: Priority.PROJECTION, Part.GOAL: Priority.GOAL}
 
 
 def for_home(season: Season) -> BriefText:
     runs = brief(season)
-    texts = []
-    for run in runs:
-        first, *rest = lines(run)
-        texts.append(RunText(run.title, [_heading(run, first), *map(_paragraph, rest)], run.goal is not None))
-    return BriefText(_overall(runs), texts)
+    return BriefText(_overall(runs), [RunText(run.title, _for_home(run)) for run in runs])
 
 
 def in_full(season: Season) -> list[Paragraph]:
@@ -24,9 +22,7 @@ def in_full(season: Season) -> list[Paragraph]:
     runs, answers = brief(season), Answers(season)
     paragraphs = [_overall(runs)]
     for run in runs:
-        first, *rest = lines(run)
-        paragraphs += [Paragraph(""), _heading(run, first)]
-        paragraphs += [_paragraph(line) for line in rest if line.part is not Part.SERIOUS]
+        paragraphs += [Paragraph(""), *(paragraph for paragraph in _for_home(run) if not paragraph.is_serious)]
         paragraphs += [Paragraph(marked(notice), SERIOUS_TONE, 2) for notice in run.serious_notices]
         if others := comparison_lines(answers, run):
             paragraphs.append(Paragraph("For comparison:", "derived", 2))
@@ -41,11 +37,16 @@ def _overall(runs: list[RunBrief]) -> Paragraph:
     return Paragraph(overall_words(runs), "good" if runs else "")
 
 
-def _heading(run: RunBrief, first: Line) -> Paragraph:
-    return Paragraph(f"{run.title}: {first.text}", "strong")
-
-
-def _paragraph(line: Line) -> Paragraph:
-    if line.part is Part.SERIOUS:
-        return Paragraph(f"! {line.text}", SERIOUS_TONE, 2)
-    return Paragraph(line.text, indent=2, is_extra=line.part is Part.ALSO)
+def _for_home(run: RunBrief) -> list[Paragraph]:
+    first, *rest = lines(run)
+    leading = Priority.WITH_GOAL if run.goal else Priority.COUNT
+    if run.serious_notices:
+        leading = Priority.IN_DOUBT
+    paragraphs = [Paragraph(f"{run.title}: {first.text}", "strong", 0, leading)]
+    for line in rest:
+        if line.part is Part.SERIOUS:
+            priority = leading if line.notice is run.serious_notices[0] else Priority.FURTHER_NOTICE
+            paragraphs.append(Paragraph(f"! {line.text}", SERIOUS_TONE, 2, priority))
+        else:
+            paragraphs.append(Paragraph(line.text, "", 2, max(leading, _PRIORITIES.get(line.part, Priority.EXTRA))))
+    return paragraphs

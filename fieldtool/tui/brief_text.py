@@ -5,20 +5,32 @@ The helper process makes these and the window draws them, so neither Textual nor
 
 import textwrap
 from dataclasses import dataclass
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 from fieldtool.wording import counted, printable
 
 MORE_KEY = "="
 SERIOUS_TONE = "bad"
-NOTICES_WHEN_CROWDED = 2
+
+
+class Priority(IntEnum):
+    """The order in which lines are given room."""
+
+    IN_DOUBT = auto()  # the count of a run with a serious notice, together with the first of them
+    WITH_GOAL = auto()  # the count of a run that has a goal
+    PROJECTION = auto()
+    GOAL = auto()
+    FURTHER_NOTICE = auto()
+    COUNT = auto()
+    EXTRA = auto()
 
 
 class Paragraph(NamedTuple):
     text: str
     tone: str = ""
     indent: int = 0
-    is_extra: bool = False  # the first to go when room is short
+    priority: Priority = Priority.EXTRA
 
     @property
     def is_serious(self) -> bool:
@@ -39,19 +51,7 @@ class Paragraph(NamedTuple):
 @dataclass(frozen=True)
 class RunText:
     title: str
-    paragraphs: list[Paragraph]
-    has_goal: bool
-
-    @property
-    def serious(self) -> list[Paragraph]:
-        return [paragraph for paragraph in self.paragraphs if paragraph.is_serious]
-
-    def shortened(self, most_notices: int) -> list[Paragraph]:
-        kept = [paragraph for paragraph in self.paragraphs if not (paragraph.is_extra or paragraph.is_serious)]
-        kept += self.serious[:most_notices]
-        if left_out := len(self.serious[most_notices:]):
-            kept.append(Paragraph(f"! {counted(left_out, 'more serious notice')}: press {MORE_KEY}", SERIOUS_TONE, 2))
-        return kept
+    paragraphs: list[Paragraph]  # the first is its count
 
 
 @dataclass(frozen=True)
@@ -65,36 +65,43 @@ def wrapped(paragraphs: list[Paragraph], width: int) -> list[Paragraph]:
 
 
 def in_room(runs: list[RunText], width: int, height: int) -> list[Paragraph]:
-    """At most `height` lines. Whatever is left out is named, so that nothing is missed unknowingly."""
-    whole = [wrapped(run.paragraphs, width) for run in runs]
-    spaced = [line for block in whole for line in [Paragraph(""), *block]]
-    if len(spaced) <= height:
-        return spaced
-    short = [wrapped(run.shortened(NOTICES_WHEN_CROWDED), width) for run in runs]
-    for blocks in (whole, short):
-        if sum(map(len, blocks)) <= height:
-            return [line for block in blocks for line in block]
-    return _the_most_pressing(runs, width, height)
+    """At most `height` lines. A last line owns up to what is left out, so that nothing is missed unknowingly."""
+    blocks = [wrapped(run.paragraphs, width) for run in runs]
+    for spacer in ([Paragraph("")], []):
+        lines = [line for block in blocks for line in [*spacer, *block]]
+        if len(lines) <= height:
+            return lines
+    kept = _most_pressing(runs, width, height - 1)
+    shown = [paragraph for run, places in zip(runs, kept, strict=True) for paragraph in _at(run, places)]
+    return [*wrapped(shown, width), _left_out(runs, kept, width)]
 
 
-def _the_most_pressing(runs: list[RunText], width: int, height: int) -> list[Paragraph]:
-    """Runs with a serious notice get room first, then those with a goal. They are still shown in their order."""
-    room = height - 1
-    shown: dict[int, list[Paragraph]] = {}
-    for place in sorted(range(len(runs)), key=lambda at: (not runs[at].serious, not runs[at].has_goal)):
-        blocks = (wrapped(runs[place].shortened(most), width) for most in range(NOTICES_WHEN_CROWDED, -1, -1))
-        if block := next((block for block in blocks if len(block) <= room), None):
-            shown[place] = block
-            room -= len(block)
-    lines = [line for place in sorted(shown) for line in shown[place]]
-    if hidden := [run for place, run in enumerate(runs) if place not in shown]:
-        lines.append(_naming(hidden, width))
-    return lines
+def _most_pressing(runs: list[RunText], width: int, room: int) -> list[set[int]]:
+    """For each run, the places of the paragraphs to show. No count is shown without the first doubt about it."""
+    kept: list[set[int]] = [set() for _ in runs]
+    for priority in Priority:
+        for run, places in zip(runs, kept, strict=True):
+            wanted = {place for place, paragraph in enumerate(run.paragraphs) if paragraph.priority is priority}
+            needed = len(wrapped(_at(run, wanted), width))
+            if 0 in places | wanted and needed <= room:
+                places.update(wanted)
+                room -= needed
+    return kept
 
 
-def _naming(hidden: list[RunText], width: int) -> Paragraph:
-    text = f"Press {MORE_KEY} for {counted(len(hidden), 'more run')}"
-    if serious := sum(bool(run.serious) for run in hidden):
-        return Paragraph(f"! {text}, {serious} with serious notices", SERIOUS_TONE)
-    text = printable(f"{text}: {'; '.join(run.title for run in hidden)}")
-    return Paragraph(textwrap.shorten(text, max(width, 40), placeholder=" …"))
+def _at(run: RunText, places: set[int]) -> list[Paragraph]:
+    return [run.paragraphs[place] for place in sorted(places)]
+
+
+def _left_out(runs: list[RunText], kept: list[set[int]], width: int) -> Paragraph:
+    hidden, serious = [], 0
+    for run, places in zip(runs, kept, strict=True):
+        serious += sum(paragraph.is_serious for place, paragraph in enumerate(run.paragraphs) if place not in places)
+        if not places:
+            hidden.append(run.title)
+    parts = [counted(serious, "more serious notice")] if serious else []
+    if hidden:
+        parts.append(f"{counted(len(hidden), 'more run')}: {'; '.join(hidden)}")
+    text = f"Press {MORE_KEY} for {' and '.join(parts) or 'the rest'}"
+    text = textwrap.shorten(printable(f"! {text}" if serious else text), max(width, 40), placeholder=" …")
+    return Paragraph(text, SERIOUS_TONE if serious else "")

@@ -14,6 +14,7 @@ from fieldtool.entry.initials import name_typist
 from fieldtool.entry.tally import SHIFT, Tally
 from fieldtool.entry.typist import draft_name
 from fieldtool.errors import FieldtoolError
+from fieldtool.forms.reader import Dialect
 from fieldtool.forms.spec import Form
 from fieldtool.store.places import cloud_warning, removable_drives, typed_path
 from fieldtool.tui import jobs
@@ -122,15 +123,15 @@ class HomeScreen(FieldScreen):
 
     def action_go_to_day(self) -> None:
         def go(text: str) -> None:
+            field_day = self.field_app.field_day
+            reader = self.season.reader(self.season.form("conditions"), Dialect(today=field_day.today))
             try:
-                day = dt.date.fromisoformat(self.season.reader(self.season.form("conditions")).parse("date", text))
+                field_day.day = dt.date.fromisoformat(reader.parse("date", text))
             except ValueError as problem:
                 raise FieldtoolError(str(problem)) from None
-            field_day = self.field_app.field_day
-            field_day.day = field_day.within_season(day)
             self._show_day()
 
-        self.ask("Go to a day", "Its date, as on a form:", go)
+        self.ask("Go to a day", "Its date, such as 7/3, or T for today:", go)
 
     def action_compare(self) -> None:
         self.app.push_screen(BriefScreen())

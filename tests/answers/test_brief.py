@@ -195,7 +195,7 @@ def test_a_batch_typed_twice_goes_out_by_radio_with_a_caution(season, log):
     log("tagging", tag_code="040990", **batch)
     log("tagging", tag_code="040991", **batch)
     spoken = summary(season)
-    assert "2800 VALID TAGS BY 3 JUL, SEE CAUTION" in spoken[0]
+    assert "CHUM SMOLT IN DOUBT, 2800 VALID TAGS BY 3 JUL" in spoken[0]
     assert "CAUTION, TAGGING" in " ".join(spoken)
     assert all(is_intact(line) and "CHUM SMOLT" in line for line in spoken)
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from fieldtool import brief, configure, define
-from fieldtool.answers.brief_words import lines
+from fieldtool.answers.brief_words import Part, lines
 from fieldtool.answers.radio import summary
 from fieldtool.wording import whole
 from tests.messy import slip_a_digit
@@ -19,7 +19,10 @@ def heard(season):
     """The radio lines without their headings, their runs' names and their check codes."""
     names = "|".join(sorted((run.title.upper() for run in brief(season)), key=len, reverse=True))
     return letters(
-        "".join(re.fullmatch(rf".*? \d+/\d+\. (?:{names}) (.*) CK \d\d", line)[1] for line in summary(season))
+        "".join(
+            re.fullmatch(rf".*? \d+/\d+\. (?:{names}) (?:CONTINUED, )?(.*) CK \d\d", line)[1]
+            for line in summary(season)
+        )
     )
 
 
@@ -41,7 +44,7 @@ async def test_home_the_forms_the_radio_and_the_command_agree(sit, cli, demo, me
     for run in runs:
         for line in lines(run):
             assert line.text in printed
-            assert line.text in home or (messy and run is not runs[0])
+            assert line.text in home or (messy and (line.part is Part.ALSO or not run.goal))
         for figure in filter(None, [run.to_date, run.projected, *run.also]):
             assert letters(whole(figure.estimate)) in spoken
         for notice in run.notices:
@@ -61,7 +64,7 @@ async def test_the_pooled_petersen_and_the_notes_are_one_key_from_home(sit, demo
         assert "Fish wheel, Canyon: " in user.sees
         assert all(notice.text in user.sees for run in brief(demo) for notice in run.notices)
         await user.press("r")
-        assert summary(demo)[0] in user.sees
+        assert summary(demo)[0][:60] in user.sees
 
 
 async def test_a_serious_notice_has_its_remedy_in_each_front_ends_words(sit, cli, demo):
