@@ -17,24 +17,46 @@ class Test(NamedTuple):
 
 def chi_square_test(table: Sequence[Sequence[float]], *, yates: bool = False) -> Test | None:
     """Pearson's sum((O - E)^2 / E). Empty rows and columns are dropped; None if less than 2 x 2 remains."""
-    import numpy as np
-    from scipy.special import chdtrc
-
-    observed = np.array(table, dtype=float, ndmin=2)
-    observed = observed[observed.sum(axis=1) > 0][:, observed.sum(axis=0) > 0]
-    if min(observed.shape) < 2:
+    rows = [row for row in table if sum(row) > 0]
+    columns = [column for column in zip(*rows, strict=True) if sum(column) > 0]
+    if min(len(rows), len(columns)) < 2:
         return None
-    expected = np.outer(observed.sum(axis=1), observed.sum(axis=0)) / observed.sum()
-    freedom = (observed.shape[0] - 1) * (observed.shape[1] - 1)
-    gaps = np.maximum(np.abs(observed - expected) - (0.5 if yates and freedom == 1 else 0), 0)
-    statistic = float((gaps**2 / expected).sum())
-    return Test(statistic, freedom, float(chdtrc(freedom, statistic)))
+    row_totals = [sum(row) for row in zip(*columns, strict=True)]
+    freedom = (len(rows) - 1) * (len(columns) - 1)
+    correction = 0.5 if yates and freedom == 1 else 0
+    statistic, everything = 0.0, sum(row_totals)
+    for column in columns:
+        share = sum(column) / everything
+        for observed, row_total in zip(column, row_totals, strict=True):
+            expected = row_total * share
+            statistic += max(abs(observed - expected) - correction, 0) ** 2 / expected
+    return Test(statistic, freedom, chi_square_tail(statistic, freedom))
+
+
+def chi_square_tail(statistic: float, freedom: int) -> float:
+    """P(X > statistic), as the finite sum that whole degrees of freedom allow.
+
+    This and `kolmogorov_tail` are in scipy.special, which takes longer to load than a brief may.
+    """
+    half = statistic / 2
+    if half <= 0:
+        return 1.0
+    powers = (freedom / 2 - step for step in range(1, freedom // 2 + 1))
+    tail = sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
+    if freedom % 2:
+        tail += math.erfc(math.sqrt(half))
+    return min(tail, 1.0)
+
+
+def kolmogorov_tail(x: float) -> float:
+    """P(K > x) = 2 sum((-1)^(k - 1) exp(-2 k^2 x^2)). Below 0.15 the sum is slow, and is 1 to rounding error."""
+    if x < 0.15:
+        return 1.0
+    return min(1.0, 2 * math.fsum(math.exp(-2 * (k * x) ** 2) * (1 if k % 2 else -1) for k in range(1, 40)))
 
 
 def ks_test(one: Mapping[float, int], other: Mapping[float, int]) -> Test | None:
     """Kolmogorov-Smirnov on fish counted by length: D = max |F1 - F2| after ties, with its large-sample P."""
-    from scipy.special import kolmogorov
-
     sizes = sum(one.values()), sum(other.values())
     if not all(sizes):
         return None
@@ -42,7 +64,7 @@ def ks_test(one: Mapping[float, int], other: Mapping[float, int]) -> Test | None
     for length in sorted(one.keys() | other.keys()):
         gap += one.get(length, 0) / sizes[0] - other.get(length, 0) / sizes[1]
         widest = max(widest, abs(gap))
-    return Test(widest, None, float(kolmogorov(widest * math.sqrt(sizes[0] * sizes[1] / sum(sizes)))))
+    return Test(widest, None, kolmogorov_tail(widest * math.sqrt(sizes[0] * sizes[1] / sum(sizes))))
 
 
 def selectivity_case(p_values: Sequence[float], marked: int, examined: int, recaptured: int) -> str | None:

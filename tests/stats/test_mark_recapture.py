@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import special
 from scipy.stats import hypergeom
 
 from fieldtool.stats import chapman_estimate, chapman_interval, chapman_variance
+from fieldtool.stats.hypotheses import chi_square_tail, kolmogorov_tail
 
 
 @pytest.mark.parametrize(
@@ -64,3 +66,16 @@ def test_impossible_counts_are_refused():
         chapman_estimate(9, 100, 12)
     with pytest.raises(ValueError, match="at least one"):
         chapman_interval(9, 100, 0)
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 3, 8, 51])
+@pytest.mark.parametrize("statistic", [0, 1e-9, 0.4, 2.7, 30, 400, 5000])
+def test_the_chi_square_tail_is_that_of_scipy(statistic, freedom):
+    assert chi_square_tail(statistic, freedom) == pytest.approx(
+        special.chdtrc(freedom, statistic), rel=1e-10, abs=1e-300
+    )
+
+
+@pytest.mark.parametrize("x", [0, 0.1, 0.149, 0.15, 0.3, 0.8, 1.22, 3, 40])
+def test_the_kolmogorov_tail_is_that_of_scipy(x):
+    assert kolmogorov_tail(x) == pytest.approx(special.kolmogorov(x), rel=1e-10, abs=1e-300)
