@@ -1,11 +1,14 @@
 """Numbered tags, between marking and recovery."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from string import digits
 
 from fieldtool.checks.flag import Flag, Records, flag
 from fieldtool.forms.spec import Form, Values
-from fieldtool.forms.values import as_display
+from fieldtool.inseason.marks.tag_matching import NEVER_APPLIED, disagreements, mismatches
+from fieldtool.store import queries
+from fieldtool.store.season import Season
 from fieldtool.wording import listed, short_date
 
 SUGGESTIONS = 3
@@ -16,35 +19,23 @@ def applied_twice(records: Records, form: Form, rows: Sequence[Values]) -> Itera
         uses = [row for row in records.having("marking", "tag", tag) if row["fate"] in ("marked", "void")]
         if len(uses) > 1 and any(row["fate"] == "marked" for row in uses):
             where = listed(
-                f"{short_date(row['date'])} at {row['site']}{' (void)' * (row['fate'] == 'void')}" for row in uses
+                f"{short_date(row['date'])} at {row['site']}{' (void)' if row['fate'] == 'void' else ''}"
+                for row in uses
             )
             yield flag("tag_applied_twice", form, uses[::-1], f"Tag {tag} was applied more than once: {where}.", tag)
 
 
 def against_marking(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
     tolerance = records.settings.get("length_tolerance_pct") / 100
+    is_batch_marked = cache(partial(_is_batch_marked, records.season))
     for found in rows:
-        if not (tag := found["tag"]):
+        if not found["tag"]:
             continue
-        marks = marking_records(records, tag)
-        if not marks:
-            near = near_misses(records, found)
-            hint = (
-                f"Could it be {' or '.join(near)}?"
-                if near
-                else "Read it again, or its marking record is still to come."
-            )
-            yield flag(
-                "tag_never_applied", form, [found], f"Tag {tag} was never applied to a released fish. {hint}", tag
-            )
-            continue
-        mark = min(marks, key=lambda mark: len(_disagreements(mark, found, tolerance)))
-        if found["date"] < marks[0]["date"]:
-            problem = f"Tag {tag} was recovered on {found['date']}, before it was applied on {marks[0]['date']}."
-            yield flag("tag_recovered_early", form, [found], problem, problem)
-        if differences := _disagreements(mark, found, tolerance):
-            problem = f"Tag {tag} disagrees with its marking record: {'; '.join(differences)}."
-            yield flag("tag_disagrees", form, [found], problem, problem)
+        for check, problem, evidence, _ in mismatches(found, marking_records(records, found["tag"]), tolerance):
+            if check != NEVER_APPLIED:
+                yield flag(check, form, [found], problem, evidence)
+            elif not is_batch_marked(found["species"]):
+                yield flag(check, form, [found], f"{problem} {_hint(records, found)}", evidence)
 
 
 def entered_twice(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
@@ -75,23 +66,23 @@ def near_misses(records: Records, found: Values) -> list[str]:
     def unlikeliness(mark: Values) -> tuple[object, ...]:
         length_gap = abs(mark["length_mm"] - found["length_mm"]) if mark["length_mm"] and found["length_mm"] else 0
         against = (
-            len(_disagreements(mark, found, tolerance)) + (mark["date"] > found["date"]) + (mark["tag"] in recovered)
+            len(disagreements(mark, found, tolerance)) + (mark["date"] > found["date"]) + (mark["tag"] in recovered)
         )
         return against, mark["tag"] not in swaps | zeros, length_gap, mark["tag"]
 
     return list(dict.fromkeys(mark["tag"] for mark in sorted(marks, key=unlikeliness)))[:SUGGESTIONS]
 
 
-def _disagreements(mark: Values, found: Values, tolerance: float) -> list[str]:
-    def differs(name: str) -> bool:
-        one, other = mark[name], found[name]
-        if name == "length_mm":
-            comparable = len({mark["length_type"], found["length_type"]} - {None}) < 2
-            return bool(comparable and one and other and abs(one - other) > tolerance * one)
-        return len({one, other} - {None, "U"}) == 2
+def _hint(records: Records, found: Values) -> str:
+    if near := near_misses(records, found):
+        return f"Could it be {' or '.join(near)}?"
+    return "Read it again, or its marking record is still to come."
 
-    return [
-        f"{name} was {as_display(mark[name])}, now {as_display(found[name])}"
-        for name in ("species", "sex", "length_mm")
-        if differs(name)
-    ]
+
+def _is_batch_marked(season: Season, species: str) -> bool:
+    """Its marks were logged with no numbers, so there is nothing to check a tag against."""
+    marking = season.form("marking")
+    marks = {"species": species, "fate": "marked", "experiment": "abundance"}
+    if queries.latest(season, marking, 1, having="tag", **marks):
+        return False
+    return bool(queries.latest(season, marking, 1, having=None, **marks))

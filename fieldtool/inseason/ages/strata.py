@@ -41,6 +41,7 @@ def sampled_parts(season: Season, question: Question, result: CompositionEstimat
     if stage == "adult" and logged(season, ["weir"], "site", question.as_of, species=result.species, site=result.site):
         if (passage := weir(season, here)).estimate:
             result.weighted_by, result.total_se = "week", passage.se
+            result.add(*passage.serious_notices)
             return _weeks({day.date: day.fish for day in passage.series}, fish)
         result.add(note("not_weighted", "Not weighted by week, as the weir has no total."))
     elif stage == "adult" and logged(season, ["creel_count"], "site", question.as_of, site=result.site):
@@ -59,6 +60,7 @@ def sampled_parts(season: Season, question: Question, result: CompositionEstimat
 def marked_parts(season: Season, question: Question, result: CompositionEstimate) -> list[Part]:
     """From the event that does not select, or by class where both do."""
     run, experiment = best_abundance(season, replace(question, species=result.species, site=None))
+    result.add(*run.serious_notices)
     cases = {run.length_case, run.sex_case} - {"I", None}
     unmarked = [fish for fish in experiment.examined if not fish.recaptured]
     if cases == {"II"} or (not cases and run.length_case is None and any(f.age for f in experiment.marked)):

@@ -2,6 +2,7 @@
 
 import math
 
+from fieldtool.inseason.marks.doubts import weighed_notices
 from fieldtool.inseason.marks.events import MarkEvents
 from fieldtool.inseason.marks.experiment import Counts, Experiment
 from fieldtool.inseason.marks.fish import by_date, total
@@ -34,7 +35,7 @@ def describe_records(season: Season, experiment: Experiment, result: MarkEstimat
         result.add(note("few_recaptures", text))
     if waiting:
         result.add(waiting)
-    result.add(*_sample_notices(events), *_tag_notices(events))
+    result.add(*weighed_notices(experiment, result), *_sample_notices(events), *_tag_notices(events))
     _add_left_out(experiment, result)
 
 
@@ -85,6 +86,7 @@ def _add_left_out(experiment: Experiment, result: MarkEstimate) -> None:
         result.leave_out(reason, (f"{fish:,} on {short_date(date)}" for date, fish in days.items()))
     result.leave_out("Tags applied again", events.applied_twice)
     result.leave_out("Tags recovered again", events.seen_twice)
+    result.leave_out("Tags held out until confirmed", events.held_out)
     result.leave_out("Sites outside the experiment", sorted(events.sites_left_out))
 
 

@@ -1,5 +1,7 @@
 """The mark-recapture estimates by name."""
 
+from dataclasses import replace
+
 from fieldtool.inseason.marks import darroch as by_week
 from fieldtool.inseason.marks import petersen as pooled
 from fieldtool.inseason.marks import selectivity as tests
@@ -7,6 +9,7 @@ from fieldtool.inseason.marks import stratified as by_class
 from fieldtool.inseason.marks.cautions import describe_records, why_no_estimate
 from fieldtool.inseason.marks.choice import BY_SEX, BY_SIZE, CANDIDATES, Choice
 from fieldtool.inseason.marks.experiment import Experiment, read_experiment
+from fieldtool.inseason.marks.repeats import Repeats
 from fieldtool.inseason.marks.results import (
     AbundanceEstimate,
     DarrochEstimate,
@@ -22,17 +25,19 @@ from fieldtool.store.season import Season
 
 def petersen(season: Season, question: Question) -> PetersenEstimate:
     result = PetersenEstimate.begun(question, pooled.METHOD)
-    experiment = read_experiment(season, question, result)
+    each_fish_once = read_experiment(season, question, result)
+    experiment = replace(each_fish_once, repeats=Repeats())  # The plain formula, on the counts as they were logged.
     pooled.add_pooled(experiment, result)
     describe_records(season, experiment, result, why_no_estimate(experiment.counts, result.site))
     pooled.add_precision(experiment, result)
     if not question.headline_only:
         result.series = pooled.running(experiment)
-    if result.estimate is not None and (choice := Choice(experiment)).faults:
+    if result.estimate is not None and (choice := Choice(each_fish_once)).faults:
         better = choice.candidate(choice.best).estimate
         text = f"Pooling may be biased: {next(iter(choice.faults.values()))}."
         remedy = Remedy("Go by the mark-recapture estimate.", OtherEstimate("abundance"))
         result.add(serious_if(would_mislead(result, better), "pooling_biased", text, remedy))
+    pooled.widen_for_repeats(each_fish_once, result)
     return result
 
 
@@ -85,9 +90,9 @@ def best_abundance(season: Season, question: Question) -> tuple[AbundanceEstimat
     _take_best(choice, result)
     _add_large_fish(choice, result)
     for name, fault in choice.faults.items():
-        if name != choice.best:
+        if name != choice.best and result.estimate is not None:
             text = f"It may be biased: {fault}, and this does not correct for it."
-            result.add(serious_if(False, "uncorrected_bias", text))
+            result.add(serious_if(would_mislead(result, choice.candidate(name).estimate), "uncorrected_bias", text))
     if not question.headline_only:
         result.candidates = {name: limits_of(choice.candidate(name)) for name in CANDIDATES}
     describe_records(season, experiment, result, why_no_estimate(experiment.counts, result.site))

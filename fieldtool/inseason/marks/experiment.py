@@ -1,7 +1,8 @@
 """A mark-recapture experiment as it stands on a day, and the corrections that all its estimates share."""
 
 import datetime as dt
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +11,11 @@ from fieldtool.forms.spec import Values
 from fieldtool.inseason.defined import assumptions, target
 from fieldtool.inseason.marks.events import MarkEvents, mark_events
 from fieldtool.inseason.marks.fish import Fish, total
+from fieldtool.inseason.marks.repeats import Repeats, find_repeats
 from fieldtool.inseason.result import Estimate, Question, day_of, floored
 from fieldtool.inseason.scope import settle
-from fieldtool.stats.limits import exact
+from fieldtool.stats.limits import exact, lognormal_figure
+from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
 
 _NO_LAST_DAY = dt.date.max.isoformat()
@@ -44,6 +47,8 @@ class Experiment:
     assumed: Values
     lag_days: int
     removals: list[Removal]
+    today: str  # the day asked about, or else the last in any of the season's logs
+    repeats: Repeats = field(default_factory=Repeats)
 
     @cached_property
     def last_release(self) -> str:
@@ -71,8 +76,12 @@ class Experiment:
             fish._replace(recaptured=False, as_marked=None)
             if fish.as_marked and self.last_release < fish.as_marked.date <= last_day
             else fish
-            for fish in self.events.examined
+            for fish in self.repeats.counted_once(self.events.examined)
         ]
+
+    @property
+    def untagged_repeats(self) -> int:
+        return total(self.events.examined) - total(self.examined)
 
     @cached_property
     def recaptured(self) -> list[Fish]:
@@ -95,13 +104,20 @@ class Experiment:
         return sum(removal.marks for removal in taken), sum(removal.upriver for removal in taken)
 
     def corrected(self, figure: stats.Figure, counts: Counts) -> stats.Figure:
-        """Less dropout, plus the fish taken on the way: the run past the marking site."""
+        """Widened for repeats, less dropout, plus the fish taken on the way: the run past the marking site."""
+        if self.repeats.new_share and self.repeats.excess_variance:
+            unmarked_share = max(0, 1 - counts.marked / figure.estimate)
+            cv = math.sqrt(self.repeats.excess_variance * unmarked_share / counts.recaptured)
+            figure = stats.figure_product(figure, lognormal_figure(1, cv))
         if self.staying:
             figure = floored(stats.figure_product(figure, self.staying), counts.examined)
         return stats.figure_sum([figure, exact(counts.taken_between)]) if counts.taken_between else figure
 
     def correction_steps(self, before: float) -> list[str]:
-        steps = []
+        steps = [
+            f"At {site}, {share:.0%} of the untagged fish count, as the rest were seen already. That widens the limits"
+            for site, share in self.repeats.new_share.items()
+        ]
         if self.staying:
             dropped = f"{self.assumed['dropouts']}/{self.assumed['followed']}"
             after = before * self.staying.estimate
@@ -129,7 +145,9 @@ def read_experiment(season: Season, question: Question, result: Estimate) -> Exp
     if lag_days is None:
         lag_days = assumed["lag_days"] or 0
     result.goal = target(season, "goal", result.species, sites, "inriver run")
-    return Experiment(events, assumed, lag_days, removals)
+    return Experiment(
+        events, assumed, lag_days, removals, question.as_of or last_logged_day(season), find_repeats(events)
+    )
 
 
 def _removals(season: Season, species: str | None, as_of: str | None) -> list[Removal]:

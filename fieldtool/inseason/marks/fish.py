@@ -24,6 +24,7 @@ class Fish(NamedTuple):
     age: str | None
     length_type: str | None
     recaptured: bool = False
+    numbered: bool = False  # a tag's number was read, so the fish would be known again
     as_marked: "Fish | None" = None  # unknown for a lost tag, or one with no marking record
 
 

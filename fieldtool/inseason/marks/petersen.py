@@ -44,6 +44,14 @@ def add_pooled(experiment: Experiment, result: Estimate) -> None:
     )
 
 
+def widen_for_repeats(each_fish_once: Experiment, result: Estimate) -> None:
+    """Untagged fish that count twice raise an estimate, so its lower limit must reach that of counting them once."""
+    counts = each_fish_once.counts
+    if each_fish_once.repeats.new_share and result.lower is not None and (figure := chapman(counts)):
+        result.lower = min(result.lower, each_fish_once.corrected(figure, counts).lower)
+        result.explain(f"Lower limit with each untagged fish counted once: {result.lower:,.0f}")
+
+
 def add_precision(experiment: Experiment, result: EstimateWithPrecision) -> None:
     counts = experiment.counts
     objective = result.precision_objective = experiment.assumed["precision_pct"] / 100
