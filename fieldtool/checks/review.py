@@ -1,8 +1,10 @@
 """Running the checks, on a record being typed or on a whole season, and accepting what they find."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 from fieldtool.checks import (
+    batch_sizes,
+    batches,
     clocks,
     creel,
     daily_logs,
@@ -33,9 +35,12 @@ _DAILY_COUNT = (
     daily_logs.same_under_two_names,
     daily_logs.whole_day_and_shifts,
 )
+_OF_BATCHES = (batches.batch_entered_twice, batches.sheet_entered_twice, batch_sizes.slipped_digit)
+# These compare all of a log's days, which would slow the typing of a large one.
+_AFTER_SAVING: set[Check] = {batches.sheet_entered_twice, batch_sizes.slipped_digit}
 _BY_FORM: dict[str, tuple[Check, ...]] = {
-    "marking": (tags.applied_twice, *_ONE_FISH),
-    "recovery": (tags.against_marking, tags.entered_twice, *_ONE_FISH),
+    "marking": (tags.applied_twice, *_OF_BATCHES, *_ONE_FISH),
+    "recovery": (tags.against_marking, tags.entered_twice, *_OF_BATCHES, *_ONE_FISH),
     "sample": _ONE_FISH,
     "fyke": (daily_logs.short_whole_night,),
     "tagging": (*wire_tags.OF_NUMBERS_TAGGED, wire_tags.codes, wire_tags.unfinished),
@@ -49,6 +54,7 @@ _MOVING_NUMBERS: set[Check] = {
     *_DAILY_COUNT,
     *wire_tags.OF_NUMBERS_TAGGED,
     *surveys.OF_COUNTS,
+    *_OF_BATCHES,
     *creel.OF_COUNTS,
     *creel.OF_ANSWERS,
     creel.periods_beyond_days,
@@ -86,7 +92,7 @@ def check_typed(season: Season, form: Form, typed: Sequence[Values]) -> list[Fla
     rows = [dict.fromkeys(form.fields) | row for row in typed]
     ids = {row["id"] for row in rows}
     with season.snapshot():
-        flags = _with_acceptance(season, _run(RecordsWith(season, form, rows), form, rows))
+        flags = _with_acceptance(season, _run(RecordsWith(season, form, rows), form, rows, skip=_AFTER_SAVING))
     return [flag for flag in flags if flag.reason is None and ids.intersection(flag.records)]
 
 
@@ -121,9 +127,10 @@ def _checks_of(form: Form) -> list[Check]:
     return checks
 
 
-def _run(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+def _run(records: Records, form: Form, rows: Sequence[Values], skip: Container[Check] = ()) -> Iterator[Flag]:
     for run in _checks_of(form):
-        yield from run(records, form, rows)
+        if run not in skip:
+            yield from run(records, form, rows)
 
 
 def _with_acceptance(season: Season, found: Iterable[Flag]) -> list[Flag]:
