@@ -10,10 +10,11 @@ from .limits import Figure, Z, lognormal_figure
 DAILY_CV, LASTING_CV = 0.3, 0.15
 LEVEL_DAYS = 3
 PEAK_DAYS = 5
-STEEPEST_FALL, STEEPEST_RISE = -0.25, 0.05  # in the log of the count, a day
+STEEPEST_FALL, STEEPEST_RISE = -0.3, 0.05  # in the log of the count, a day
+STEEPENING = 0.03
 TREND_DAYS = 8
 # The log SD of the fish beyond an end, for one day and for each further one.
-END_SD, END_SD_A_DAY = 0.6, 0.02
+END_SD, END_SD_A_DAY = 0.7, 0.02
 FEWEST_COUNTS = 3
 YEARS_FOR_A_RECORD = 10
 
@@ -69,11 +70,13 @@ def _slope_outward(inward: Sequence[tuple[int, float]]) -> float:
     means = [(fmean(day for day, _ in window), fmean(count for _, count in window)) for window in windows]
     end_day, end_count = means[0]
     peak_day, peak_count = max(means, key=lambda mean: mean[1])
-    if end_day - peak_day < PEAK_DAYS:
-        peak_day, peak_count = means[min(PEAK_DAYS, len(means) - 1)]
-    if end_day == peak_day:
+    has_peaked = end_day - peak_day >= PEAK_DAYS
+    start_day, start_count = (peak_day, peak_count) if has_peaked else means[min(PEAK_DAYS, len(means) - 1)]
+    if end_day == start_day:
         return 0
-    slope = math.log((end_count + 0.5) / (peak_count + 0.5)) / (end_day - peak_day)
+    slope = math.log((end_count + 0.5) / (start_count + 0.5)) / (end_day - start_day)
+    if has_peaked:  # The log of a bell curve falls twice as fast as it has on average since its peak, and steepens.
+        slope = 2 * slope - STEEPENING
     return min(max(slope, STEEPEST_FALL), STEEPEST_RISE)
 
 

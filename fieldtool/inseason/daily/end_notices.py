@@ -14,14 +14,14 @@ from fieldtool.stats.partial_runs import NEGLIGIBLE_END
 from fieldtool.stats.unobserved import LEVEL_DAYS, PEAK_DAYS
 from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
-from fieldtool.wording import short_date, whole
+from fieldtool.wording import counted, short_date, whole
 
 LOOK_BEYOND_DAYS = 21
 MATERIAL_SHARE = 0.07
 # Early in a season every count is small. Fish are then weighed against this share of a whole run, where that is known.
 SHARE_OF_A_RUN = 0.3
-# A run that opens below this share of its peak was not yet under way.
-UNDER_WAY = 0.2
+# A run that opens below this share of its peak was not yet under way. A young log has not seen the peak yet.
+UNDER_WAY, UNDER_WAY_IN_A_YOUNG_LOG, YOUNG_DAYS = 0.2, 0.5, 12
 FEWEST_FISH = 100
 # Yesterday's sheet may not be typed yet.
 DAYS_TO_TYPE = 2
@@ -40,15 +40,9 @@ def late_start(season: Season, run: DailyRun) -> list[Notice]:
         before = days_from(before[0], min(counts) - dt.timedelta(days=1))
     missed = _fish_on(run, before)
     opening = fmean(list(counts.values())[:LEVEL_DAYS])
-    under_way = len(counts) >= PEAK_DAYS and opening >= UNDER_WAY * _peak(list(counts.values()))
-    if under_way and _is_material(season, run, missed):
-        return [
-            serious(
-                LATE_START,
-                f"{began}, with {whole(opening)} fish a day already passing. "
-                f"Perhaps {whole(_rounded(missed))} came earlier, and are not in the total.",
-            )
-        ]
+    if _was_under_way(opening, list(counts.values())) and _is_material(season, run, missed):
+        text = f"{began}, with {whole(opening)} fish a day already passing. Earlier fish are not in the total."
+        return [serious(LATE_START, text)]
     if (share := run.share_before_start) > NEGLIGIBLE_END:
         return [note(LATE_START, f"{began}, when {share:.0%} of the run has usually passed. Those are not in it.")]
     return []
@@ -62,19 +56,16 @@ def stopped_early(season: Season, run: DailyRun) -> list[Notice]:
     last = max(counts) if run.declared.fill == "line" else run.days[-1].date
     today = day_of(run.as_of or last_logged_day(season))
     if (today - last).days <= DAYS_TO_TYPE + season.form(run.form).days_off:
-        return []
+        today = run.days[-1].date  # Later days may yet be typed, but not those logged as missed or partial.
     since = days_from(last + dt.timedelta(days=1), min(today, last + dt.timedelta(days=LOOK_BEYOND_DAYS)))
-    missed = _fish_on(run, since)
-    if not _is_material(season, run, missed):
+    if not _is_material(season, run, _fish_on(run, since)):
         return []
-    return [
-        serious(
-            STOPPED,
-            f"Counts stop on {short_date(last)}, with fish still passing. "
-            f"Perhaps {whole(_rounded(missed))} more have passed since, and are not in the total.",
-            Remedy("Enter the days since, even as days not counted.", Log(run.form)),
-        )
-    ]
+    closing = fmean(list(counts.values())[-LEVEL_DAYS:])
+    text = (
+        f"Whole counts stop on {short_date(last)}, with {whole(closing)} fish a day still passing. "
+        f"What went uncounted in the {counted((today - last).days, 'day')} since is not in the total."
+    )
+    return [serious(STOPPED, text, Remedy("Enter any counts that are not typed yet.", Log(run.form)))]
 
 
 def _fish_on(run: DailyRun, dates: list[dt.date]) -> float:
@@ -92,10 +83,8 @@ def _is_material(season: Season, run: DailyRun, fish: float) -> bool:
     return total >= FEWEST_FISH and is_large and would_mislead(run.to_date, total + fish)
 
 
-def _peak(counts: list[float]) -> float:
-    return max(fmean(counts[start : start + PEAK_DAYS]) for start in range(len(counts) - PEAK_DAYS + 1))
-
-
-def _rounded(fish: float) -> float:
-    """To two figures, as it is a guess."""
-    return float(f"{fish:.2g}")
+def _was_under_way(opening: float, counts: list[float]) -> bool:
+    if len(counts) < PEAK_DAYS:
+        return False
+    peak = max(fmean(counts[start : start + PEAK_DAYS]) for start in range(len(counts) - PEAK_DAYS + 1))
+    return opening >= peak * (UNDER_WAY_IN_A_YOUNG_LOG if len(counts) < YOUNG_DAYS else UNDER_WAY)

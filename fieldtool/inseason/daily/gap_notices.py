@@ -59,11 +59,10 @@ def _filled(run: DailyRun) -> Iterator[Notice]:
         return
     fish = sum(day.filled for day in days)
     share = _share_of_total(run, fish)
-    yield note(
-        "days_filled",
-        f"{counted(len(days), 'day')} missed or partial ({spans(day.date for day in days)}): "
-        f"{whole(fish)} fish filled in, {share:.1%} of the total.",
-    )
+    text = f"{counted(len(days), 'day')} missed or partial ({spans(day.date for day in days)})"
+    if round(fish):
+        text += f": {whole(fish)} fish filled in, {share:.1%} of the total"
+    yield note("days_filled", f"{text}.")
     if run.filled.added is None and run.filled.whole:
         text = f"No interval: too few days were counted to judge the {whole(fish)} fish filled in."
         yield serious_if(share > LARGE_SHARE and fish >= UNLIKELY_ZERO, "no_interval", text)
