@@ -25,7 +25,7 @@ PAGE = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>Crew guide</title>
 <style>
 @page {{ margin: 12mm }}
-body {{ font: 11.5pt/1.25 sans-serif; max-width: 190mm; margin: auto }}
+body {{ font: 10.5pt/1.25 sans-serif; max-width: 190mm; margin: auto }}
 h1 {{ font-size: 16pt; margin: 0 }} h2 {{ font-size: 13pt; margin: .6em 0 .2em }} p, ul {{ margin: .3em 0 }}
 table {{ border-collapse: collapse; width: 100% }}
 td, th {{ border: 1px solid #888; padding: 0 .4em; text-align: left }} td:first-child {{ font-weight: bold }}

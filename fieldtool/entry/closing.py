@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from fieldtool.checks.odd_counts import LEAST_DIFFERENCE
 from fieldtool.entry.prompts import Prompt, caution, done
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.names import fold_name
@@ -68,6 +69,10 @@ def last_whole_day(season: Season, day: WeirDay) -> WeirDay | None:
     logged = season.select("weir", "date", "status", distinct=True, site=day.site)
     dates = {date for date, _ in logged if date < day.date} - {date for date, status in logged if status != "complete"}
     return WeirDay(max(dates), day.site) if dates else None
+
+
+def are_far_fewer(season: Season, fish: int, before: int) -> bool:
+    return bool(fish < before / season.settings.get("neighbour_factor") and before - fish >= LEAST_DIFFERENCE)
 
 
 def close(season: Season, day: WeirDay, *, fish_got_past: bool = False) -> Prompt:

@@ -39,6 +39,7 @@ def about_changed_key(typist: "Typist", *, then_save: bool) -> Question | None:
         corrected = change.correct()
         typist.refresh()
         typist.say(corrected)
+        typist.go_to_start()
         go_on()
 
     def put_back() -> None:

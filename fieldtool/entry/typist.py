@@ -86,7 +86,7 @@ class Typist:
     def take_over_from(self, other: "Typist") -> None:
         """What was said of the last save stays on screen as the form changes."""
         self._message, self._flags = other._message, other._flags
-        self._go_to_start()
+        self.go_to_start()
 
     def subject(self) -> Subject:
         """The species and site last saved, or else those on the form."""
@@ -138,7 +138,7 @@ class Typist:
             # A key held down by a cold finger must not save a row of empty fish.
             remedy = Remedy("You can still save the form as it stands.", Task.SAVE)
             self.say(hint("nothing_typed", "Nothing new is typed.", remedy))
-            self._go_to_start()
+            self.go_to_start()
 
     def answer(self, task: Task) -> None:
         question, self.question = self.question, None
@@ -167,7 +167,7 @@ class Typist:
             self.question, self.jump = question, question.spot
         elif not draft.to_save():
             self.say(refusal("no_count", "Not saved.", Remedy("Type a count for a species, or 0 if there were none.")))
-            self._go_to_start()
+            self.go_to_start()
         elif unheard := [prompt for prompt in saving.to_confirm(draft) if prompt not in self._warned_of]:
             self._warned_of.append(unheard[0])
             self.say(unheard[0])
@@ -294,9 +294,9 @@ class Typist:
         self.draft, self._checked, self._flags = draft, set(), []
         self.question, self._warned_of = None, []
         self._advance()
-        self._go_to_start()
+        self.go_to_start()
 
-    def _go_to_start(self) -> None:
+    def go_to_start(self) -> None:
         self.jump = next(iter(self.draft.stops() or self.draft.spots))
 
     def _write(self, whole_sheet: bool) -> None:

@@ -67,4 +67,6 @@ def _beside_last_day(season: Season, day: WeirDay, fish: Counter[str]) -> str:
     lines = [f"{'':<14}" + "".join(f"{short_date(shown.date):>10}" for shown in columns)]
     for species in dict.fromkeys(species for counts in columns.values() for species in counts):
         lines.append(f"{species_name(species):<14}" + "".join(f"{counts[species]:>10,}" for counts in columns.values()))
+    if last and closing.are_far_fewer(season, fish.total(), columns[last].total()):
+        lines.append(f"! Far fewer than on {short_date(last.date)}. Closing too soon lowers the estimates.")
     return "\n".join(lines)

@@ -23,7 +23,7 @@ async def test_a_corrected_tag_code_counts_once_and_can_be_taken_back(sit, camp,
         await user.type("040991<enter>")
         assert "Tag code was 040990, now 040991. Correct this batch, or start another?" in user.sees
         await user.press("c")
-        assert "12650" in user.sees
+        assert "a Counter end 12650" in user.sees
         assert column(camp, "tagging", "id", "tag_code") == [(batch, "040991")]
         assert estimate(camp, "retention").details["valid_released"] == 1220
         await user.press("ctrl+z", "y")

@@ -71,7 +71,7 @@ async def test_a_shift_is_partial_and_says_so(sit, weir):
 async def test_closing_shows_the_day_before_and_one_undo_opens_it_with_its_fish(sit, weir):
     async with sit(weir) as user:
         await tally(user, "111", "enter", "f4")
-        assert "3 Jul 2 Jul Chum 3 400 Pink 0 2" in user.sees
+        assert "3 Jul 2 Jul Chum 3 400 Pink 0 2 ! Far fewer than on 2 Jul" in user.sees
         await user.press("enter", "enter")
         assert today(weir) == []
         await user.press("y")
