@@ -58,6 +58,8 @@ class _Slip(NamedTuple):
 
 def slipped_digit(_records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
     """One slip makes other days look odd too, so the likeliest is supposed mended before they are judged."""
+    if all(row["count"] <= 1 for row in rows):
+        return
     for days in _days_of_each_species(form, rows):
         least_log_odds = math.log(max(LEAST_ODDS, ODDS_FOR_EACH_DAY * len(days)))
         for _ in range(MOST_SLIPS):

@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 from fieldtool.checks.flag import Flag, Records, flag, without
@@ -13,8 +14,11 @@ from fieldtool.wording import counted, date_span
 FEWEST_FISH, FEWEST_LENGTHS = 5, 4
 # A crew that repeats the same count on this many days is tallying in lots of that size.
 HABIT_DAYS = 3
-_DESCRIPTION = ("length_mm", "sex", "size_class", "gear", "condition", "secondary_mark")
-_PARTICULAR = {"marking": ("fate", "experiment"), "recovery": ("seen_before",)}
+_DESCRIPTION = ("tag", "count", "age", "length_mm", "sex", "size_class", "gear", "condition", "secondary_mark")
+_KIND_OF: dict[str, Callable[[Values], tuple[Any, ...]]] = {
+    "marking": itemgetter(*_DESCRIPTION, "fate", "experiment"),
+    "recovery": itemgetter(*_DESCRIPTION, "seen_before"),
+}
 
 Kind = tuple[Any, ...]
 Sheet = dict[Kind, list[Values]]  # one day's rows of a site and species
@@ -34,8 +38,9 @@ def batch_entered_twice(records: Records, form: Form, rows: Sequence[Values]) ->
 def sheet_entered_twice(_records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
     """Whole days typed again, under their own dates or the next morning's."""
     logs: dict[tuple[str, str], dict[str, Sheet]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    kind_of = _KIND_OF[form.name]
     for row in rows:
-        logs[row["site"], row["species"]][row["date"]][_kind(form, row)].append(row)
+        logs[row["site"], row["species"]][row["date"]][kind_of(row)].append(row)
     for sheets in logs.values():
         if copies := [row for sheet in sheets.values() for row in _second_half(sheet)]:
             yield _sheet_flag(form, copies, "entered twice")
@@ -63,6 +68,8 @@ def _copied_forward(form: Form, sheets: dict[str, Sheet]) -> list[Values]:
     for date in sorted(sheets):
         next_date = (dt.date.fromisoformat(date) + dt.timedelta(days=1)).isoformat()
         following = sheets.get(next_date, {})
+        if date not in copied_in and not sheets[date].keys() <= following.keys():
+            continue
         own = Counter({kind: len(same) for kind, same in sheets[date].items()}) - copied_in[date]
         if not own or any(len(following.get(kind, ())) < times for kind, times in own.items()):
             continue
@@ -95,7 +102,7 @@ def _is_batch(row: Values) -> bool:
 
 
 def _kind(form: Form, row: Values) -> Kind:
-    return tuple(row[name] for name in ("tag", "count", "age", *_DESCRIPTION, *_PARTICULAR[form.name]))
+    return _KIND_OF[form.name](row)
 
 
 def _repeated(form: Form, rows: Iterable[Values]) -> list[list[Values]]:
