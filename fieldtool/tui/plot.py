@@ -30,6 +30,7 @@ _COLOURS: dict[Role, str] = {
 
 
 _SHADE, _SHADE_COLOUR = "░", "text-primary"
+_FRAME_ROWS = 2
 
 
 class _Dates(AxisFormatter):
@@ -66,6 +67,20 @@ class _Counts(NumericAxisFormatter):
 
     def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
         return [f"{tick:,.10g}" for tick in ticks]
+
+
+class _Heights(_Counts):
+    """Ticks that share a row would write over one another, and leave a point beside the wrong number."""
+
+    def __init__(self, canvas: PlotWidget) -> None:
+        self._canvas = canvas
+
+    def get_ticks(self, min_: float, max_: float, max_ticks: int = 8) -> list[float]:
+        ticks = super().get_ticks(min_, max_)
+        rows = max(1, self._canvas.size.height - self._canvas.margin_bottom - _FRAME_ROWS)
+        if len(ticks) < 2:
+            return ticks
+        return ticks[:: math.ceil((max_ - min_) / rows / (ticks[1] - ticks[0]))]
 
 
 def _as_arrays(points: Sequence[Point]) -> NDArray[np.float64]:
@@ -119,7 +134,7 @@ class Plot(Vertical):
             dated = isinstance(points[0][0], dt.date)
             canvas.set_x_formatter(_Dates(max(2, self.size.width // 11)) if dated else _Counts())
             canvas.set_xlimits(min(days) - 1, max(days) + 1)
-        canvas.set_y_formatter(_Counts())
+        canvas.set_y_formatter(_Heights(canvas))
         canvas.set_ylimits(low - (high - low) * 0.02, high + (high - low) * 0.02)
         if band:
             self._shade(band, low, high)
