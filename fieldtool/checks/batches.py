@@ -15,10 +15,12 @@ FEWEST_FISH, FEWEST_LENGTHS = 5, 4
 # A crew that repeats the same count on this many days is tallying in lots of that size.
 HABIT_DAYS = 3
 _DESCRIPTION = ("tag", "count", "age", "length_mm", "sex", "size_class", "gear", "condition", "secondary_mark")
+_ALIKE_IN = {"marking": (*_DESCRIPTION, "fate", "experiment"), "recovery": (*_DESCRIPTION, "seen_before")}
 _KIND_OF: dict[str, Callable[[Values], tuple[Any, ...]]] = {
-    "marking": itemgetter(*_DESCRIPTION, "fate", "experiment"),
-    "recovery": itemgetter(*_DESCRIPTION, "seen_before"),
+    form: itemgetter(*names) for form, names in _ALIKE_IN.items()
 }
+# All that the checks of counts read, which is under half of these long, wide logs.
+COLUMNS = {form: ("id", "date", "site", "species", *names) for form, names in _ALIKE_IN.items()}
 
 Kind = tuple[Any, ...]
 Sheet = dict[Kind, list[Values]]  # one day's rows of a site and species

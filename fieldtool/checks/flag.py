@@ -1,7 +1,7 @@
 """What a check finds, and how it looks at the other records."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,14 +49,15 @@ def without(form: Form, rows: Sequence[Values]) -> list[Amendment]:
 class Records:
     """The stored records, for checking a whole season: each table is read once."""
 
-    def __init__(self, season: Season) -> None:
+    def __init__(self, season: Season, only_columns: Mapping[str, Sequence[str]] | None = None) -> None:
         self.season, self.settings = season, season.settings
+        self._only_columns = only_columns or {}
         self._tables: dict[str, list[Values]] = {}
         self._indexes: dict[tuple[str, str], dict[Any, list[Values]]] = {}
 
     def all(self, form: str) -> list[Values]:
         if form not in self._tables:
-            self._tables[form] = self.season.rows(form)
+            self._tables[form] = self._read(form)
         return self._tables[form]
 
     def having(self, form: str, name: str, *values: Any) -> list[Values]:
@@ -65,6 +66,11 @@ class Records:
             for row in self.all(form):
                 index[row[name]].append(row)
         return [row for value in values for row in self._indexes[form, name].get(value, ())]
+
+    def _read(self, form: str) -> list[Values]:
+        if columns := self._only_columns.get(form):
+            return [dict(zip(columns, row, strict=True)) for row in self.season.select(form, *columns)]
+        return self.season.rows(form)
 
 
 class RecordsWith(Records):

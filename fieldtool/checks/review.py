@@ -79,7 +79,7 @@ def count_open(season: Season) -> int:
 
 def flags_that_move_numbers(season: Season, form: Form) -> list[Flag]:
     """A form's open flags that could change an estimate."""
-    records = Records(season)
+    records = Records(season, batches.COLUMNS)
     found = list(imports.doubled_imports(records, form))
     for run in _checks_of(form):
         if run in _MOVING_NUMBERS:

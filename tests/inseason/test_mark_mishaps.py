@@ -2,6 +2,9 @@
 
 import datetime as dt
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -257,3 +260,20 @@ def test_an_end_of_the_run_that_both_events_missed_is_serious(season, log, marki
 def test_marking_that_is_still_going_on_has_not_ended_early(season, log):
     log_run(season, log, range(28), range(28))
     assert serious(estimate(season, "abundance")) == []
+
+
+def test_the_estimate_loads_neither_scipy_nor_pandas(demo_file):
+    code = (
+        "import sys, fieldtool\n"
+        "result = fieldtool.estimate(fieldtool.Season.open(sys.argv[1]), 'abundance')\n"
+        "print(result.estimate > 0, {'scipy', 'pandas'} & set(sys.modules))"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    done = subprocess.run([sys.executable, "-c", code, demo_file], capture_output=True, text=True, env=environment)
+    assert done.stdout.strip() == "True set()", done.stderr
+
+
+def test_abundance_at_age_carries_the_serious_notices_of_its_total(season, log, examine):
+    examine("Weir", "07-01", range(400, 560))
+    log("marking", "06-01", site="Wheel", tag=1, age="0.3")
+    assert serious(estimate(season, "composition")) == ["tags_held_out"]
