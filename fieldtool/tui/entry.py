@@ -152,6 +152,8 @@ class EntryScreen(FieldScreen):
         self.show_title(self.form.title + mode, self.field_app.field_day.label(day) if day else "")
         self.hint.show(field_help.hint(self.form.fields[self.sheet.spot.name], self.season.settings))
         self.notices.show_all(toned(typist.notices()))
+        prompt_lines = max(1, len(self.notices.draw(self.notices.size.width or self.size.width)))
+        self.estimate.leave_room_for(self.sheet.size.height + self.hint.outer_size.height + prompt_lines)
         self.key_bar.show(self._keys())
         if self._listed != (listed := (typist, day, typist.revision, self.records.has_focus)):
             self._listed = listed

@@ -65,7 +65,7 @@ class HomeScreen(FieldScreen):
         Binding("pagedown", "turn_day(1)", "Day after", priority=True),
     ]
     AUTO_FOCUS = "LogMenu"
-    DEFAULT_CSS = "HomeScreen #logs-title { background: $boost; text-style: bold; }"
+    DEFAULT_CSS = "HomeScreen #logs-title { background: $panel; text-style: bold; }"
 
     def __init__(self) -> None:
         super().__init__()

@@ -143,3 +143,14 @@ async def test_a_copy_is_told_apart_from_a_sync(sit, camp, log, tmp_path):
         await user.press("escape")
         assert "Your copy" not in user.sees
         assert "unsent to office" in user.sees
+
+
+async def test_the_foot_gives_way_to_the_forms_own_prompts(sit, camp, log):
+    batch = {"machine_begin": 100, "machine_end": 1500, "retags": 0, "mortalities": 0, "retention_pct": 100}
+    log("tagging", "07-01", tag_code="040990", **batch)
+    log("tagging", "07-01", tag_code="040991", **batch)
+    log("tagging", "07-02", tag_code="040991", tagged=50)
+    async with sit(camp, "tagging", size=(80, 19)) as user:
+        await user.press("tab")
+        assert "The batch of 2 Jul is pending" in user.sees
+        assert "! Tagging (CWT), 1 Jul" in user.sees
