@@ -31,7 +31,8 @@ class Day:
 
     @property
     def fish(self) -> float:
-        return (self.observed.fish or 0) + self.filled
+        in_hand = self.observed.fish or 0
+        return in_hand + self.filled if self.filled else in_hand  # A count stays a whole number.
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class FilledDays:
 
     @property
     def total(self) -> float:
-        return self.counted + self.filled
+        return sum(day.fish for day in self.days)
 
     @property
     def whole(self) -> dict[dt.date, float]:

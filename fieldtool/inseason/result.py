@@ -9,7 +9,6 @@ from fieldtool.notices import Notice, note
 from fieldtool.stats import Figure
 from fieldtool.wording import listed
 
-LIMITS = ("estimate", "se", "lower", "upper")
 # The `metadata` of a result's field that serves other estimators or the views, and is no key of its JSON.
 INTERNAL = {"internal": True}
 
@@ -183,17 +182,9 @@ def _plain_fields(value: Any) -> dict[str, Any]:
     return {spec.name: plain(getattr(value, spec.name)) for spec in fields(value) if spec.metadata != INTERNAL}
 
 
-def begun(question: Question, method: str) -> Estimate:
-    return Estimate.begun(question, method)
-
-
 def floored(figure: Figure, at_least: float) -> Figure:
     estimate, se, lower, upper = figure
     return Figure(max(estimate, at_least), se, max(lower, at_least), max(upper, at_least))
-
-
-def as_limits(figure: Figure | None) -> dict[str, float | None]:
-    return figure._asdict() if figure else dict.fromkeys(LIMITS)
 
 
 def limits_of(found: HasLimits | None) -> Limits:

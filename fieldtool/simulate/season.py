@@ -23,7 +23,7 @@ MIN_SCALE, MAX_SCALE = 0.01, 500
 
 def simulate(*, seed: int = SEED, scale: float = 1, today: dt.date = MID_RUN) -> River:
     if not MIN_SCALE <= scale <= MAX_SCALE:
-        raise FieldtoolError(f"--scale must be from {MIN_SCALE} to {MAX_SCALE}.")
+        raise FieldtoolError(f"The scale must be from {MIN_SCALE} to {MAX_SCALE}.")
     river = River(np.random.default_rng(seed), scale, today)
     for part in (
         *(juveniles.fyke_nets, juveniles.smolt_tagging),

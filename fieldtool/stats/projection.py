@@ -33,9 +33,11 @@ POINTS = 2001
 class Projection:
     totals: "Array"  # equally likely, in rising order
     fit: Mapping[str, float] = field(default_factory=dict)  # the regression's terms, for showing the working
+    ceiling: float = math.inf  # the most that is believable
 
     def quantile(self, share: float) -> float:
-        return float(self.totals[round(share * (len(self.totals) - 1))])
+        total, middle = (float(self.totals[round(at * (len(self.totals) - 1))]) for at in (share, 0.5))
+        return min(total, max(self.ceiling, middle))
 
     def chance_below(self, fish: float) -> float:
         return float((self.totals < fish).mean())
@@ -62,9 +64,8 @@ def project_total(
     to_come = np.exp((mean + sd * stdtrit(freedom, _even_shares())).clip(max=50)) - offset
     fit = {"offset": offset, "level": mean - float(signs[-1] @ slopes), "to_date": slopes[0], "last_week": slopes[1]}
     totals = sum(so_far) + to_come.clip(0)
-    return Projection(
-        totals.clip(max=_ceiling(history, sum(so_far), totals[POINTS // 2])), fit | {"mean": mean, "sd": sd}
-    )
+    ceiling = _ceiling(history, sum(so_far), float(totals[POINTS // 2]))
+    return Projection(totals, fit | {"mean": mean, "sd": sd}, ceiling)
 
 
 def _ceiling(history: "Array", so_far: float, middle: float) -> float:
@@ -93,7 +94,7 @@ def with_forecast(projection: Projection, forecast: float, log_sd: float) -> Pro
     log_weights = -0.5 * (np.log(projection.totals.clip(0.5) / forecast) / log_sd) ** 2
     weights = np.exp(log_weights - log_weights.max())
     totals = np.interp(_even_shares(), (weights.cumsum() - weights / 2) / weights.sum(), projection.totals)
-    return replace(projection, totals=totals)
+    return replace(projection, totals=totals, ceiling=max(projection.ceiling, forecast * math.exp(2 * log_sd)))
 
 
 def scaled(projection: Projection, factor: float, lower: float, upper: float) -> Projection:
@@ -105,7 +106,7 @@ def scaled(projection: Projection, factor: float, lower: float, upper: float) ->
     normal = ndtri((np.arange(1, POINTS + 1) * (math.sqrt(5) - 1) / 2) % 1)
     logs = normal / 1.96 * np.where(normal < 0, math.log(factor / lower), math.log(upper / factor))
     totals = np.sort(projection.totals * factor * np.exp(logs))
-    return replace(projection, totals=totals)
+    return replace(projection, totals=totals, ceiling=projection.ceiling * upper)
 
 
 def usual_shares(runs: Sequence[Sequence[float]]) -> "Array":

@@ -85,11 +85,11 @@ def _usual_around(usual: Mapping[int, float], day: int) -> float:
 
 
 def believable_most(days: int, this_year: Sequence[float], earlier: Sequence[Sequence[float]]) -> float:
-    """The river's record for so many days in a row; up to twice that where few years stand behind the record."""
+    """The river's record for so many days in a row; up to three times that where few years stand behind the record."""
     import numpy as np
 
     record = max(float(np.convolve(run, np.ones(days)).max()) for run in (this_year, *earlier))
-    return record * (2 - min(len(earlier) / YEARS_FOR_A_RECORD, 1))
+    return record * (3 - 2 * min(len(earlier) / YEARS_FOR_A_RECORD, 1))
 
 
 def curved_fill(counts: Mapping[int, float], gap: Sequence[int]) -> float | None:

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from fieldtool.inseason.result import HasLimits
 from fieldtool.wording import is_figure, short_date, whole
@@ -78,10 +78,6 @@ def date(text: str | None) -> str:
     return short_date(text) if text else "-"
 
 
-def points(rows: Iterable[Mapping[str, Any]], key: str, scale: float = 1) -> list[tuple[dt.date, float]]:
-    return [(dt.date.fromisoformat(row["date"]), row[key] * scale) for row in rows if row[key] is not None]
-
-
 def dated(values: Iterable[tuple[str | dt.date, float | None]], scale: float = 1) -> list[tuple[dt.date, float]]:
     """The points of a trace by date. A day with no value has none."""
     return [(dt.date.fromisoformat(str(day)), value * scale) for day, value in values if value is not None]
@@ -107,28 +103,3 @@ def side_by_side(title: str, figures: Mapping[str, HasLimits], band: str = "95% 
 
 def decimal(number: float | None, places: int = 1) -> str:
     return "-" if number is None else f"{number:,.{places}f}"
-
-
-def limits(row: Mapping[str, Any], write: Callable[[float | None], str] = whole) -> str:
-    return "-" if row["lower"] is None else f"{write(row['lower'])} to {write(row['upper'])}"
-
-
-def compared(
-    title: str,
-    rows: Mapping[str, Mapping[str, Any]],
-    band: str = "95% limits",
-    *,
-    key: str = "estimate",
-    scale: float = 1,
-) -> Chart:
-    """Several figures side by side, each with its limits."""
-
-    def column(name: str) -> list[Point]:
-        return [(at, row[name] * scale) for at, row in enumerate(rows.values()) if row[name] is not None]
-
-    return Chart(
-        title,
-        [Trace("estimate", "points", column(key))],
-        Band(band, column("lower"), column("upper")),
-        categories=list(rows),
-    )

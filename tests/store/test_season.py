@@ -216,3 +216,11 @@ def test_a_frame_keeps_codes_as_text_and_blanks_as_missing(season, log):
     frame = season.frame("sample")
     assert (frame.age[0], frame.tag_code[0], frame.date[0].month) == ("1.0", "041205", 7)
     assert frame.length_mm.isna().all()
+
+
+def test_select_refuses_a_column_that_the_form_lacks(season, log):
+    log("weir", count=5)
+    assert season.select("weir", "count") == [(5,)]
+    for columns, equal_to in ((["cuont"], {}), (["count"], {"speceis": "chum"})):
+        with pytest.raises(FieldtoolError, match="Did you mean"):
+            season.select("weir", *columns, **equal_to)

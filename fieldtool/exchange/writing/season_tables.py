@@ -26,7 +26,7 @@ _SEASON = (Column("project", "string", "The project."), Column("year", "integer"
 _WEEK = Column("stat_week", "integer", "ADF&G's statistical week: Sunday to Saturday, with 1 January in week 1.")
 
 _ESTIMATES = (
-    Column("name", "string", "The estimate's name in fieldtool estimate."),
+    Column("name", "string", "The name by which the estimate is asked for."),
     Column("of", "string", "What it is of, in words."),
     Column("species", "string"),
     Column("site", "string", "Blank where sites are pooled."),

@@ -36,8 +36,7 @@ class DailyRun:
     @property
     def to_date(self) -> Limits:
         """Fish in hand, and those filled in."""
-        counted, added = self.filled.counted, self.filled.added
-        total = self.filled.total if self.filled.filled else counted
+        total, counted, added = self.filled.total, self.filled.counted, self.filled.added
         if added is None:
             return Limits(total)
         return Limits(total, added.se, counted + added.lower, counted + added.upper)

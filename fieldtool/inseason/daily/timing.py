@@ -41,8 +41,10 @@ def timing(season: Season, question: Question) -> TimingEstimate:
         run = run.as_counted()
     else:
         result.add(*gap_notices(run), *late_start(season, run), *stopped_early(season, run))
-    result.take_limits(run.to_date)
-    result.counted, result.through = run.filled.counted, run.through
+    result.estimate = run.to_date.estimate
+    if run.to_date.se:
+        result.take_limits(run.to_date)
+    result.counted, result.through = round(run.filled.counted), run.through
     result.series = _series(run)
     result.weeks = _weeks(result.series)
     if not question.headline_only:
@@ -57,7 +59,8 @@ def timing(season: Season, question: Question) -> TimingEstimate:
 def _series(run: DailyRun) -> list[TimingDay]:
     """From this species' first day."""
     series: list[TimingDay] = []
-    so_far, total = 0.0, run.filled.total
+    so_far: float = 0
+    total = run.filled.total
     for day in run.days:
         observed = day.observed
         if not (series or observed.listed or day.filled):
@@ -67,7 +70,7 @@ def _series(run: DailyRun) -> list[TimingDay]:
         series.append(
             TimingDay(
                 date=day.date.isoformat(),
-                count=None if is_blank else observed.fish,
+                count=None if is_blank or observed.fish is None else round(observed.fish),
                 filled=day.filled,
                 status=_status(observed),
                 cumulative=so_far,

@@ -150,14 +150,14 @@ def _from_earlier_years(
 
 def _with_filling(projected: stats.Projection, basis: Basis) -> stats.Projection:
     """Widened by the error of the days filled before the last whole count, and kept to the count to date."""
-    days, totals = basis.run.filled, projected.totals
+    days = basis.run.filled
     middle, error = projected.quantile(0.5), days.added_through_last_whole
     if error and error.se and middle > error.estimate:
         below, above = (error.estimate - error.lower) / middle, (error.upper - error.estimate) / middle
-        totals = scaled(projected, 1, 1 - below, 1 + above).totals
+        projected = scaled(projected, 1, 1 - below, 1 + above)
     # Days filled since the last whole count may hold more than earlier years left to come.
-    totals = totals + max(0, days.total - middle)
-    return replace(projected, totals=totals.clip(days.counted))
+    more = max(0, days.total - middle)
+    return replace(projected, totals=(projected.totals + more).clip(days.counted), ceiling=projected.ceiling + more)
 
 
 def _chances(projected: stats.Projection, goal: Values) -> Chances:
