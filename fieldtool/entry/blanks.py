@@ -31,7 +31,9 @@ def question(draft: Draft, spots: list[Spot]) -> Prompt:
     species = listed((species_name(draft.text(Spot("species", spot.line))) for spot in spots), 4)
     none = "none passed" if draft.form.name == "weir" else "none caught"
     otherwise = Remedy("Or leave it blank.", Task.NO, Remedy("Or type the count."))
-    return caution("species_blank", f"{species} left blank: {none}?", Remedy("Save 0.", Task.YES, otherwise))
+    return caution(
+        "species_blank", f"Not saved yet. {species} left blank: {none}?", Remedy("Save 0.", Task.YES, otherwise)
+    )
 
 
 def none_caught(draft: Draft, spots: list[Spot]) -> None:

@@ -23,15 +23,15 @@ def hint(code: str, text: str, remedy: Remedy | None = None) -> Prompt:
 
 
 def done(code: str, text: str, remedy: Remedy | None = None) -> Prompt:
-    return Prompt(code, Severity.NOTE, text, remedy, Tone.GOOD)
+    return Prompt(code, Severity.NOTE, text, remedy, tone=Tone.GOOD)
 
 
 def caution(code: str, text: str, remedy: Remedy | None = None) -> Prompt:
-    return Prompt(code, Severity.NOTE, text, remedy, Tone.WARN)
+    return Prompt(code, Severity.NOTE, text, remedy, tone=Tone.WARN)
 
 
 def refusal(code: str, text: str, remedy: Remedy | None = None) -> Prompt:
-    return Prompt(code, Severity.SERIOUS, text, remedy, Tone.BAD)
+    return Prompt(code, Severity.SERIOUS, text, remedy, tone=Tone.BAD)
 
 
 def refusal_of(notice: Notice) -> Prompt:

@@ -178,3 +178,14 @@ async def test_an_idle_form_catches_up_with_another_window(sit, camp, log, monke
         log("marking", tag="8")
         await user.pilot.pause(0.1)
         assert "Tag 9 " in user.sees
+
+
+async def test_a_refusal_a_caution_and_a_save_each_have_their_own_colour(sit, camp, log):
+    log("weir", count=100)
+    colours = set()
+    async with sit(camp, "weir") as user:
+        for script, words in (("x<ctrl+s>", "Not saved"), ("5<enter>", "Already saved"), ("<enter>", "Saved 2025")):
+            await user.type(script)
+            row = next(number for number, line in enumerate(user.lines) if line.startswith(words))
+            colours.add(user.app.screen.get_style_at(0, row).color)
+    assert len(colours) == 3

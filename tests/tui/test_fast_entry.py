@@ -164,3 +164,4 @@ async def test_entering_through_a_tag_that_was_never_applied_does_not_confirm_it
         assert "it is no recapture until confirmed (K on Home)" in user.sees
     assert column(camp, "recovery", "tag") == [("830",)]
     assert [flag.check for flag in check(camp)] == ["tag_never_applied"]
+    assert estimate(camp, "petersen").details["recaptured"] == 0
