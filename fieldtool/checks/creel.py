@@ -17,8 +17,8 @@ LEAST_SLIPPED_BOATS = 20
 # An answer is flagged from this size, if it is also CATCH_FACTOR times what 95% of the other boats stay within.
 LEAST_SLIPPED_ANSWER = {"kept": 10, "released": 10, "hours": 40}
 CATCH_FACTOR = {"kept": 2, "released": 3, "hours": 3}  # bag limits keep the first within bounds
-# Two sheets with fewer different answers may agree by chance.
-FEWEST_TELLING_ANSWERS = 4
+# Two sheets with fewer different answers may agree by chance, as may two smaller counts.
+FEWEST_TELLING_ANSWERS, LEAST_TELLING_BOATS = 4, 10
 # A stratum is flagged if it claims this many times the periods that its days and the counts' period names make.
 PERIODS_FACTOR = 5
 
@@ -52,9 +52,8 @@ def interview_beyond_count(records: Records, form: Form, rows: Sequence[Values])
 
 def sheet_typed_twice(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
     """A period's interviews, entered again under another period, site or day."""
-    days = {dt.date.fromisoformat(row["date"]) + dt.timedelta(days=step) for row in rows for step in (-1, 0, 1)}
     sheets = defaultdict(list)
-    for row in records.having(form.name, "date", *sorted(day.isoformat() for day in days)):
+    for row in records.having(form.name, "date", *_days_around(rows)):
         sheets[_period(row)].append(row)
     first_with: dict[tuple[str, ...], Values] = {}
     for _, sheet in sorted(sheets.items()):
@@ -65,6 +64,24 @@ def sheet_typed_twice(records: Records, form: Form, rows: Sequence[Values]) -> I
             if_wrong = [*without(form, sheet), *without(records.season.form("creel_count"), counts)]
             problem = f"The interviews repeat those of {short_date(first['date'])} {first['site']} {first['period']}."
             yield flag("sheet_typed_twice", form, sheet, problem, answers, if_wrong=if_wrong)
+
+
+def count_typed_twice(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
+    """A copy under another period or day is known by having no interviews of its own."""
+    large = [row for row in rows if row["boats"] >= LEAST_TELLING_BOATS]
+    interviewed = _boats_interviewed(records) if large else Counter()
+    for row in large:
+        if interviewed[_period(row)]:
+            continue
+        for other in records.having(form.name, "date", *_days_around([row])):
+            if (other["site"], other["boats"]) == (row["site"], row["boats"]) and interviewed[_period(other)]:
+                problem = (
+                    f"{row['boats']} boats with no interview repeats the count of "
+                    f"{short_date(other['date'])} {other['period']}."
+                )
+                yield flag(
+                    "count_typed_twice", form, [row, other], problem, row["boats"], if_wrong=without(form, [row])
+                )
 
 
 def periods_beyond_days(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
@@ -156,6 +173,11 @@ def _usual_most(ranked: list[tuple[float, str]], record: str) -> float:
     return max(others, default=1)
 
 
+def _days_around(rows: Sequence[Values]) -> list[str]:
+    days = {dt.date.fromisoformat(row["date"]) + dt.timedelta(days=step) for row in rows for step in (-1, 0, 1)}
+    return sorted(day.isoformat() for day in days)
+
+
 def _period(row: Values) -> tuple[str, str, str]:
     return row["date"], row["site"], fold_name(row["period"])
 
@@ -177,5 +199,5 @@ def _boats_interviewed(records: Records) -> Counter[tuple[str, str, str]]:
     return Counter(boat[:3] for boat in boats)
 
 
-OF_COUNTS = (more_interviews_than_boats, boats_far_above_others)
+OF_COUNTS = (more_interviews_than_boats, boats_far_above_others, count_typed_twice)
 OF_ANSWERS = (answer_far_above_others, sheet_typed_twice)

@@ -47,6 +47,7 @@ class Expansion(NamedTuple):
     freedom: int
     usual_variance: float  # what the variance would be if its periods varied by PERIOD_CV
     boats_cv: float  # of its periods' boat counts
+    borrows: bool  # for a period with no interview, or for want of a second period
 
 
 class _Rate(NamedTuple):
@@ -110,8 +111,8 @@ def total_of_strata(strata: Sequence[Expansion]) -> Figure:
         pooled = (freedom * sample_variance + PERIOD_CV_FREEDOM * usual) / (freedom + PERIOD_CV_FREEDOM)
         freedom += PERIOD_CV_FREEDOM
     cv, t = math.sqrt(pooled) / total, t_quantile(freedom)
-    boats_cv = fmean(stratum.boats_cv for stratum in strata)
-    if freedom >= EVEN_FREEDOM and boats_cv <= EVEN_BOATS_CV and cv <= EVEN_TOTAL_CV:
+    is_even = fmean(stratum.boats_cv for stratum in strata) <= EVEN_BOATS_CV and cv <= EVEN_TOTAL_CV
+    if is_even and freedom >= EVEN_FREEDOM and not any(stratum.borrows for stratum in strata):
         return Figure(total, math.sqrt(sample_variance), total - t * math.sqrt(pooled), total + t * math.sqrt(pooled))
     lower, upper = total * math.exp(-t * cv), total * (1 + t * cv + SKEW_ALLOWANCE * cv**2)
     return Figure(total, math.sqrt(sample_variance), lower, upper)
@@ -138,6 +139,7 @@ def _expand(
         freedom=sampled - 1 if sampled > 1 else PERIOD_CV_FREEDOM,
         usual_variance=_variance_of_total(stratum.periods, sampled, usual_spread) + within + borrowed,
         boats_cv=_cv([period.boats for period in stratum.sampled]),
+        borrows=unseen > 0 or sampled == 1 < stratum.periods,
     )
 
 

@@ -142,6 +142,13 @@ def test_a_sheet_typed_under_two_periods_is_flagged(season, log, june):
     assert "open_flag" in [notice.code for notice in estimate(season, "creel").notices]
 
 
+def test_a_count_typed_under_two_days_is_flagged(season, log, june):
+    june(UNEVEN)
+    log("creel_count", "06-26", period="pm", stratum="June", boats=50)
+    assert [flag.check for flag in check(season)] == ["count_typed_twice"]
+    assert "would be 180" in estimate(season, "creel").notices[-1].text
+
+
 def test_the_demo_has_nothing_serious(demo):
     for quantity in ("kept", "released", "hours"):
         assert serious(estimate(demo, "creel", quantity=quantity)) == []
