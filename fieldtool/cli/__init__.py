@@ -1,5 +1,7 @@
 """The `fieldtool` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -12,6 +14,7 @@ import click
 from fieldtool.cli import screens
 from fieldtool.cli.remedies import in_words
 from fieldtool.errors import FieldtoolError
+from fieldtool.memory import no_garbage_collection
 
 _MODULES = (
     "seasons",
@@ -26,12 +29,16 @@ _MODULES = (
     "office",
     "postseason",
 )
+# Python would otherwise spend a tenth of a short command looking for garbage on its way out.
+atexit.register(gc.freeze)
 
 
 def _commands() -> Iterator[click.Command]:
     """A module is loaded only when the search reaches it, so that a form opens without the rest."""
     for module in _MODULES:
-        yield from import_module(f"fieldtool.cli.{module}").COMMANDS
+        with no_garbage_collection():
+            commands = import_module(f"fieldtool.cli.{module}").COMMANDS
+        yield from commands
 
 
 class _Commands(click.Group):

@@ -12,6 +12,7 @@ from fieldtool.answers.options import read_option
 from fieldtool.cli.common import PATH, json_option, opened, print_json, print_title, season_argument
 from fieldtool.cli.remedies import marked
 from fieldtool.errors import FieldtoolError
+from fieldtool.memory import no_garbage_collection
 from fieldtool.store.season import Season
 from fieldtool.wording import printable
 
@@ -24,7 +25,7 @@ _WIDTH = 79
 @json_option
 def brief_command(path: Path, as_of: str | None, as_json: bool) -> None:
     """Print one answer for each run: fish to date, projection, goal, and anything serious."""
-    with opened(path) as season:
+    with no_garbage_collection(), opened(path) as season:
         day = read_option(season, "as_of", as_of) if as_of else None
         if as_json:
             print_json([run.to_json() for run in brief(season, day)])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from fieldtool import laptop
 from fieldtool.cli.common import back_up_or_warn, has_terminal
 from fieldtool.errors import FieldtoolError, SeasonFileError
+from fieldtool.memory import no_garbage_collection
 from fieldtool.store.backup import Restored, restore
 from fieldtool.store.season import Season
 
@@ -45,12 +46,13 @@ def _show(
     with Season.open(path) as season:
         start = season.form(form).name if form else None
         _require_terminal()
-        from fieldtool.tui.app import FieldApp
+        with no_garbage_collection():
+            from fieldtool.tui.app import FieldApp
 
+            # What is loaded by now lives to the end, and each full collection that walked it would delay a key.
+            gc.freeze()
         if not practice:
             laptop.remember_season(path, f"{season.project} {season.year}")
-        # What is loaded by now lives to the end, and each full collection that walked it would delay a key.
-        gc.freeze()
         app = FieldApp(season, start_form=start, desk_folder=path.parent if practice else None, restored=restored)
         following = app.run()
         back_up_or_warn(season, after=dt.timedelta(0))

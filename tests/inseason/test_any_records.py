@@ -8,11 +8,15 @@ import pytest
 
 from fieldtool import FieldtoolError, define
 from fieldtool.answers.asking import answer
+from fieldtool.answers.brief import brief
+from fieldtool.answers.foot import foot
 from fieldtool.answers.headline import explanation, headline, question_label, view
 from fieldtool.answers.questions import questions
 from fieldtool.answers.radio import summary
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import Question
+from fieldtool.tui.brief_jobs import for_home, in_full
+from fieldtool.tui.brief_text import in_room
 
 COUNTS = [0, 0, 1, 2, 7, 40, 5000]
 FISH = {"length_mm": [None, 500, 700], "sex": [None, "M", "F"], "age": [None, "1.2", "1.3", "x.2"]}
@@ -74,3 +78,10 @@ def test_no_records_give_a_traceback_or_a_number_that_is_not_one(season, log, se
                 assert result.lower >= 0 or name in ("weir", "projection"), "only net passage can be negative"
             assert result.estimate is not None or result.warnings or "no estimate" not in headline(result), asked
     assert all(len(line) <= 130 for line in summary(season, "2025-07-20"))
+    json.dumps([run.to_json() for run in brief(season, as_of)], allow_nan=False)
+    home = for_home(season)
+    for height in (3, 13):
+        assert len(in_room(home.runs, 80, height)) <= height
+    said = [paragraph.text for paragraph in in_full(season)]
+    said += [line for form in FORMS for line in foot(season, form, "chum", "Creek").lines]
+    assert not {"nan", "inf", "None"} & set(" ".join(said).replace(",", " ").split())

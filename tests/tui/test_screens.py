@@ -36,7 +36,7 @@ async def test_a_clock_outside_the_season_is_not_believed(sit, camp, log, set_cl
 async def test_each_estimate_has_a_plot_a_table_and_its_warnings(sit, demo, size):
     expected = {
         "6": ("threshold", "Code total", "pending"),
-        "5": ("whole night", "In the area?", "bridges 9 nights"),
+        "5": ("whole night", "On the curve?", "nights left out"),
         "22": ("95% limits", "Recaptured", "Provisional"),
         "1": ("goal", "Upper 95% limit", "Provisional"),
         "3": ("filled", "To date", "missed or partial"),
@@ -80,7 +80,7 @@ async def test_a_leader_gives_the_stream_life_from_the_estimate(sit, camp, log):
         assert "stream life is not known" in user.sees
         await user.press("a")
         await user.type("<tab>" * 7 + "8<ctrl+s>")
-        assert user.lines[4].strip() == "125"
+        assert user.lines[4].startswith("125 (")
 
 
 async def test_estimates_of_an_empty_season_say_what_is_missing(sit, camp):
