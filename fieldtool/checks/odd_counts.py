@@ -19,8 +19,8 @@ NEIGHBOURS_A_SIDE, REACH_DAYS = 2, 7
 LEAST_DIFFERENCE = 50
 # A jump is the log of a count over the median of its neighbours. Those of the days near it tell what is usual.
 STEADY_DAYS, FEWEST_JUMPS = 14, 6
-STANDS_OUT, SOMEWHAT_OUT = 3.75, 2.5  # in usual jumps
-LEAST_JUMP, GREAT_JUMP = 0.6, 1.2  # as shares of the leader's factor
+STANDS_OUT, SOMEWHAT_OUT = 3.5, 2.5  # in usual jumps
+LEAST_JUMP, GREAT_JUMP = 0.9, 1.2  # as shares of the leader's factor
 LARGE_SHARE = 0.09  # of the season's count
 
 

@@ -12,7 +12,8 @@ LEVEL_DAYS = 3
 PEAK_DAYS = 5
 STEEPEST_FALL, STEEPEST_RISE = -0.3, 0.05  # in the log of the count, a day
 STEEPENING = 0.03
-TREND_DAYS = 8
+TREND_DAYS, LATER_FALL = 8, -0.1
+MOST_USUAL_CHANGE = 10
 # The log SD of the fish beyond an end, for one day and for each further one.
 END_SD, END_SD_A_DAY = 0.7, 0.02
 FEWEST_COUNTS = 3
@@ -36,22 +37,24 @@ def beyond_the_end(
     """The fish on days that lie beyond one end of the counts; and their total, with limits if they can be had.
 
     They start from the mean of the counts nearest that end. From there they fall as the run has fallen since its peak,
-    or follow its latest trend if it has not peaked. Where `usual` gives earlier years' shares for those days, the
-    change is the geometric mean of that and theirs.
+    or follow its latest trend if it has not peaked. Where `usual` gives earlier years' shares for those days, a run
+    that has peaked changes by the geometric mean of its own fall and theirs, and any other as they do.
     """
     direction = 1 if days[0] > max(counts) else -1
     inward = sorted(counts, key=lambda day: -direction * day)
     nearest = inward[:LEVEL_DAYS]
     level, centre = fmean(max(counts[day], 0) for day in nearest), fmean(nearest)
-    slope = _slope_outward([(direction * day, max(counts[day], 0)) for day in inward])
+    slope, has_peaked = _slope_outward([(direction * day, max(counts[day], 0)) for day in inward])
     usual_level = _usual_around(usual, round(centre))
     fish = []
     for day in days:
         distance = abs(day - centre)
-        # A rise cannot go on, so it is followed for only so long.
-        change = math.exp(slope * (min(distance, TREND_DAYS) if slope > 0 else distance))
+        change = math.exp(slope * distance)
+        if not has_peaked and distance > TREND_DAYS:  # Every run turns.
+            change = math.exp(slope * TREND_DAYS + min(slope, LATER_FALL) * (distance - TREND_DAYS))
         if usual_level:
-            change = math.sqrt(change * min(_usual_around(usual, day) / usual_level, 10))
+            usual_change = min(_usual_around(usual, day) / usual_level, MOST_USUAL_CHANGE)
+            change = math.sqrt(change * usual_change) if has_peaked else usual_change
         fish.append(level * change)
     total = sum(fish)
     if len(counts) < FEWEST_COUNTS:
@@ -64,8 +67,11 @@ def beyond_the_end(
     return fish, Figure(total, total * math.sqrt(math.expm1(min(log_sd**2, 4))), total / factor, total * factor)
 
 
-def _slope_outward(inward: Sequence[tuple[int, float]]) -> float:
-    """The change a day in the log of the count. `inward` runs from the end, and its days rise toward the end."""
+def _slope_outward(inward: Sequence[tuple[int, float]]) -> tuple[float, bool]:
+    """The change a day in the log of the count, and whether the peak is past.
+
+    `inward` runs from the end, and its days rise toward the end.
+    """
     windows = [inward[start : start + PEAK_DAYS] for start in range(max(1, len(inward) - PEAK_DAYS + 1))]
     means = [(fmean(day for day, _ in window), fmean(count for _, count in window)) for window in windows]
     end_day, end_count = means[0]
@@ -73,11 +79,11 @@ def _slope_outward(inward: Sequence[tuple[int, float]]) -> float:
     has_peaked = end_day - peak_day >= PEAK_DAYS
     start_day, start_count = (peak_day, peak_count) if has_peaked else means[min(PEAK_DAYS, len(means) - 1)]
     if end_day == start_day:
-        return 0
+        return 0, False
     slope = math.log((end_count + 0.5) / (start_count + 0.5)) / (end_day - start_day)
     if has_peaked:  # The log of a bell curve falls twice as fast as it has on average since its peak, and steepens.
         slope = 2 * slope - STEEPENING
-    return min(max(slope, STEEPEST_FALL), STEEPEST_RISE)
+    return min(max(slope, STEEPEST_FALL), STEEPEST_RISE), has_peaked
 
 
 def _usual_around(usual: Mapping[int, float], day: int) -> float:

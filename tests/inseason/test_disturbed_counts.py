@@ -8,6 +8,7 @@ import pytest
 
 from fieldtool import brief, check, define, estimate, import_file
 from fieldtool.store.queries import as_history
+from fieldtool_sync import targets
 
 CASES = Path(__file__).parent.parent / "data" / "cases"
 RUN = [round(1000 * math.exp(-0.5 * ((day - 20) / 6) ** 2)) for day in range(41)]  # its peak is on 21 June
@@ -159,6 +160,13 @@ def test_a_plentiful_species_that_is_not_listed_cannot_be_told_from_none(season,
     assert serious(estimate(season, name, species="chum")) == ["species_not_logged"]
 
 
+def test_a_catch_rate_that_missed_the_peak_says_so(season, days):
+    days("fish_wheel", [*RUN[:18], *[{"count": 0, "hours": 0}] * 5, *RUN[23:]], hours=24)
+    (notice,) = estimate(season, "cpue").serious_notices
+    assert notice.code == "effort_uneven"
+    assert "about 14.6" in notice.text, f"it was {sum(RUN) / 24 / len(RUN):.1f}"
+
+
 def test_one_of_two_wheels_standing_still_is_allowed_for_by_its_own_catch(season, days):
     days("fish_wheel", [30] * 10, hours=24)
     days("fish_wheel", [10] * 7 + [{"count": 0, "hours": 0}] * 3, wheel="2", hours=24)
@@ -187,10 +195,25 @@ def test_later_seasons_inherit_days_at_the_usual_effort(season, days):
     ]
 
 
-def test_a_projects_own_daily_count_is_filled_checked_projected_and_briefed(season, days):
+@pytest.fixture
+def sonar(season):
     define(season, "form", {"name": "sonar", "by_species": True, "daily": True, "measures": "escapement"})
     define(season, "field", {"form": "sonar", "name": "count", "type": "integer"})
     define(season, "field", {"form": "sonar", "name": "hours", "type": "number"})
+
+
+@pytest.mark.usefixtures("sonar")
+def test_a_projects_own_daily_count_reaches_later_seasons_through_the_office(season, days, cli):
+    days("sonar", [40, 40, {"count": 10, "hours": 6}, 40], hours=24)
+    cli("sync", season.path, "office.db")
+    with targets.open_target("office.db") as office:
+        rows = office.earlier_counts(season.project, 2026)
+    assert rows == as_history(season)
+    assert [(row["count"], row["log"]) for row in rows] == [(40, "sonar")] * 4
+
+
+@pytest.mark.usefixtures("sonar")
+def test_a_projects_own_daily_count_is_filled_checked_projected_and_briefed(season, days):
     define(season, "goal", {"species": "chum", "lower": 10_000})
     for year in (2021, 2022, 2023, 2024):
         days("history", [fish + (year % 3 - 1) * fish // 5 for fish in RUN], year)

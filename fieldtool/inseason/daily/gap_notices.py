@@ -14,7 +14,7 @@ from fieldtool.notices import Definition, Log, Notice, Remedy, note, serious, se
 from fieldtool.stats.unobserved import curved_fill
 from fieldtool.wording import counted, date_span, listed, species_name, whole
 
-LONG_GAP_DAYS = 7
+LONG_GAP_DAYS, MOST_IN_ONE_GAP = 7, 0.25
 # A gap this long may hide a peak, so it is also filled in another way, to see whether that matters.
 TESTED_GAP_DAYS = 3
 # Between days with this many fish, a day with none of a species is likelier forgotten than true.
@@ -111,7 +111,8 @@ def _long_gaps(run: DailyRun) -> Iterator[Notice]:
             yield serious("long_gap", f"{text}. If the run peaked then, the total is nearer {whole(other)}.")
         elif len(gap) >= LONG_GAP_DAYS:
             share = _share_of_total(run, bridged)
-            yield note("long_gap", f"{text}, and makes {share:.0%} of the total. A peak in that gap would be missed.")
+            text += f", and makes {share:.0%} of the total. A peak in that gap would be missed."
+            yield serious_if(share > MOST_IN_ONE_GAP, "long_gap", text)
 
 
 def _at_full_effort(days: Sequence[Day]) -> float:

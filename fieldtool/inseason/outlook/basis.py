@@ -30,6 +30,11 @@ class Basis:
         last = max(self.run.filled.whole, default=dt.date.min)
         return {day.date: day.fish for day in self.run.days if day.date <= last}
 
+    @cached_property
+    def shown(self) -> DailyRun:
+        """The days that make the count to date, as run timing gives it."""
+        return self.run.as_counted() if self.run.missed_too_much else self.run
+
     @property
     def earlier(self) -> WholeYears:
         return self.run.years

@@ -45,7 +45,7 @@ def _lateness(days: int) -> Lateness:
 
 def _so_far(basis: Basis, factor: float) -> list[PathDay]:
     series, so_far = [], 0.0
-    for day in basis.run.days:
+    for day in basis.shown.days:
         so_far += day.fish * factor
         series.append(PathDay(day.date.isoformat(), so_far, None))
     return series

@@ -41,7 +41,7 @@ def projection(season: Season, question: Question) -> ProjectionEstimate:
         factor = _counted_run(season, basis, result)
     if factor is None:
         return result
-    run = basis.run
+    run = basis.shown
     result.to_date = run.filled.total * factor.estimate
     result.through, result.years = run.through, basis.earlier.years
     result.add(*history_notices(basis), *_stale(basis, question.as_of))
@@ -81,14 +81,20 @@ def _counted_run(season: Season, basis: Basis, result: ProjectionEstimate) -> st
         text = f"No projection: over {MOST_MISSED:.0%} of the passage so far fell on days that were not counted."
         result.refuse(serious("too_much_missed", text))
         return None
-    result.add(*gap_notices(run))
+    if run.missed_too_much:
+        text = f"Over {MOST_MISSED:.0%} of the passage so far was not counted, so this rests mostly on earlier years."
+        result.add(serious("too_much_missed", text))
+    else:
+        result.add(*gap_notices(run))
     if not basis.unseen_share:
         result.add(*late_start(season, run))
     share = _size_share(season, result) if result.size_class == "large" else exact(1)
     if result.size_class == "all" and run.form == "weir":
         result.add(*jack_notices(season, result))
-    counted = figure_of(run.to_date)
-    result.so_far = limits_of(stats.figure_product(counted, share)) if counted and share.se else run.to_date
+    result.so_far = basis.shown.to_date
+    if share.se:
+        counted = figure_of(result.so_far) or exact(result.so_far.estimate or 0)
+        result.so_far = limits_of(stats.figure_product(counted, share))
     return share
 
 
@@ -121,7 +127,7 @@ def _marked_run(season: Season, question: Question, result: ProjectionEstimate) 
     result.inherit(run)
     if not figure:
         return basis, None
-    caught = basis.run.filled.total
+    caught = basis.shown.filled.total
     if caught <= 0:
         text = f"No projection: the catch at {basis.run.site} through {short_date(through)} is not above zero."
         result.refuse(note("no_catch", text))
@@ -155,9 +161,11 @@ def _with_filling(projected: stats.Projection, basis: Basis) -> stats.Projection
     if error and error.se and middle > error.estimate:
         below, above = (error.estimate - error.lower) / middle, (error.upper - error.estimate) / middle
         projected = scaled(projected, 1, 1 - below, 1 + above)
+    totals = projected.totals.clip(days.counted)
     # Days filled since the last whole count may hold more than earlier years left to come.
-    more = max(0, days.total - middle)
-    return replace(projected, totals=(projected.totals + more).clip(days.counted), ceiling=projected.ceiling + more)
+    upper_half = slice(len(totals) // 2, None)
+    totals[upper_half] = totals[upper_half].clip(basis.shown.filled.total)
+    return replace(projected, totals=totals)
 
 
 def _chances(projected: stats.Projection, goal: Values) -> Chances:

@@ -1,12 +1,10 @@
 """The central store as the office sees it."""
 
 import json
-from collections.abc import Iterable
-from typing import Any, Self
+from typing import Self
 
 import sqlalchemy as sa
 
-from fieldtool.days.history import history_rows
 from fieldtool.forms.catalog import shipped_forms
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
@@ -15,6 +13,7 @@ from fieldtool_sync.bundle import REQUEST_LIMITS, decode
 from fieldtool_sync.bundle_files import gaps
 from fieldtool_sync.central import schema
 from fieldtool_sync.central.database import Database
+from fieldtool_sync.central.earlier_counts import earlier_counts
 from fieldtool_sync.central.replica import CentralReplica
 from fieldtool_sync.central.shelf import CentralShelf
 from fieldtool_sync.exchange import answer
@@ -80,16 +79,7 @@ class CentralStore:
     def earlier_counts(self, project: str, year: int) -> list[Values]:
         """Rows for the history form: earlier seasons' daily counts, and the history that those seasons held."""
         with self.database.transaction() as connection:
-            named = sa.select(schema.seasons.c.project).filter_by(folded_project=fold_name(project))
-
-            def earlier(form: str, *columns: str) -> Iterable[Any]:
-                table = schema.plain[form]
-                query = sa.select(*(table.c[name] for name in ("year", *columns)))
-                return connection.execute(
-                    query.where(table.c.project.in_(named), table.c.year < year).order_by(table.c.year)
-                )
-
-            return history_rows(shipped_forms().values(), earlier)
+            return earlier_counts(connection, project, year)
 
 
 def _update_plain_tables(connection: sa.Connection) -> None:
