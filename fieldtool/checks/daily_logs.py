@@ -60,7 +60,7 @@ def whole_day_and_shifts(records: Records, form: Form, rows: Sequence[Values]) -
                     f"There is a whole-day count as well as shifts ({counts}). They are added, so fish may count twice."
                 )
                 shifts = [row for row in same_day if row not in whole_day]
-                lesser = min(whole_day, shifts, key=lambda some: _fish_in(declared, some))
+                lesser = min(shifts, whole_day, key=lambda some: _fish_in(declared, some))
                 evidence = sorted(declared.fish_in(row) or 0 for row in same_day)
                 yield flag("day_and_shifts", form, same_day, problem, evidence, if_wrong=without(form, lesser))
 
@@ -73,7 +73,8 @@ def same_under_two_names(records: Records, form: Form, rows: Sequence[Values]) -
     for date in dict.fromkeys(row["date"] for row in rows):
         for one, other in _alike_sheets(records, form, declared, date, part):
             names = [fold_name(sheet[0][part]) for sheet in (one, other)]
-            if one[0]["site"] != other[0]["site"] or declared.whole_day_part in names:
+            lines = [{form.key_of(row | {part: None}) for row in sheet} for sheet in (one, other)]
+            if lines[0] != lines[1] or declared.whole_day_part in names:
                 continue
             days = [_days_logged(records, form, part, sheet[0]) for sheet in (one, other)]
             # Two wheels that fish side by side all season agree now and then by chance.

@@ -11,6 +11,7 @@ from statistics import median
 from fieldtool.checks.flag import Flag, Records, flag
 from fieldtool.forms.daily_count import DailyCount
 from fieldtool.forms.formulas import compile_formula
+from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.supposing import Amendment
 
@@ -30,6 +31,7 @@ class _Count:
     fish: float
     effort: dict[str, float]
     row: Values
+    largest_shift: str = ""  # in a total of shifts, the one whose record is `row`
 
     def at_effort_of(self, other: "_Count") -> float:
         """Less effort is expected to catch less."""
@@ -42,31 +44,62 @@ class _Oddity(Enum):
     LIKE_OTHERS = auto()  # worth a second look at the sheet, but this river often jumps as far
 
 
-_Series = dict[int, _Count]  # one site, species and shift's whole counts, by day
+_Series = dict[int, _Count]  # one site and species' whole counts, by day
 
 
 def far_from_neighbours(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
     if not (declared := form.daily_count) or not rows:
         return
     factor, wanted = records.settings.get("neighbour_factor"), {row["id"] for row in rows}
-    for series in _series_near(records, form, declared, rows):
+    near = _rows_near(records, form, rows)
+    for series in _by_part(form, declared, near) + _by_day(form, declared, near):
         for count in series.values():
-            if count.row["id"] in wanted and (oddity := _oddity(count, series, factor)):
+            if count.row["id"] in wanted and _is_judged(count, series) and (oddity := _oddity(count, series, factor)):
                 yield _flag(form, declared, count, _around(count, series), oddity)
 
 
-def _series_near(records: Records, form: Form, declared: DailyCount, rows: Sequence[Values]) -> list[_Series]:
-    days = {dt.date.fromisoformat(row["date"]).toordinal() for row in rows}
+def _rows_near(records: Records, form: Form, rows: Sequence[Values]) -> list[Values]:
     reach = STEADY_DAYS + REACH_DAYS
-    near = {other for day in days for other in range(day - reach, day + reach + 1)}
+    near = {other for day in set(map(_day_of, rows)) for other in range(day - reach, day + reach + 1)}
+    return records.having(form.name, "date", *(dt.date.fromordinal(day).isoformat() for day in sorted(near)))
+
+
+def _day_of(row: Values) -> int:
+    return dt.date.fromisoformat(row["date"]).toordinal()
+
+
+def _whole_count(declared: DailyCount, row: Values) -> float | None:
+    return None if declared.shortfall_of(row) else declared.fish_in(row)
+
+
+def _by_part(form: Form, declared: DailyCount, rows: Sequence[Values]) -> list[_Series]:
     found: dict[tuple[str, ...], _Series] = defaultdict(dict)
-    for row in records.having(form.name, "date", *(dt.date.fromordinal(day).isoformat() for day in sorted(near))):
-        fish = declared.fish_in(row)
-        if fish is not None and not declared.shortfall_of(row):
-            day = dt.date.fromisoformat(row["date"]).toordinal()
+    for row in rows:
+        if (fish := _whole_count(declared, row)) is not None:
             effort = {name: row[name] for name in declared.effort if row[name]}
-            found[form.key_of(row | {"date": None})][day] = _Count(day, fish, effort, row)
+            found[form.key_of(row | {"date": None})][_day_of(row)] = _Count(_day_of(row), fish, effort, row)
     return list(found.values())
+
+
+def _by_day(form: Form, declared: DailyCount, rows: Sequence[Values]) -> list[_Series]:
+    """Shifts added up. A tally's have other names from day to day, and so no neighbours of their own."""
+    if declared.whole_day_part is None or len({row[declared.part] for row in rows}) < 2:
+        return []
+    shifts = defaultdict(list)
+    for row in rows:
+        shifts[form.key_of(row | {"date": None, declared.part: None}), _day_of(row)].append(row)
+    found: dict[tuple[str, ...], _Series] = defaultdict(dict)
+    for (line, day), of_day in shifts.items():
+        counts = [fish for row in of_day if (fish := _whole_count(declared, row)) is not None]
+        if len(counts) == len(of_day):
+            largest = of_day[counts.index(max(counts))]
+            found[line][day] = _Count(day, sum(counts), {}, largest, fold_name(largest[declared.part]))
+    return list(found.values())
+
+
+def _is_judged(count: _Count, series: _Series) -> bool:
+    """A day's total is, unless its largest shift has neighbours of its own."""
+    return not count.largest_shift or all(count.largest_shift != day.largest_shift for day in _around(count, series))
 
 
 def _around(count: _Count, series: _Series) -> list[_Count]:
@@ -122,7 +155,9 @@ def _flag(form: Form, declared: DailyCount, count: _Count, around: list[_Count],
     problem += "." if 0.8 < usual_effort < 1.25 else ", for its effort."
     if_wrong = []
     if oddity is _Oddity.SUSPECT:
-        if_wrong.append(Amendment(form.name, count.row["id"], _retyped(form, declared.fish, expected)))
+        in_other_shifts = round(count.fish - (declared.fish_in(count.row) or 0))
+        changes = _retyped(form, declared.fish, max(expected - in_other_shifts, 0))
+        if_wrong.append(Amendment(form.name, count.row["id"], changes))
     return flag("count_far_from_neighbours", form, [count.row], problem, count.fish, if_wrong=if_wrong)
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from statistics import fmean
 
@@ -55,10 +55,20 @@ def observed_days(declared: DailyCount, gears: GearDays) -> list[ObservedDay]:
     if not by_day:
         return []
     weights = _part_weights(declared, by_day)
-    return [
-        _observed(declared, day, by_day[day], weights) if day in by_day else ObservedDay(day, Status.MISSED)
-        for day in days_from(min(by_day), max(by_day))
-    ]
+    observed = {day: _observed(declared, day, parts, weights) for day, parts in by_day.items()}
+    if not weights:
+        for day in _lone_shifts(declared, by_day):
+            if observed[day].status is Status.COUNTED:
+                observed[day] = replace(observed[day], status=Status.PARTIAL, shortfall="one shift only")
+    return [observed.get(day) or ObservedDay(day, Status.MISSED) for day in days_from(min(by_day), max(by_day))]
+
+
+def _lone_shifts(declared: DailyCount, by_day: dict[dt.date, dict[str, GearDay]]) -> list[dt.date]:
+    """Days with a single shift, at a site that mostly logs whole days."""
+    in_parts = {day: parts for day, parts in by_day.items() if not declared.covers_the_day(parts)}
+    if len(in_parts) >= len(by_day) / 2:
+        return []
+    return [day for day, parts in in_parts.items() if len(parts) == 1]
 
 
 def _as_logged(by_day: dict[dt.date, dict[str, GearDay]]) -> list[ObservedDay]:

@@ -59,6 +59,12 @@ def test_a_sheet_typed_again_under_another_name_is_serious(season, log, form, ag
     assert any(code == "open_flag" and "would be 3,620" in text for code, text in serious(season, "timing"))
 
 
+def test_a_tallied_day_that_was_closed_too_soon_is_serious(season, weir, log):
+    log("weir", "06-13", count=5, shift="0600")
+    log("weir", "06-13", count=0, shift="remainder")
+    assert [code for code, _ in serious(season)] == ["open_flag"]
+
+
 def test_two_wheels_that_happen_to_agree_are_not_flagged(season, log):
     for day, count in enumerate(COUNTS, start=1):
         log("fish_wheel", f"06-{day:02}", count=count)

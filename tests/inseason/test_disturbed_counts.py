@@ -145,6 +145,14 @@ def test_a_tally_of_a_few_fish_lowers_neither_the_total_nor_the_projection(seaso
     assert estimate(season, "projection").estimate == pytest.approx(projected)
 
 
+def test_one_shift_is_not_a_day_at_a_weir_that_logs_whole_days(season, days, log):
+    days("weir", RUN[:18])
+    log("weir", "06-19", count=400, shift="am")
+    assert estimate(season, "weir").series[-1].status == "partial"
+    log("weir", "06-19", count=500, shift="pm")
+    assert estimate(season, "weir").estimate == sum(RUN[:18]) + 900
+
+
 def test_gear_that_lists_other_species_caught_none_of_this_one(season, days):
     days("fish_wheel", [30] * 5, species="sockeye", hours=24)
     days("fish_wheel", [5, 6, None, 7, 7], species="chinook", hours=24)

@@ -37,7 +37,8 @@ def test_gaps_are_filled_as_hansen_and_blain_do(season, days, gap, counted, fill
     assert result.details["counted"] <= result.lower <= result.estimate <= result.upper
     assert (result.lower < result.upper) == bool(gap)
     timing = estimate(season, "timing")
-    assert (timing.counted, timing.estimate, timing.upper) == (2000 + counted, result.estimate, result.upper)
+    assert (timing.counted, timing.estimate) == (2000 + counted, result.estimate)
+    assert timing.upper == (result.upper if gap else None)
 
 
 def test_a_species_not_logged_is_a_zero_only_if_the_weir_ran(season, days):

@@ -91,7 +91,7 @@ def _extra_effort(run: DailyRun) -> Iterator[Notice]:
         "effort_uneven",
         f"{counted(len(days), 'day')} had more effort than the rest ({spans(day.date for day in days)}). "
         f"At the lower effort throughout, the total would be {whole(at_usual)}; at the higher, {whole(at_most)}.",
-        Remedy("Set the usual hours or nets.", Definition("assumption")),
+        Remedy("Set the usual hours or nets, or log extra gear under a site of its own.", Definition("assumption")),
     )
 
 
