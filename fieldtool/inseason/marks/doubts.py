@@ -41,7 +41,7 @@ def _held_out(experiment: Experiment, result: MarkEstimate) -> Notice | None:
         why = "have no marking record" if checks == {NEVER_APPLIED} else "do not match the marking log"
         text = f"{len(held):,} recovered tags {why}, and are held out: {listed(held, 3)}."
     remedy = Remedy(
-        "Correct each tag, or accept its flag to count it.",
+        f"Correct {'it' if len(held) == 1 else 'each'}, or accept its flag to count it.",
         Task.REVIEW_CHECKS,
         Remedy("Get any marking records that are missing.", Task.SYNC) if len(held) > 1 else None,
     )
