@@ -66,7 +66,7 @@ def refusal_words(source: Source) -> str:
     result = source.result
     estimator = ESTIMATORS[result.name]
     reason = f" {result.refusal.text}" if result.refusal and not result.refusal.is_serious else ""
-    return f"{estimator.title}: {estimator.headline(result)}.{reason}"
+    return f"{estimator.title} gives {estimator.headline(result)}.{reason}"
 
 
 def projection_words(run: RunBrief) -> str:

@@ -177,7 +177,7 @@ def test_before_any_recapture_the_catch_stands_in_and_the_reason_is_given(season
     (run,) = brief(season)
     assert run.is_index
     assert words(run)[0] == "99 caught for marking by 3 Jul"
-    assert words(run)[1].startswith("Mark-recapture: no estimate (99 marked")
+    assert words(run)[1].startswith("Mark-recapture gives no estimate (99 marked")
 
 
 def test_a_doubt_that_moves_the_count_and_the_projection_is_told_once(demo):

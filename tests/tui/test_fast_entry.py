@@ -123,7 +123,7 @@ async def test_tallied_shifts_add_up_to_the_day(sit, camp, set_clock):
         await user.type("11")
         assert "[1] Chum 2 0 7" in user.sees
         await user.press("enter", "y")
-        assert "Chum: 7 through the weir by 3 Jul" in user.sees
+        assert "Chum: Weir gives no estimate (7 counted)" in user.sees, "the day is not closed"
     assert column(camp, "weir", "shift", "species", "class", "count")[:4] == [
         ("2000", "chum", "adult", 4),
         ("2000", "pink", "adult", 0),
