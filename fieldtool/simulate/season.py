@@ -8,6 +8,7 @@ import numpy as np
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
 from fieldtool.forms.spec import Values
+from fieldtool.notices import Option, Remedy
 from fieldtool.simulate import adults, anglers, juveniles, spawners
 from fieldtool.simulate.river import MID_RUN, YEAR, River, Truth
 from fieldtool.store.configure import start_season
@@ -23,7 +24,9 @@ MIN_SCALE, MAX_SCALE = 0.01, 500
 
 def simulate(*, seed: int = SEED, scale: float = 1, today: dt.date = MID_RUN) -> River:
     if not MIN_SCALE <= scale <= MAX_SCALE:
-        raise FieldtoolError(f"The scale must be from {MIN_SCALE} to {MAX_SCALE}.")
+        raise FieldtoolError(
+            f"The scale must be from {MIN_SCALE} to {MAX_SCALE}.", remedy=Remedy("Give another.", Option("scale"))
+        )
     river = River(np.random.default_rng(seed), scale, today)
     for part in (
         *(juveniles.fyke_nets, juveniles.smolt_tagging),
