@@ -71,7 +71,7 @@ def test_the_generated_pages_are_current_and_the_screenshots_are_of_the_screens(
     subprocess.run([sys.executable, ROOT / "docs" / "regenerate.py", "made"], check=True)
     for page in ("forms.md", "postseason-tables.md", "crew.html"):
         assert text_of(ROOT / "docs" / page) == text_of(Path("made", page)), "run docs/regenerate.py"
-    for image, words in {"home": "Headline", "marking": "Length", "projection": "goal"}.items():
+    for image, words in {"home": "Sockeye", "marking": "Length", "projection": "goal"}.items():
         assert words in text_of(Path("made", "images", f"{image}.svg"))
 
 
