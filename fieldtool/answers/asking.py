@@ -52,7 +52,7 @@ class Answers:
             if form := (result.form if isinstance(result, ChosenLogEstimate) else asked.form):
                 log = self.season.form(form)
                 result.log_title = log.daily_count.title if log.daily_count else log.title
-            result.add(*weighing.notices_of(self.season, asked, result, self._doubts_touching(asked, result)))
+            result.add_first(*weighing.notices_of(self.season, asked, result, self._doubts_touching(asked, result)))
             result.explanation.source = estimator.source
             result.simulated = self.season.settings.get("simulated")
         return result

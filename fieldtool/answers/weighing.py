@@ -18,6 +18,7 @@ from fieldtool.wording import whole
 
 # Each costs an estimate. Any beyond these are weighed only with all the rest.
 MOST_WEIGHED_SINGLY = 8
+MOST_TOLD_SINGLY = 3
 
 
 class _Shift(NamedTuple):
@@ -51,10 +52,14 @@ def notices_of(season: Season, asked: Question, result: Estimate, doubts: Sequen
             notices.append(replace(serious_if(worst.misleads, doubt.code, text, doubt.remedy), about=doubt.text))
         elif doubt.code != OPEN_FLAG:
             notices.append(note(doubt.code, doubt.text, doubt.remedy))
-    none_serious = not any(notice.is_serious for notice in notices)
-    if len(doubts) > MOST_WEIGHED_SINGLY or (len(doubts) > 1 and none_serious):
-        notices += _all_together(season, asked, result, doubts)
-    return notices
+    serious = [notice for notice in notices if notice.is_serious]
+    is_many = len(doubts) > MOST_WEIGHED_SINGLY or len(serious) > MOST_TOLD_SINGLY
+    if not (is_many or (len(doubts) > 1 and not serious)):
+        return notices
+    together = _all_together(season, asked, result, doubts)
+    if any(notice.is_serious for notice in together):
+        notices = [notice for notice in notices if notice not in serious[MOST_TOLD_SINGLY - 1 :]]
+    return together + notices
 
 
 def _all_together(season: Season, asked: Question, result: Estimate, doubts: Sequence[Doubt]) -> list[Notice]:

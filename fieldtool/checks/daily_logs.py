@@ -66,7 +66,7 @@ def whole_day_and_shifts(records: Records, form: Form, rows: Sequence[Values]) -
 
 
 def same_under_two_names(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:
-    """A sheet typed again, under a shift or wheel that the site does not usually have."""
+    """A sheet typed again, under a shift or wheel that the site does not usually have, or day after day."""
     if not (declared := form.daily_count) or not declared.part:
         return
     part = declared.part
@@ -78,7 +78,10 @@ def same_under_two_names(records: Records, form: Form, rows: Sequence[Values]) -
                 continue
             days = [_days_logged(records, form, part, sheet[0]) for sheet in (one, other)]
             # Two wheels that fish side by side all season agree now and then by chance.
-            if min(days) < SIDE_BY_SIDE * max(days) and _coincidence(declared, one) >= LEAST_REPEATED:
+            is_stray = min(days) < SIDE_BY_SIDE * max(days)
+            if _coincidence(declared, one) >= LEAST_REPEATED and (
+                is_stray or _agree_for_days(records, form, declared, one, other)
+            ):
                 copy, original = (one, other) if days[0] < days[1] else (other, one)
                 problem = (
                     f"The counts of {part} {copy[0][part]} and {part} {original[0][part]} are the same. "
@@ -88,6 +91,22 @@ def same_under_two_names(records: Records, form: Form, rows: Sequence[Values]) -
                 yield flag(
                     "same_under_two_names", form, [*copy, *original], problem, counts, if_wrong=without(form, copy)
                 )
+
+
+def _agree_for_days(
+    records: Records, form: Form, declared: DailyCount, one: Sequence[Values], other: Sequence[Values]
+) -> bool:
+    """Whether the same two sheets are also alike on both of the days before, or both of the days after."""
+    day, part = dt.date.fromisoformat(one[0]["date"]), declared.part
+
+    def names(*sheets: Sequence[Values]) -> set[tuple[str, str]]:
+        return {(sheet[0]["site"], fold_name(sheet[0][part])) for sheet in sheets}
+
+    def are_alike(days_away: int) -> bool:
+        date = (day + dt.timedelta(days=days_away)).isoformat()
+        return any(names(*pair) == names(one, other) for pair in _alike_sheets(records, form, declared, date, part))
+
+    return (are_alike(-1) and are_alike(-2)) or (are_alike(1) and are_alike(2))
 
 
 def same_at_two_sites(records: Records, form: Form, rows: Sequence[Values]) -> Iterator[Flag]:

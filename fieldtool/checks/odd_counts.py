@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import groupby
 from statistics import median
 
 from fieldtool.checks.flag import Flag, Records, flag
@@ -21,7 +22,7 @@ LEAST_DIFFERENCE = 50
 # A jump is the log of a count over the median of its neighbours. Those of the days near it tell what is usual.
 STEADY_DAYS, FEWEST_JUMPS = 14, 6
 STANDS_OUT, SOMEWHAT_OUT = 3.5, 2.5  # in usual jumps
-LEAST_JUMP, GREAT_JUMP = 0.9, 1.2  # as shares of the leader's factor
+LEAST_JUMP, GREAT_JUMP = 1.1, 1.3  # as multiples of the leader's factor
 LARGE_SHARE = 0.09  # of the season's count
 
 
@@ -52,10 +53,31 @@ def far_from_neighbours(records: Records, form: Form, rows: Sequence[Values]) ->
         return
     factor, wanted = records.settings.get("neighbour_factor"), {row["id"] for row in rows}
     near = _rows_near(records, form, rows)
-    for series in _by_part(form, declared, near) + _by_day(form, declared, near):
+    by_part = _by_part(form, declared, near)
+    for series in by_part:
+        yield from _runs_of_zeros(form, declared, series, wanted)
+    for series in by_part + _by_day(form, declared, near):
         for count in series.values():
             if count.row["id"] in wanted and _is_judged(count, series) and (oddity := _oddity(count, series, factor)):
                 yield _flag(form, declared, count, _around(count, series), oddity)
+
+
+def _runs_of_zeros(form: Form, declared: DailyCount, series: _Series, wanted: set[str]) -> Iterator[Flag]:
+    """Days that were not counted, but typed as none. Each has another beside it, so none stands out alone."""
+    stretches = [list(days) for _, days in groupby(map(series.__getitem__, sorted(series)), lambda one: one.fish == 0)]
+    for before, zeros, after in zip(stretches, stretches[1:], stretches[2:], strict=False):
+        sides = [*before[-NEIGHBOURS_A_SIDE:], *after[:NEIGHBOURS_A_SIDE]]
+        if zeros[0].fish or len(zeros) < 2 or min(side.fish for side in sides) < LEAST_DIFFERENCE:
+            continue
+        rows = [zero.row for zero in zeros]
+        if wanted.intersection(row["id"] for row in [*rows, after[0].row]):
+            problem = (
+                f"{len(zeros)} days in a row are 0, between counts of {before[-1].fish:.0f} and {after[0].fish:.0f}. "
+                "If they were not counted, log them so."
+            )
+            usual = _retyped(form, declared.fish, round(median(side.fish for side in sides)))
+            if_wrong = [Amendment(form.name, row["id"], usual) for row in rows]
+            yield flag("zeros_in_mid_run", form, [*rows, after[0].row], problem, len(zeros), if_wrong=if_wrong)
 
 
 def _rows_near(records: Records, form: Form, rows: Sequence[Values]) -> list[Values]:
@@ -76,7 +98,7 @@ def _by_part(form: Form, declared: DailyCount, rows: Sequence[Values]) -> list[_
     found: dict[tuple[str, ...], _Series] = defaultdict(dict)
     for row in rows:
         if (fish := _whole_count(declared, row)) is not None:
-            effort = {name: row[name] for name in declared.effort if row[name]}
+            effort = {name: given for name in declared.effort if (given := declared.effort_in(row, name))}
             found[form.key_of(row | {"date": None})][_day_of(row)] = _Count(_day_of(row), fish, effort, row)
     return list(found.values())
 
@@ -111,7 +133,11 @@ def _around(count: _Count, series: _Series) -> list[_Count]:
 
 def _oddity(count: _Count, series: _Series, factor: float) -> _Oddity | None:
     expected = [other.at_effort_of(count) for other in _around(count, series)]
-    if not expected or min(expected) - LEAST_DIFFERENCE < count.fish < max(expected) + LEAST_DIFFERENCE:
+    if not expected:
+        return None
+    # One of four neighbours may be a slip too.
+    highest = sorted(expected)[-2] if len(expected) == 2 * NEIGHBOURS_A_SIDE else max(expected)
+    if min(expected) - LEAST_DIFFERENCE < count.fish < highest + LEAST_DIFFERENCE:
         return None
     if len(expected) == 1:  # One neighbour says little about what is usual, so only a far wider gap counts.
         factor **= 2

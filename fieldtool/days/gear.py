@@ -61,7 +61,7 @@ def _gear_day(declared: DailyCount, lines: list[tuple[Values, int]], species: st
         shortfall = shortfall or "partly counted"
     day = GearDay(fish, bool(of_species), shortfall)
     for name in declared.effort_fields:
-        if given := [record[name] for record in records if record[name] is not None]:
+        if given := [effort for record in records if (effort := declared.effort_in(record, name)) is not None]:
             day.effort[name] = max(given)
     if declared.lost_effort:
         day.lost_effort = max(record[declared.lost_effort] or 0 for record in records)

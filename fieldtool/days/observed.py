@@ -17,6 +17,7 @@ WHOLE_SHARE = 0.9
 LEAST_SHARE = 0.2
 # With fewer than these, the log cannot say how a day's fish divide among its shifts or wheels.
 FEWEST_WHOLE_DAYS, FEWEST_FISH = 2, 20
+USUAL_SHARE = 0.5
 
 
 class Status(StrEnum):
@@ -44,8 +45,8 @@ class ObservedDay:
         return self.fish if self.status is Status.COUNTED else None
 
 
-def observed_days(declared: DailyCount, gears: GearDays) -> list[ObservedDay]:
-    """Every day from the site's first record to its last."""
+def observed_days(declared: DailyCount, gears: GearDays, usual_share: float = USUAL_SHARE) -> list[ObservedDay]:
+    """Every day from the site's first record to its last. A usual shift or wheel is logged on that share of days."""
     by_day: dict[dt.date, dict[str, GearDay]] = {}
     for part, days in gears.items():
         for day, gear in days.items():
@@ -54,7 +55,7 @@ def observed_days(declared: DailyCount, gears: GearDays) -> list[ObservedDay]:
         return _as_logged(by_day)
     if not by_day:
         return []
-    weights = _part_weights(declared, by_day)
+    weights = _part_weights(declared, by_day, usual_share)
     observed = {day: _observed(declared, day, parts, weights) for day, parts in by_day.items()}
     if not weights:
         for day in _lone_shifts(declared, by_day):
@@ -81,10 +82,12 @@ def _as_logged(by_day: dict[dt.date, dict[str, GearDay]]) -> list[ObservedDay]:
     return days
 
 
-def _part_weights(declared: DailyCount, by_day: dict[dt.date, dict[str, GearDay]]) -> dict[str, float]:
+def _part_weights(
+    declared: DailyCount, by_day: dict[dt.date, dict[str, GearDay]], usual_share: float
+) -> dict[str, float]:
     """Each usual shift's or wheel's share of a day's fish."""
     in_parts = {day: parts for day, parts in by_day.items() if not declared.covers_the_day(parts)}
-    usual = usual_parts({day.isoformat(): set(parts) for day, parts in in_parts.items()})
+    usual = usual_parts(in_parts.values(), usual_share)
     whole = [parts for parts in in_parts.values() if all(part in parts and parts[part].is_whole for part in usual)]
     if len(whole) < FEWEST_WHOLE_DAYS:
         return {}

@@ -170,7 +170,10 @@ def _through_the_weir(result: WeirEstimate) -> Amount | None:
 
 
 def _count_to_date(result: TimingEstimate) -> Amount | None:
-    return _with_last_day(result, result.declared.counts if result.declared else "")
+    if not result.declared:
+        return None
+    is_filled_index = result.declared.measures == "index" and any(day.filled for day in result.series)
+    return _with_last_day(result, result.declared.counts + (" at usual effort" if is_filled_index else ""))
 
 
 def _with_last_day(result: WeirEstimate | TimingEstimate, counts: str) -> Amount | None:

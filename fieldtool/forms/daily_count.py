@@ -23,6 +23,8 @@ class DailyCount:
     partial_if: Mapping[str, str] = field(default_factory=dict)  # each reason that fish were missed, and when
     effort: tuple[str, ...] = ()  # fields whose product is the effort, such as hours and nets
     lost_effort: str = ""  # the field that holds how much of the first was lost
+    full_effort: float | None = None  # the most that the first can be, such as a wheel's 24 hours
+    times: tuple[str, ...] = ()  # the fields with its start and end, which give the first where it is blank
     follows_night: str = ""  # an effort that lengthens and shortens with the night
     rate_units: Mapping[str, str] = field(default_factory=dict)  # fields that a catch rate may be for one of
     part: str = ""  # the field that names the shifts or wheels which add up to a day
@@ -46,7 +48,7 @@ class DailyCount:
         """All that must be read of a record."""
         formulas = filter(None, (self.fish, self.only_if, self.out_if, *self.partial_if.values()))
         inputs = sorted({name for formula in formulas for name in compile_formula(formula).inputs})
-        names = ["date", "species", *inputs, *self.effort_fields, self.lost_effort, self.part]
+        names = ["date", "species", *inputs, *self.effort_fields, self.lost_effort, *self.times, self.part]
         return tuple(dict.fromkeys(filter(None, names)))
 
     def covers_the_day(self, parts: Container[str | None]) -> bool:
@@ -61,12 +63,29 @@ class DailyCount:
         if self.out_if and _holds(self.out_if, record):
             return None
         fish: float | None = compile_formula(self.fish).evaluate(record)
-        if not fish and any(record[name] == 0 for name in self.effort):
+        if not fish and any(self.effort_in(record, name) == 0 for name in self.effort):
             return None
         return fish
 
+    def effort_in(self, record: Mapping[str, Any], name: str) -> float | None:
+        """As typed, or as follows from the times or the effort lost."""
+        effort: float | None = record[name]
+        if effort is not None or name not in self.effort[:1]:
+            return effort
+        if self.times and all(record[time] for time in self.times):
+            start, end = (_hours_of(record[time]) for time in self.times)
+            return round((end - start) % 24, 2) or 24
+        if self.full_effort and self.lost_effort and record[self.lost_effort]:
+            return float(max(self.full_effort - record[self.lost_effort], 0))
+        return None
+
     def shortfall_of(self, record: Mapping[str, Any]) -> str | None:
         return next((reason for reason, when in self.partial_if.items() if _holds(when, record)), None)
+
+
+def _hours_of(time: str) -> float:
+    hours, minutes = time.split(":")[:2]
+    return int(hours) + int(minutes) / 60
 
 
 def _holds(condition: str, record: Mapping[str, Any]) -> bool:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from fieldtool.wording import quoted
+from fieldtool.wording import date_span, listed, quoted
 
 DateOrder = Literal["mdy", "dmy"]
 
@@ -96,3 +96,8 @@ def _full_year(year: str | None, near: dt.date, month: int, day: int) -> int:
         return int(year)
     latest = near.year + 20
     return latest - (latest - int(year)) % 100
+
+
+def day_spans(days: Iterable[dt.date]) -> str:
+    """Days in words, with those in a row as one span."""
+    return listed((date_span(*span) for span in runs_of_days(list(days))), 4)

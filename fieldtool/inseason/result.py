@@ -116,6 +116,13 @@ class Estimate:
                 place = sum(other.is_serious or other == self.refusal for other in self.notices)
             self._insert(place, notice)
 
+    def add_first(self, *notices: Notice) -> None:
+        """The serious ones go ahead of the others, as a mistake in the records is often the cause of those."""
+        for notice in reversed(notices):
+            if notice.is_serious and notice not in self.notices:
+                self._insert(int(self.refusal is not None), notice)
+        self.add(*notices)
+
     def refuse(self, reason: Notice | str) -> Self:
         """Say why there is no estimate."""
         self.refusal = note("no_estimate", reason) if isinstance(reason, str) else reason

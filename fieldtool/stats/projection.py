@@ -109,6 +109,18 @@ def scaled(projection: Projection, factor: float, lower: float, upper: float) ->
     return replace(projection, totals=totals, ceiling=projection.ceiling * upper)
 
 
+def no_less_than(projection: Projection, estimate: float, upper: float) -> Projection:
+    """Raise the median to at least this estimate and the upper limit to at least this one, with the totals between."""
+    import numpy as np
+    from scipy.special import ndtri
+
+    shares = _even_shares()
+    # Squared, as an upper limit lies in a long tail.
+    rise = (ndtri(shares) / ndtri(shares[round(0.975 * (POINTS - 1))])) ** 2
+    floors = np.where(shares < 0.5, -math.inf, estimate + (upper - estimate) * rise)
+    return replace(projection, totals=np.maximum(projection.totals, floors), ceiling=max(projection.ceiling, upper))
+
+
 def usual_shares(runs: Sequence[Sequence[float]]) -> "Array":
     """For each day, the last ten years' mean share of the run that had passed."""
     import numpy as np

@@ -15,7 +15,8 @@ STEEPENING = 0.03
 TREND_DAYS, LATER_FALL = 8, -0.1
 MOST_USUAL_CHANGE = 10
 # The log SD of the fish beyond an end, for one day and for each further one.
-END_SD, END_SD_A_DAY = 0.7, 0.02
+END_SD, END_SD_A_DAY, MOST_END_SD = 0.7, 0.02, 0.85
+WITH_EARLIER_YEARS = 0.8  # of that
 FEWEST_COUNTS = 3
 YEARS_FOR_A_RECORD = 10
 
@@ -62,7 +63,8 @@ def beyond_the_end(
     if not total:  # The last counts were all none, but stragglers may still come as they did just before.
         most = len(days) * fmean(max(counts[day], 0) for day in inward[:TREND_DAYS])
         return fish, Figure(0, most / Z, 0, most)
-    log_sd = math.sqrt((END_SD + END_SD_A_DAY * (len(days) - 1)) ** 2 + 1 / (total + 1))
+    spread = min(END_SD + END_SD_A_DAY * (len(days) - 1), MOST_END_SD) * (WITH_EARLIER_YEARS if usual_level else 1)
+    log_sd = math.sqrt(spread**2 + 1 / (total + 1))
     factor = math.exp(Z * log_sd)
     return fish, Figure(total, total * math.sqrt(math.expm1(min(log_sd**2, 4))), total / factor, total * factor)
 
@@ -91,11 +93,11 @@ def _usual_around(usual: Mapping[int, float], day: int) -> float:
 
 
 def believable_most(days: int, this_year: Sequence[float], earlier: Sequence[Sequence[float]]) -> float:
-    """The river's record for so many days in a row; up to three times that where few years stand behind the record."""
+    """The river's record for so many days in a row; more where few years stand behind it, or few days."""
     import numpy as np
 
     record = max(float(np.convolve(run, np.ones(days)).max()) for run in (this_year, *earlier))
-    return record * (3 - 2 * min(len(earlier) / YEARS_FOR_A_RECORD, 1))
+    return record * (1 + 2 * max(1 - len(earlier) / YEARS_FOR_A_RECORD, 0) / math.sqrt(days))
 
 
 def curved_fill(counts: Mapping[int, float], gap: Sequence[int]) -> float | None:

@@ -65,6 +65,23 @@ def test_a_tallied_day_that_was_closed_too_soon_is_serious(season, weir, log):
     assert [code for code, _ in serious(season)] == ["open_flag"]
 
 
+def test_a_whole_log_under_two_names_is_told_in_a_few_notices(season, log):
+    for day, count in enumerate(COUNTS, start=1):
+        log("fish_wheel", f"06-{day:02}", count=count)
+        log("fish_wheel", f"06-{day:02}", count=count, wheel="A")
+    notices = serious(season, "timing")
+    assert notices[0][0] == "many_doubts"
+    assert "7,240 in the wheel would be 3,620" in notices[0][1]
+    assert len(notices) <= 3
+
+
+@pytest.mark.parametrize("counts", [(0, 0, 0), (2800, 3800, 410)])
+def test_wrong_counts_side_by_side_do_not_hide_one_another(season, weir, counts):
+    for record, count in zip(weir[5:8], counts, strict=True):
+        season.edit("weir", record, {"count": count})
+    assert "open_flag" in dict(serious(season))
+
+
 def test_two_wheels_that_happen_to_agree_are_not_flagged(season, log):
     for day, count in enumerate(COUNTS, start=1):
         log("fish_wheel", f"06-{day:02}", count=count)

@@ -181,6 +181,70 @@ def test_one_of_two_wheels_standing_still_is_allowed_for_by_its_own_catch(season
     assert estimate(season, "timing").estimate == pytest.approx(400)
 
 
+@pytest.mark.parametrize(
+    ("form", "whole", "short"),
+    [
+        ("fish_wheel", {}, {"stopped_hours": 12}),
+        ("fyke", {"start_time": "20:00", "end_time": "06:00"}, {"start_time": "20:00", "end_time": "01:00"}),
+        ("fyke", {"hours": 10}, {"hours": 5}),
+    ],
+)
+def test_effort_that_is_halved_to_the_end_is_read_however_it_is_logged(season, days, form, whole, short):
+    days(form, [*({"count": fish} | whole for fish in RUN[:17]), *({"count": fish // 2} | short for fish in RUN[17:])])
+    assert estimate(season, "timing").estimate == pytest.approx(sum(RUN), rel=0.01)
+
+
+def test_a_wheel_stopped_all_day_did_not_fish(season, days):
+    days("fish_wheel", [*RUN[:19], *[{"count": 0, "stopped_hours": 24}] * 2, *RUN[21:]])
+    assert estimate(season, "timing").estimate == pytest.approx(sum(RUN), rel=0.02)
+
+
+@pytest.mark.parametrize(("form", "effort"), [("fish_wheel", "hours"), ("fyke", "hours"), ("fyke", "nets")])
+def test_effort_written_down_only_on_bad_days_is_serious_until_the_usual_is_set(season, days, form, effort):
+    days(form, [*RUN[:15], *({"count": fish // 3, effort: 2} for fish in RUN[15:25]), *RUN[25:]])
+    assert serious(estimate(season, "timing")) == ["usual_effort_unknown"]
+    define(season, "assumption", {"species": "chum", f"usual_{effort}": 6})
+    result = estimate(season, "timing")
+    assert (result.estimate, serious(result)) == (pytest.approx(sum(RUN), rel=0.01), [])
+
+
+def test_hours_that_a_crew_only_began_to_write_down_raise_no_alarm(season, days):
+    days("fish_wheel", [*RUN[:28], *({"count": fish, "hours": 24} for fish in RUN[28:])])
+    assert not serious(estimate(season, "timing"))
+
+
+def test_effort_lost_for_most_of_the_season_is_serious(season, days):
+    whole, short = RUN[:8], RUN[8:]
+    days("fish_wheel", [*({"count": n, "hours": 24} for n in whole), *({"count": n // 2, "hours": 12} for n in short)])
+    assert serious(estimate(season, "timing")) == ["effort_uneven"]
+
+
+def test_a_slip_in_the_hours_is_serious(season, days):
+    days("fish_wheel", [{"count": fish, "hours": 6 if at == 20 else 24} for at, fish in enumerate(RUN)])
+    assert serious(estimate(season, "timing")) == ["effort_doubted"]
+
+
+def test_a_shift_that_stops_being_logged_is_serious(season, days):
+    days("weir", [fish // 2 for fish in RUN], shift="am")
+    days("weir", [fish // 2 + 1 for fish in RUN[:15]], shift="pm")
+    (notice,) = estimate(season, "weir").serious_notices
+    assert (notice.code, "no pm shift on 26 days" in notice.text) == ("shift_missing", True)
+
+
+def test_a_late_start_on_a_long_shoulder_is_serious(season, days):
+    days("weir", [180] * 12 + [fish for fish in RUN if fish > 180])
+    assert serious(estimate(season, "weir")) == ["late_start"]
+
+
+def test_a_projections_upper_limit_is_never_under_that_of_the_count_to_date(season, days):
+    for year in range(2017, 2025):
+        days("history", [fish + year % 4 * fish // 9 for fish in RUN], year)
+    days("weir", [*RUN[:25], *[{"status": "out"}] * 16])
+    so_far, projected = estimate(season, "weir"), estimate(season, "projection")
+    assert projected.estimate >= so_far.estimate
+    assert projected.upper >= so_far.upper - 1e-6
+
+
 def test_shortening_nights_are_not_lost_effort(season, days):
     days("fyke", [{"count": fish, "hours": round(10 - at / 10, 1)} for at, fish in enumerate(RUN)])
     assert estimate(season, "fry").estimate == sum(RUN)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from fieldtool.days.gear import GearDay
 from fieldtool.days.observed import Status, observed_days
-from fieldtool.inseason.daily.gap_notices import spans, unlikely_zeros
+from fieldtool.forms.dates import day_spans
+from fieldtool.inseason.daily.gap_notices import unlikely_zeros
 from fieldtool.inseason.daily.results import CatchRateEstimate, RateDay
 from fieldtool.inseason.daily.run import choose_log, daily_run, declared_by, gear_of
 from fieldtool.inseason.result import Question
@@ -93,7 +94,7 @@ def _doubt_zeros(fishing: Sequence[_Fishing], measure: str, form: str, result: C
     if dates and (rest := _by_day([one for one in fishing if not one.is_doubtful], measure)):
         other = sum(day.catch for day in rest) / sum(day.effort for day in rest)
         text = (
-            f"Only other species are logged for {spans(dates)}, which is taken as no "
+            f"Only other species are logged for {day_spans(dates)}, which is taken as no "
             f"{species_name(result.species or '')}. Without those days, the rate is {other:.3g}."
         )
         remedy = Remedy("Enter the count, or 0.", Log(form))

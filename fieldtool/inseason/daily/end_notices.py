@@ -9,7 +9,7 @@ from fieldtool.inseason.daily.run import DailyRun
 from fieldtool.inseason.defined import defined_for
 from fieldtool.inseason.result import day_of
 from fieldtool.inseason.severity import would_mislead
-from fieldtool.notices import Log, Notice, Remedy, note, serious
+from fieldtool.notices import Log, Notice, Remedy, Setting, note, serious
 from fieldtool.stats.partial_runs import NEGLIGIBLE_END
 from fieldtool.stats.unobserved import LEVEL_DAYS, PEAK_DAYS
 from fieldtool.store.queries import last_logged_day
@@ -22,6 +22,7 @@ MATERIAL_SHARE = 0.07
 SHARE_OF_A_RUN = 0.3
 # A run that opens below this share of its peak was not yet under way. A young log has not seen the peak yet.
 UNDER_WAY, UNDER_WAY_IN_A_YOUNG_LOG, YOUNG_DAYS = 0.2, 0.5, 12
+SHOULDER, SHOULDER_DAYS = 0.14, 12
 FEWEST_FISH = 100
 # Yesterday's sheet may not be typed yet.
 DAYS_TO_TYPE = 2
@@ -40,7 +41,14 @@ def late_start(season: Season, run: DailyRun) -> list[Notice]:
         before = days_from(before[0], min(counts) - dt.timedelta(days=1))
     missed = _fish_on(run, before)
     opening = fmean(list(counts.values())[:LEVEL_DAYS])
-    if _was_under_way(opening, list(counts.values())) and _is_material(season, run, missed):
+    peak_share = _share_of_peak(opening, list(counts.values()))
+    is_young = len(counts) < YOUNG_DAYS
+    is_late = peak_share >= (UNDER_WAY_IN_A_YOUNG_LOG if is_young else UNDER_WAY) and _is_material(season, run, missed)
+    # Real runs often begin with a long shoulder, which a falling curve misses. Earlier years can vouch for the date.
+    is_usual_start = bool(run.years.runs) and run.share_before_start < NEGLIGIBLE_END / 2
+    if not (is_late or is_young or is_usual_start) and peak_share >= SHOULDER:
+        is_late = _is_material(season, run, opening * SHOULDER_DAYS)
+    if is_late:
         text = f"{began}, with {whole(opening)} fish a day already passing. Earlier fish are not in the total."
         return [serious(LATE_START, text)]
     if (share := run.share_before_start) > NEGLIGIBLE_END:
@@ -55,17 +63,27 @@ def stopped_early(season: Season, run: DailyRun) -> list[Notice]:
         return []
     last = max(counts) if run.declared.fill == "line" else run.days[-1].date
     today = day_of(run.as_of or last_logged_day(season))
-    if (today - last).days <= DAYS_TO_TYPE + season.form(run.form).days_off:
+    is_overdue = (today - run.days[-1].date).days > DAYS_TO_TYPE + season.form(run.form).days_off
+    if not is_overdue:
         today = run.days[-1].date  # Later days may yet be typed, but not those logged as missed or partial.
+    if today <= last:
+        return []
     since = days_from(last + dt.timedelta(days=1), min(today, last + dt.timedelta(days=LOOK_BEYOND_DAYS)))
     if not _is_material(season, run, _fish_on(run, since)):
         return []
     closing = fmean(list(counts.values())[-LEVEL_DAYS:])
     text = (
-        f"Whole counts stop on {short_date(last)}, with {whole(closing)} fish a day still passing. "
+        f"The last full count is of {short_date(last)}, with {whole(closing)} fish a day still passing. "
         f"What went uncounted in the {counted((today - last).days, 'day')} since is not in the total."
     )
-    return [serious(STOPPED, text, Remedy("Enter any counts that are not typed yet.", Log(run.form)))]
+    return [serious(STOPPED, text, _after_stopping(run, is_overdue=is_overdue))]
+
+
+def _after_stopping(run: DailyRun, *, is_overdue: bool) -> Remedy:
+    if run.declared.fill == "neighbours":
+        return Remedy("Enter the days since. Any that are logged as out, or as 0 hours, are filled.", Log(run.form))
+    cutoff = Remedy("If counting has ended, set a cutoff and multiplier.", Setting("fry_cutoff"))
+    return Remedy("Enter the nights since.", Log(run.form), cutoff) if is_overdue else cutoff
 
 
 def _fish_on(run: DailyRun, dates: list[dt.date]) -> float:
@@ -83,8 +101,8 @@ def _is_material(season: Season, run: DailyRun, fish: float) -> bool:
     return total >= FEWEST_FISH and is_large and would_mislead(run.to_date, total + fish)
 
 
-def _was_under_way(opening: float, counts: list[float]) -> bool:
+def _share_of_peak(opening: float, counts: list[float]) -> float:
     if len(counts) < PEAK_DAYS:
-        return False
+        return 0
     peak = max(fmean(counts[start : start + PEAK_DAYS]) for start in range(len(counts) - PEAK_DAYS + 1))
-    return opening >= peak * (UNDER_WAY_IN_A_YOUNG_LOG if len(counts) < YOUNG_DAYS else UNDER_WAY)
+    return opening / peak if peak > 0 else 0

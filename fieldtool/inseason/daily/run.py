@@ -7,7 +7,7 @@ from typing import Self
 
 from fieldtool.days.filling import Day, EarlierRuns, FilledDays, fill
 from fieldtool.days.gear import GearDays, gear_days
-from fieldtool.days.observed import Status, observed_days
+from fieldtool.days.observed import ObservedDay, Status, observed_days
 from fieldtool.forms.daily_count import DailyCount
 from fieldtool.inseason.daily.earlier_years import WholeYears, usual_daily_shares, whole_years
 from fieldtool.inseason.defined import assumptions
@@ -25,6 +25,7 @@ class DailyRun:
     species: str | None
     site: str | None
     as_of: str | None
+    gears: GearDays
     filled: FilledDays
     years: WholeYears
     earlier: EarlierRuns  # the same years, as the filling uses them
@@ -75,6 +76,16 @@ class DailyRun:
         """A curve of straight lines is drawn through counts that are days apart by design, so it has no such limit."""
         return self.declared.fill == "neighbours" and self.uncounted_share > MOST_MISSED
 
+    def days_that_are(self, *statuses: Status) -> list[Day]:
+        return [day for day in self.days if day.observed.status in statuses]
+
+    def share_of_total(self, fish: float) -> float:
+        return fish / (max(self.filled.counted, 0) + self.filled.filled) if fish else 0.0
+
+    def total_if(self, observed: Sequence[ObservedDay]) -> float:
+        """The count to date, had the days been observed otherwise."""
+        return fill(observed, self.declared.fill, self.earlier).total
+
     def as_counted(self) -> Self:
         """With nothing filled in, and so no limits."""
         return replace(self, filled=FilledDays([Day(day.observed, 0.0) for day in self.days], None))
@@ -84,8 +95,9 @@ def daily_run(season: Season, form: str, species: str | None, site: str | None, 
     declared = declared_by(season, form)
     years = whole_years(season, form, species, site)
     earlier = EarlierRuns(years.runs, usual_daily_shares(years))
-    observed = observed_days(declared, gear_of(season, form, species, site, as_of))
-    return DailyRun(form, declared, species, site, as_of, fill(observed, declared.fill, earlier), years, earlier)
+    gears = gear_of(season, form, species, site, as_of)
+    filled = fill(observed_days(declared, gears), declared.fill, earlier)
+    return DailyRun(form, declared, species, site, as_of, gears, filled, years, earlier)
 
 
 def gear_of(season: Season, form: str, species: str | None, site: str | None, as_of: str | None) -> GearDays:

@@ -1,5 +1,6 @@
 """Passage through a weir, with the days that were missed filled and kept apart from the counts."""
 
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -50,11 +51,12 @@ def weir(season: Season, question: Question) -> WeirEstimate:
 
 
 def too_much_missed(run: DailyRun) -> Notice:
-    return serious(
+    notice = serious(
         "too_much_missed",
         f"No total: about {run.uncounted_share:.0%} of the passage fell on days not counted, and the limit is "
         f"{MOST_MISSED:.0%}. At least {whole(run.filled.counted)} passed.",
     )
+    return replace(notice, about=notice.code)
 
 
 def jack_notices(season: Season, result: Estimate) -> list[Notice]:

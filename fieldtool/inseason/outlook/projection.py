@@ -20,7 +20,7 @@ from fieldtool.inseason.result import Question, day_of, figure_of, limits_of
 from fieldtool.notices import Notice, note, serious
 from fieldtool.stats.limits import exact
 from fieldtool.stats.partial_runs import MOST_MISSED
-from fieldtool.stats.projection import scaled
+from fieldtool.stats.projection import no_less_than, scaled
 from fieldtool.store.season import Season
 from fieldtool.wording import short_date, whole
 
@@ -83,7 +83,7 @@ def _counted_run(season: Season, basis: Basis, result: ProjectionEstimate) -> st
         return None
     if run.missed_too_much:
         text = f"Over {MOST_MISSED:.0%} of the passage so far was not counted, so this rests mostly on earlier years."
-        result.add(serious("too_much_missed", text))
+        result.add(replace(serious("too_much_missed", text), about="too_much_missed"))
     else:
         result.add(*gap_notices(run))
     if not basis.unseen_share:
@@ -161,11 +161,10 @@ def _with_filling(projected: stats.Projection, basis: Basis) -> stats.Projection
     if error and error.se and middle > error.estimate:
         below, above = (error.estimate - error.lower) / middle, (error.upper - error.estimate) / middle
         projected = scaled(projected, 1, 1 - below, 1 + above)
-    totals = projected.totals.clip(days.counted)
+    projected = replace(projected, totals=projected.totals.clip(days.counted))
     # Days filled since the last whole count may hold more than earlier years left to come.
-    upper_half = slice(len(totals) // 2, None)
-    totals[upper_half] = totals[upper_half].clip(basis.shown.filled.total)
-    return replace(projected, totals=totals)
+    to_date = basis.shown.to_date
+    return no_less_than(projected, to_date.estimate or 0, to_date.upper or to_date.estimate or 0)
 
 
 def _chances(projected: stats.Projection, goal: Values) -> Chances:
