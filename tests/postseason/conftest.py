@@ -15,6 +15,11 @@ def _example(name, **settings):
     return reconstruct(load_stock(EXAMPLES / "stocks" / name, **settings))
 
 
+# Like this share's median and lower limit, the printed 0.032 comes from 100 ages a year, not the printed 1,000. The
+# printed data give 0.0337 in JAGS and 0.0339 in long runs of ours, so 0.032 +/- 0.002 passes or fails by chance.
+_MISPRINTED_TOO = {("taku", "state_space", "pi_7_p95")}
+
+
 @pytest.fixture
 def example():
     return _example
@@ -40,9 +45,9 @@ def agree(data):
         rows = [row for row in rows.itertuples() if re.fullmatch(pattern, f"{row.case}/{row.quantity}")]
         misses = []
         for row in rows:
-            wanted = (
-                (row.published, row.published_se) if row.status == "reproduces" else (row.recomputed, row.recomputed_se)
-            )
+            wanted = (row.published, row.published_se)
+            if row.status == "erratum" or (report, row.case, row.quantity) in _MISPRINTED_TOO:
+                wanted = (row.recomputed, row.recomputed_se)
             of_se = re.search(r"SE tolerance ([\d.]+\d|\d)", str(row.note))
             found = ours[f"{row.case}/{row.quantity}"]
             found = found if isinstance(found, tuple) else (found,)
