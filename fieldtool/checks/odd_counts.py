@@ -22,7 +22,7 @@ LEAST_DIFFERENCE = 50
 # A jump is the log of a count over the median of its neighbours. Those of the days near it tell what is usual.
 STEADY_DAYS, FEWEST_JUMPS = 14, 6
 STANDS_OUT, SOMEWHAT_OUT = 3.5, 2.5  # in usual jumps
-LEAST_JUMP, GREAT_JUMP = 1.1, 1.3  # as multiples of the leader's factor
+LEAST_JUMP = 1.1  # times the leader's factor, where little is at stake
 LARGE_SHARE = 0.09  # of the season's count
 
 
@@ -143,14 +143,15 @@ def _oddity(count: _Count, series: _Series, factor: float) -> _Oddity | None:
         factor **= 2
     is_beyond_all = count.fish > factor * max(expected) or count.fish < min(expected) / factor
     jump = _jump(count, series) or 0
-    if not is_beyond_all and jump < math.log(LEAST_JUMP * factor):
+    if not is_beyond_all and jump < math.log(factor):
         return None
     usual = _usual_jump(count, series)
     if usual is None:
         return _Oddity.SUSPECT if is_beyond_all else None
     is_large = abs(count.fish - median(expected)) > LARGE_SHARE * sum(other.fish for other in series.values())
-    is_great = jump > max(math.log(GREAT_JUMP * factor), SOMEWHAT_OUT * usual)
-    if jump > STANDS_OUT * usual or (is_large and (is_beyond_all or is_great)):
+    if is_large and (is_beyond_all or jump > SOMEWHAT_OUT * usual):
+        return _Oddity.SUSPECT
+    if jump > STANDS_OUT * usual and (is_beyond_all or jump > math.log(LEAST_JUMP * factor)):
         return _Oddity.SUSPECT
     return _Oddity.LIKE_OTHERS if is_beyond_all else None
 

@@ -15,6 +15,7 @@ from fieldtool.checks import (
     sizes,
     surveys,
     tags,
+    trials,
     wire_tags,
 )
 from fieldtool.checks.flag import Flag, Records, RecordsWith
@@ -43,6 +44,7 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
     "recovery": (tags.against_marking, tags.entered_twice, *_OF_BATCHES, *_ONE_FISH),
     "sample": _ONE_FISH,
     "fyke": (daily_logs.short_whole_night,),
+    "efficiency": (trials.far_from_other_trials,),
     "tagging": (*wire_tags.OF_NUMBERS_TAGGED, wire_tags.codes, wire_tags.unfinished),
     "survey": surveys.OF_COUNTS,
     "creel_count": creel.OF_COUNTS,
@@ -52,6 +54,7 @@ _BY_FORM: dict[str, tuple[Check, ...]] = {
 # Those whose flags say what the record would be if it is wrong. They run with every estimate, so they must be quick.
 _MOVING_NUMBERS: set[Check] = {
     *_DAILY_COUNT,
+    trials.far_from_other_trials,
     *wire_tags.OF_NUMBERS_TAGGED,
     *surveys.OF_COUNTS,
     *_OF_BATCHES,

@@ -82,6 +82,16 @@ def test_wrong_counts_side_by_side_do_not_hide_one_another(season, weir, counts)
     assert "open_flag" in dict(serious(season))
 
 
+def test_a_slipped_digit_in_an_efficiency_trial_is_serious(season, log):
+    for day, count in enumerate(COUNTS, start=1):
+        log("fyke", f"06-{day:02}", count=count)
+    trials = [log("efficiency", f"06-{day:02}", released=500, recaptured=found) for day, found in ((3, 40), (6, 55))]
+    trials.append(log("efficiency", "06-09", released=600, recaptured=45))
+    assert not serious(season, "outmigration")
+    season.edit("efficiency", trials[-1], {"released": 6000})
+    assert [code for code, _ in serious(season, "outmigration")] == ["open_flag"]
+
+
 def test_two_wheels_that_happen_to_agree_are_not_flagged(season, log):
     for day, count in enumerate(COUNTS, start=1):
         log("fish_wheel", f"06-{day:02}", count=count)

@@ -21,7 +21,7 @@ MATERIAL_SHARE = 0.07
 # Early in a season every count is small. Fish are then weighed against this share of a whole run, where that is known.
 SHARE_OF_A_RUN = 0.3
 # A run that opens below this share of its peak was not yet under way. A young log has not seen the peak yet.
-UNDER_WAY, UNDER_WAY_IN_A_YOUNG_LOG, YOUNG_DAYS = 0.2, 0.5, 12
+UNDER_WAY, UNDER_WAY_IN_A_YOUNG_LOG, YOUNG_DAYS = 0.2, 0.4, 12
 SHOULDER, SHOULDER_DAYS = 0.14, 12
 FEWEST_FISH = 100
 # Yesterday's sheet may not be typed yet.
@@ -34,26 +34,33 @@ def late_start(season: Season, run: DailyRun) -> list[Notice]:
     counts = run.filled.whole
     if run.declared.fill == "none" or not counts:
         return []
-    first = run.days[0].date
-    began = f"Counting began on {short_date(first)}"
-    before = days_from(first - dt.timedelta(days=LOOK_BEYOND_DAYS), first - dt.timedelta(days=1))
-    if run.declared.fill == "line":  # Days not counted in full are filled only between whole ones.
-        before = days_from(before[0], min(counts) - dt.timedelta(days=1))
-    missed = _fish_on(run, before)
-    opening = fmean(list(counts.values())[:LEVEL_DAYS])
-    peak_share = _share_of_peak(opening, list(counts.values()))
-    is_young = len(counts) < YOUNG_DAYS
-    is_late = peak_share >= (UNDER_WAY_IN_A_YOUNG_LOG if is_young else UNDER_WAY) and _is_material(season, run, missed)
-    # Real runs often begin with a long shoulder, which a falling curve misses. Earlier years can vouch for the date.
-    is_usual_start = bool(run.years.runs) and run.share_before_start < NEGLIGIBLE_END / 2
-    if not (is_late or is_young or is_usual_start) and peak_share >= SHOULDER:
-        is_late = _is_material(season, run, opening * SHOULDER_DAYS)
-    if is_late:
+    began, opening = f"Counting began on {short_date(run.days[0].date)}", fmean(list(counts.values())[:LEVEL_DAYS])
+    if _is_material(season, run, _fish_before_start(run, opening)):
         text = f"{began}, with {whole(opening)} fish a day already passing. Earlier fish are not in the total."
         return [serious(LATE_START, text)]
     if (share := run.share_before_start) > NEGLIGIBLE_END:
         return [note(LATE_START, f"{began}, when {share:.0%} of the run has usually passed. Those are not in it.")]
     return []
+
+
+def _fish_before_start(run: DailyRun, opening: float) -> float:
+    """A rough figure, and none unless the run was under way on the first days, or usually is."""
+    counts = list(run.filled.whole.values())
+    peak_share = _share_of_peak(opening, counts)
+    if len(counts) < PEAK_DAYS:
+        is_under_way = len(counts) >= LEVEL_DAYS and opening >= FEWEST_FISH
+    else:
+        is_under_way = peak_share >= (UNDER_WAY_IN_A_YOUNG_LOG if len(counts) < YOUNG_DAYS else UNDER_WAY)
+    fish = 0.0
+    if is_under_way or run.share_before_start > 2 * NEGLIGIBLE_END:
+        # A fyke's nights that were not counted in full are filled only between whole ones.
+        first = min(run.filled.whole) if run.declared.fill == "line" else run.days[0].date
+        fish = _fish_on(run, days_from(first - dt.timedelta(days=LOOK_BEYOND_DAYS), first - dt.timedelta(days=1)))
+    # Real runs often begin with a long shoulder, which a falling curve misses. Earlier years can vouch for the date.
+    is_usual_start = bool(run.years.runs) and run.share_before_start < NEGLIGIBLE_END / 2
+    if len(counts) >= YOUNG_DAYS and peak_share >= SHOULDER and not is_usual_start:
+        return max(fish, opening * SHOULDER_DAYS)
+    return fish
 
 
 def stopped_early(season: Season, run: DailyRun) -> list[Notice]:
@@ -69,9 +76,12 @@ def stopped_early(season: Season, run: DailyRun) -> list[Notice]:
     if today <= last:
         return []
     since = days_from(last + dt.timedelta(days=1), min(today, last + dt.timedelta(days=LOOK_BEYOND_DAYS)))
-    if not _is_material(season, run, _fish_on(run, since)):
-        return []
     closing = fmean(list(counts.values())[-LEVEL_DAYS:])
+    missed = _fish_on(run, since)
+    if is_overdue and run.days[-1].date in counts:  # A run may end in a shoulder too.
+        missed = max(missed, closing * min(len(since), SHOULDER_DAYS / 2))
+    if not _is_material(season, run, missed):
+        return []
     text = (
         f"The last full count is of {short_date(last)}, with {whole(closing)} fish a day still passing. "
         f"What went uncounted in the {counted((today - last).days, 'day')} since is not in the total."
