@@ -48,7 +48,7 @@ def technician_sets_up_and_types_three_days():
     with laptop("canyon") as tent:
         tent.wait_for("New season")
         tent.type("Fish Creek<enter><enter>Creek<enter>sokeye<enter>" + "y<enter>" * 5 + "<ctrl+s>", "Did you mean")
-        tent.type("sockeye<ctrl+s>", HOME, "MISSING")
+        tent.type("sockeye<ctrl+s>", HOME, "Weir to do")
         tent.type("<pageup><pageup>", "1 Jul 2025")
         for day, count in enumerate(WEIR_COUNTS, start=1):
             type_a_day(tent, day, count)
@@ -58,7 +58,7 @@ def technician_sets_up_and_types_three_days():
         tent.idle(0.5)
     # Leaving the block killed the program, as a flat battery would.
     with laptop("canyon") as tent:
-        tent.wait_for("HALF-TYPED")
+        tent.wait_for("half typed")
         tent.type("t", "a Counter end 3400")
         tent.type("<ctrl+s>", "Not saved", "both counter readings")
         tent.type("200<ctrl+s>", "1 record on 3 Jul")
@@ -114,7 +114,7 @@ def leader_plans_and_trades_with_a_second_camp():
         tent.choose("Read bundles", "Enter go on")
         tent.type(f"{stick}<enter>", "from upper")
         tent.close_window()
-        tent.type("<escape>", HOME, "to check: press K")
+        tent.type("<escape>", HOME, "to check (K)")
         tent.type("k", "two laptops")
         tent.type("<enter>", "Which is right?", "\n>1 ", "\n 2 ")
         tent.idle(0.2)

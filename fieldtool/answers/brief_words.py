@@ -128,8 +128,8 @@ def overall_words(runs: list[RunBrief]) -> str:
     if not runs:
         return NO_RUNS
     if serious := sum(len(run.serious_notices) for run in runs):
-        return f"{counted(serious, 'serious notice')}: look before acting."
-    return "No serious notices."
+        return f"Some numbers may be wrong: {counted(serious, 'serious notice')}."
+    return "Nothing looks seriously wrong."
 
 
 def _range(goal: Goal) -> str:

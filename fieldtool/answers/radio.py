@@ -13,6 +13,8 @@ from fieldtool.store.season import Season
 from fieldtool.wording import short_date, whole
 
 LINE_LENGTH, LONGEST_NAME = 130, 20
+# A line never breaks within these, which would part a number from its meaning.
+_PHRASE = re.compile(r"(UNDER |OVER )?\d+ PCT (AT OR )?(BELOW|WITHIN|ABOVE)|RANGE \d+ TO \d+")
 _CHECK = re.compile(r"(.*) CK (\d\d)")
 
 
@@ -40,8 +42,10 @@ def is_intact(line: str) -> bool:
 
 
 def _add_run(bodies: list[str], run: RunBrief, room: int) -> None:
-    """Its name starts its first sentence, and every further line that it runs on to."""
+    """Its name, with any doubt, starts its first sentence and every further line that it runs on to."""
     name = _plain(run.title.replace(",", ""))[: room // 2].strip()
+    if run.serious_notices:
+        name += " IN DOUBT,"
     for place, sentence in enumerate(_sentences(run)):
         added = sentence if place else f"{name} {sentence}"
         if bodies and len(f"{bodies[-1]} {added}") <= room:
@@ -52,14 +56,16 @@ def _add_run(bodies: list[str], run: RunBrief, room: int) -> None:
 
 def _broken(name: str, sentence: str, room: int) -> list[str]:
     """A line that starts in mid-sentence says so, or its first number could be taken for the count."""
-    return textwrap.wrap(sentence, room, initial_indent=f"{name} ", subsequent_indent=f"{name} CONTINUED, ")
+    joined = _PHRASE.sub(lambda phrase: phrase[0].replace(" ", "_"), sentence)
+    parts = textwrap.wrap(joined, room, initial_indent=f"{name} ", subsequent_indent=f"{name} CONTINUED, ")
+    return [part.replace("_", " ") for part in parts]
 
 
 def _sentences(run: RunBrief) -> list[str]:
     """A caution comes straight after the count that it is about."""
     first, *rest = lines(run)
     cautions = [f"Caution, {line.text}" for line in rest if line.part is Part.SERIOUS]
-    count = f"in doubt, {first.text}" if cautions else first.text
+    count = first.text
     if run.to_date and run.to_date.that_day is not None:
         count += f", {whole(run.to_date.that_day)} that day"
     texts = [count, *cautions, *(line.text for line in rest if line.part is not Part.SERIOUS)]

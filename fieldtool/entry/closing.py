@@ -20,7 +20,9 @@ from fieldtool.wording import counted, short_date
 
 # Closing logs zeros under this shift. Under a usual shift's name, they could hide another laptop's count of it.
 REMAINDER = "remainder"
-RECENT_DAYS = 7
+RECENT_DAYS, DAYS_COMPARED = 7, 3
+# Before the evening, a count under this share of a recent day's is more likely unfinished than low.
+WELL_UNDER = 2 / 3
 
 
 class WeirDay(NamedTuple):
@@ -64,11 +66,15 @@ def fish_of(season: Season, day: WeirDay) -> Counter[str]:
     return fish
 
 
-def last_whole_day(season: Season, day: WeirDay) -> WeirDay | None:
-    """The latest earlier day on which every fish was counted."""
+def last_whole_days(season: Season, day: WeirDay) -> list[WeirDay]:
+    """A few earlier days on which every fish was counted, the latest first."""
     logged = season.select("weir", "date", "status", distinct=True, site=day.site)
     dates = {date for date, _ in logged if date < day.date} - {date for date, status in logged if status != "complete"}
-    return WeirDay(max(dates), day.site) if dates else None
+    return [WeirDay(date, day.site) for date in sorted(dates, reverse=True)[:DAYS_COMPARED]]
+
+
+def are_well_under(fish: int, days_before: Iterable[int]) -> bool:
+    return fish < WELL_UNDER * max(days_before, default=0)
 
 
 def are_far_fewer(season: Season, fish: int, before: int) -> bool:
@@ -115,6 +121,15 @@ def reminder(days: list[WeirDay]) -> Prompt | None:
     if len(days) > 1:
         text += f" {counted(len(days) - 1, 'more day is', 'more days are')} open."
     return caution("day_open", text, Remedy("If its counting is over, close it.", Task.CLOSE_DAY))
+
+
+def already_closed(season: Season, day: WeirDay) -> Prompt | None:
+    """For someone about to count another shift."""
+    if not is_whole(season, day):
+        return None
+    fish = counted(fish_of(season, day).total(), "fish", "fish")
+    text = f"{short_date(day.date)} is already closed, with {fish}. This shift adds to it."
+    return caution("day_already_closed", text)
 
 
 def _closes(row: Values) -> bool:

@@ -14,15 +14,20 @@ from fieldtool.wording import counted, short_date
 
 class DayStatus(NamedTuple):
     words: str = ""
-    urgent: bool = False
+    is_chore: bool = False  # the crew still has something to do
     detail: str = ""  # follows the words, where there is room
+
+
+TO_DO = DayStatus("to do", is_chore=True)
 
 
 def day_status(season: Season, form: Form, day: dt.date) -> DayStatus:
     if form.any_year or "date" not in form.fields:
         return DayStatus(detail=counted(queries.count(season, form), "record"))
     if form.name == "tagging" and (unfinished := unfinished_batch(season, day)):
-        return DayStatus(f"{unfinished[1].upper()} {short_date(unfinished[0])}", urgent=True)
+        date, status = unfinished
+        chore = "to finish" if status == "pending" else "to recheck"
+        return DayStatus(f"{chore}: {short_date(date)}", is_chore=True)
     # Another camp's count, come by sync, does not do this camp's daily log for it.
     own = queries.latest_own(season, form, 1) if form.daily else []
     site = own[0]["site"] if own else None
@@ -32,18 +37,20 @@ def day_status(season: Season, form: Form, day: dt.date) -> DayStatus:
     if not undone_here and (records := queries.count(season, form, date=day.isoformat())):
         proofed = is_proofed(season, form, day.isoformat())
         return DayStatus("proofed" if proofed else "done", detail=f"({records:,})")
-    return DayStatus("MISSING", urgent=True) if form.daily else DayStatus()
+    return TO_DO if form.daily else DayStatus()
 
 
 def _partly_counted(season: Season, site: str | None, date: str) -> DayStatus | None:
     """Only a day that is still to be closed calls for attention."""
     unclosed = [day.date for day in open_days(season, site)]
     if unclosed and unclosed[0] < date:
-        return DayStatus(f"OPEN {short_date(unclosed[0])}", urgent=True)
+        return DayStatus(f"to close: {short_date(unclosed[0])}", is_chore=True)
+    if date in unclosed:
+        return DayStatus("to close", is_chore=True)
     if queries.count(season, season.form("weir"), date=date, site=site, status="partial"):
-        return DayStatus("partial", urgent=date in unclosed)
+        return DayStatus("partial")
     if site and not has_counts(season, WeirDay(date, site)):
-        return DayStatus("MISSING", urgent=True)
+        return TO_DO
     return None
 
 

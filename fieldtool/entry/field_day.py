@@ -9,6 +9,8 @@ from fieldtool.errors import SeasonFileError
 from fieldtool.store import queries
 from fieldtool.store.season import Season
 
+EVENING = dt.time(17)
+
 
 class FieldDay:
     def __init__(self, season: Season) -> None:
@@ -36,6 +38,10 @@ class FieldDay:
         if self._found_behind and now < self._found_behind[0]:
             return f"{self._found_behind[1]} Set it, and check the date on each form."
         return None
+
+    def is_still_early(self, date: str) -> bool:
+        """Whether that day's evening has yet to come, as far as the clock can be believed."""
+        return date == self.today.isoformat() and not self.doubt and clock.now().time() < EVENING
 
     def label(self, day: dt.date) -> str:
         ago = (self.today - day).days

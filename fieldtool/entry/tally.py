@@ -1,5 +1,6 @@
 """Counting live passage, one key a fish. Each press is on disk at once; the shift becomes weir records."""
 
+import datetime as dt
 from collections import Counter
 from itertools import count
 from typing import NamedTuple
@@ -42,6 +43,26 @@ class Tally:
         desk.put(SHIFT, {"heading": heading, "species": species})
         return cls(season, desk)
 
+    @classmethod
+    def paused(cls, season: Season, desk: Desk) -> "Tally | None":
+        """The shift that was left on the desk unsaved, if any."""
+        if not desk.get(SHIFT):
+            return None
+        tally = cls(season, desk)
+        return None if tally.already_saved() else tally
+
+    @property
+    def fish(self) -> int:
+        return self.counts.total()
+
+    def is_left_over(self, today: dt.date) -> bool:
+        """Whether the day has turned since someone last chose this shift's date."""
+        return bool(today.isoformat() > max(self.day.date, self.shift.get("date_chosen_on", "")))
+
+    def keep_date(self, today: dt.date) -> None:
+        self.shift["date_chosen_on"] = today.isoformat()
+        self._desk.put(SHIFT, self.shift)
+
     @property
     def day(self) -> WeirDay:
         return WeirDay(self.shift["heading"]["date"], self.shift["heading"]["site"])
@@ -63,10 +84,10 @@ class Tally:
         self.counts[press.species, press.fish_class] -= press.step
         return press
 
-    def finish(self) -> None:
+    def finish(self, *, reopen: bool = False) -> None:
         """One record a species, zeros included, and one more for its jacks. Safe to repeat after a power cut.
 
-        They are partial until the day is closed, unless it already is.
+        They are partial until the day is closed, unless it already is and is not to be reopened.
         """
         with self._season.action():
             if not self.already_saved():
@@ -74,7 +95,7 @@ class Tally:
                 taken = _shifts_saved(self._season, heading)
                 names = (heading["shift"] + (f" {number}" if number > 1 else "") for number in count(1))
                 heading = heading | {"shift": next(name for name in names if fold_name(name) not in taken)}
-                stays_open = not closing.is_whole(self._season, self.day)
+                stays_open = reopen or not closing.is_whole(self._season, self.day)
                 heading["status"] = "partial" if stays_open else "complete"
                 totals = {(species, "adult"): 0 for species in self.shift["species"]}
                 totals |= {key: fish for key, fish in self.counts.items() if fish}

@@ -13,6 +13,7 @@ from fieldtool.tui.lines import Line, Lines
 from fieldtool.wording import counted
 
 WORKING = Paragraph("Working out the numbers...")
+BRACKETS = "Numbers in brackets are the likely range (95% limits)."
 
 
 class BriefPanel(Lines):
@@ -22,7 +23,8 @@ class BriefPanel(Lines):
 
     def __init__(self) -> None:
         super().__init__(id="brief")
-        self._brief, self._open_flags = BriefText(WORKING, []), 0
+        self._brief = BriefText(WORKING, [])
+        self._open_flags = self._logs_to_do = self._paused_fish = 0
 
     def show(self, brief: BriefText) -> None:
         self._brief = brief
@@ -32,13 +34,39 @@ class BriefPanel(Lines):
         self._open_flags = number
         self.repaint()
 
+    def show_chores(self, logs_to_do: int, paused_fish: int) -> None:
+        self._logs_to_do, self._paused_fish = logs_to_do, paused_fish
+        self.repaint()
+
     def draw(self, width: int) -> list[Line]:
-        overall = self._brief.overall
-        first: Line = [(overall.text, overall.tone)]
+        top = self._top(width)
+        room = self.size.height - len(top)
+        rest = in_room(self._brief.runs, width, room)
+        if self._brief.has_limits and len(rest) < room:
+            rest.append(Paragraph(BRACKETS, "faint"))
+        return [*top, *([(line.text, line.tone)] for line in rest)]
+
+    def _top(self, width: int) -> list[Line]:
+        """Whether anything is wrong; then what is only to be done."""
+        overall, chores = self._brief.overall, self._chores()
+        answer = f"{overall.text} Press {MORE_KEY} for what to do." if overall.is_serious else overall.text
+        lines: list[Line] = [[(answer, overall.tone)]]
+        if len(f"{answer} {chores}") <= width:
+            lines[0].append((f" {chores}", "chore"))
+        elif chores:
+            lines.append([(chores, "chore")])
+        if self._paused_fish:
+            paused = counted(self._paused_fish, "fish", "fish")
+            lines.append([(f"Not in any total yet: {paused} in the paused tally (J).", "chore")])
+        return lines
+
+    def _chores(self) -> str:
+        chores = []
+        if self._logs_to_do:
+            chores.append(f"{counted(self._logs_to_do, 'log')} below")
         if self._open_flags:
-            first.append((f" {counted(self._open_flags, 'thing')} to check: press K.", "warn"))
-        rest = in_room(self._brief.runs, width, self.size.height - 1)
-        return [first, *([(line.text, line.tone)] for line in rest)]
+            chores.append(f"{counted(self._open_flags, 'thing')} to check (K)")
+        return f"To do: {', '.join(chores)}." if chores else ""
 
 
 class Paragraphs(Lines):

@@ -14,7 +14,9 @@ _PRIORITIES = {Part.REFUSAL: Priority.PROJECTION, Part.PROJECTION: Priority.PROJ
 
 def for_home(season: Season) -> BriefText:
     runs = brief(season)
-    return BriefText(_overall(runs), [RunText(run.title, _for_home(run)) for run in runs])
+    figures = [figure for run in runs for figure in (run.to_date, run.projected, *run.also) if figure]
+    has_limits = any(figure.lower != figure.upper for figure in figures)
+    return BriefText(_overall(runs), [RunText(run.title, _for_home(run)) for run in runs], has_limits)
 
 
 def in_full(season: Season) -> list[Paragraph]:

@@ -58,6 +58,7 @@ class RunText:
 class BriefText:
     overall: Paragraph
     runs: list[RunText]
+    has_limits: bool = False
 
 
 def wrapped(paragraphs: list[Paragraph], width: int) -> list[Paragraph]:
@@ -69,7 +70,7 @@ def in_room(runs: list[RunText], width: int, height: int) -> list[Paragraph]:
     blocks = [wrapped(run.paragraphs, width) for run in runs]
     for spacer in ([Paragraph("")], []):
         lines = [line for block in blocks for line in [*spacer, *block]]
-        if len(lines) <= height:
+        if len(lines) + len(spacer) <= height:  # Spacing gives way to a line about the brackets.
             return lines
     kept = _most_pressing(runs, width, height - 1)
     shown = [paragraph for run, places in zip(runs, kept, strict=True) for paragraph in _at(run, places)]

@@ -179,6 +179,6 @@ def _look_up(season: Season, name: str, text: str, deleted: bool) -> tuple[str, 
     try:
         records, total = queries.search(season, season.form(name), text, MOST_ROWS)
     except FieldtoolError as error:
-        return name, [], f"! {in_words(error.notice)}"
+        return name, [], in_words(error.notice)
     cut = f"; the latest {MOST_ROWS:,} are shown" if total > MOST_ROWS else ""
     return name, records, f"{counted(total, 'record')}{' found' if text.strip() else ''}{cut}"

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Callable
 
+from textual import events
 from textual.binding import Binding
 
+from fieldtool import clock
 from fieldtool.entry import closing
 from fieldtool.entry.closing import WeirDay
 from fieldtool.entry.prompts import Prompt
 from fieldtool.entry.tally import Tally
-from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.dialogs import Dialog
 from fieldtool.wording import short_date, species_name
@@ -37,6 +38,32 @@ class CloseDay(Dialog[bool | None]):
     KEYS = " Y yes, close it   P close as partial: fish got past   N leave it open "
 
 
+class CloseEarly(Dialog[bool | None]):
+    """As CloseDay, but the Y of habit does not make a whole day of a morning's fish."""
+
+    BINDINGS = [
+        Binding("n,N,escape", "dismiss(None)", "Keep open"),
+        Binding("p,P", "dismiss(True)", "Close as partial"),
+        Binding("w,W", "dismiss(False)", "Close as whole"),
+    ]
+    KEYS = " N not yet, keep it open   P close as partial   W it is the whole day "
+
+
+class DayTurned(Dialog[bool | None]):
+    """Its answer is whether to end the shift, or None to leave it paused."""
+
+    BINDINGS = [
+        Binding("y,Y", "dismiss(True)", "Start today's"),
+        Binding("n,N", "dismiss(False)", "Go on counting"),
+        Binding("escape", "dismiss(None)", "Back"),
+    ]
+    KEYS = " Y save it and start today's   N go on with it   Esc back "
+
+    def on_key(self, event: events.Key) -> None:
+        if (event.character or "").isdigit():
+            self.app.bell()  # That fish was not counted.
+
+
 def offer_to_close(
     screen: FieldScreen, day: WeirDay, then: Callable[[Prompt], object], unsaved: Tally | None = None
 ) -> None:
@@ -45,7 +72,7 @@ def offer_to_close(
 
     def close(fish_got_past: bool) -> None:
         if unsaved:
-            unsaved.finish()
+            unsaved.finish(reopen=True)
         then(closing.close(season, day, fish_got_past=fish_got_past))
 
     def answered(fish_got_past: bool | None) -> None:
@@ -55,18 +82,29 @@ def offer_to_close(
     fish = closing.fish_of(season, day)
     if unsaved:
         fish.update(unsaved.by_species)
-    text = f"{_beside_last_day(season, day, fish)}\n \nIs this the whole day, with every shift in and no fish missed?"
-    screen.app.push_screen(CloseDay(f"Close {short_date(day.date)} at {day.site}?", text), answered)
+    before = {earlier: closing.fish_of(season, earlier) for earlier in closing.last_whole_days(season, day)}
+    totals = [counts.total() for counts in before.values()]
+    is_early = screen.field_app.field_day.is_still_early(day.date)
+    heading, lines = f"Close {short_date(day.date)} at {day.site}?", [*_side_by_side({day: fish} | before), " "]
+    if is_early and closing.are_well_under(fish.total(), totals):
+        lines += [
+            f"It is only {clock.now():%H:%M}, and the count is well under the days before.",
+            "If more will be counted today, keep it open. If counting has stopped but fish can still pass, "
+            "close it as partial. It is the whole day only if no more fish can pass.",
+        ]
+        screen.app.push_screen(CloseEarly(heading, "\n".join(lines)), answered)
+        return
+    if is_early:
+        lines.append(f"It is only {clock.now():%H:%M}.")
+    if totals and closing.are_far_fewer(season, fish.total(), totals[0]):
+        lines.append("Far fewer than on the last whole day. Closing too soon lowers the estimates.")
+    lines.append("Is this the whole day, with every shift in and no fish missed?")
+    screen.app.push_screen(CloseDay(heading, "\n".join(lines)), answered)
 
 
-def _beside_last_day(season: Season, day: WeirDay, fish: Counter[str]) -> str:
+def _side_by_side(columns: dict[WeirDay, Counter[str]]) -> list[str]:
     """So that a few fish are not taken for a whole day."""
-    columns = {day: fish}
-    if last := closing.last_whole_day(season, day):
-        columns[last] = closing.fish_of(season, last)
     lines = [f"{'':<14}" + "".join(f"{short_date(shown.date):>10}" for shown in columns)]
     for species in dict.fromkeys(species for counts in columns.values() for species in counts):
         lines.append(f"{species_name(species):<14}" + "".join(f"{counts[species]:>10,}" for counts in columns.values()))
-    if last and closing.are_far_fewer(season, fish.total(), columns[last].total()):
-        lines.append(f"! Far fewer than on {short_date(last.date)}. Closing too soon lowers the estimates.")
-    return "\n".join(lines)
+    return lines

@@ -221,7 +221,7 @@ def _notices(result: Estimate) -> list[tuple[str, str]]:
         if notice.is_serious:
             toned.append((marked(notice), SERIOUS_TONE))
         elif notice == result.refusal:
-            toned.append((f"! {in_words(notice)}", "warn"))
+            toned.append((in_words(notice), "warn"))
         else:
             toned.append((marked(notice), ""))
     return toned

@@ -11,7 +11,7 @@ from fieldtool import laptop
 from fieldtool.checks.review import count_open
 from fieldtool.entry.day_status import DayStatus, day_status
 from fieldtool.entry.initials import name_typist
-from fieldtool.entry.tally import SHIFT, Tally
+from fieldtool.entry.tally import Tally
 from fieldtool.entry.typist import draft_name
 from fieldtool.errors import FieldtoolError
 from fieldtool.forms.reader import Dialect
@@ -28,16 +28,16 @@ from fieldtool.tui.leader import LeaderScreen
 from fieldtool.tui.log_menu import LogEntry, LogMenu
 from fieldtool.tui.review import ReviewScreen
 from fieldtool.tui.sync import SyncScreen, status_line
-from fieldtool.tui.tally import StartShiftScreen, TallyScreen
+from fieldtool.tui.tally import open_tally
 from fieldtool.wording import counted, printable, short_date
 from fieldtool_sync.peers import status
 from fieldtool_sync.season_replica import SeasonReplica
 
 CLOCK_CHECK_SECONDS = 60
-TALLY = Form("tally", "Weir tally, live", {}, hotkey="j")
+TALLY = Form("tally", "Weir tally", {}, hotkey="j")
 KEYS = (
     ("F1", "help"),
-    (MORE_KEY, "compare"),
+    (MORE_KEY, "advice"),
     ("E", "estimates"),
     ("B", "browse"),
     ("K", "checks"),
@@ -50,7 +50,7 @@ KEYS = (
 
 class HomeScreen(FieldScreen):
     BINDINGS = [
-        Binding(MORE_KEY, "compare", "The brief in full"),
+        Binding(MORE_KEY, "brief_in_full", "The brief in full"),
         Binding("ctrl+g", "go_to_day", "Go to a day"),
         Binding("e,E,f3", "app.estimates", "Estimates"),
         Binding("b,B,f2", "browse", "Browse"),
@@ -100,9 +100,9 @@ class HomeScreen(FieldScreen):
     def help_text(self) -> str:
         return (
             "Each run has one answer, from all the season's records, with its 95% limits in brackets. A ! under it "
-            "means that it may be off by more than that.\n\n"
-            "Each log shows what has been saved for the day in the top bar. MISSING means a daily log with "
-            f"nothing yet. Everything is saved as you go, in {self.season.path.resolve()}"
+            f"means that it may be off by more than that, and {MORE_KEY} says what to do.\n\n"
+            "Each log shows what has been saved for the day in the top bar, or what is still to do. "
+            f"Everything is saved as you go, in {self.season.path.resolve()}"
         )
 
     def more_keys(self) -> Keys:
@@ -133,7 +133,7 @@ class HomeScreen(FieldScreen):
 
         self.ask("Go to a day", "Its date, such as 7/3, or T for today:", go)
 
-    def action_compare(self) -> None:
+    def action_brief_in_full(self) -> None:
         self.app.push_screen(BriefScreen())
 
     def action_browse(self) -> None:
@@ -178,26 +178,26 @@ class HomeScreen(FieldScreen):
         self.field_app.run_job("Copy the season", Job(jobs.copy, folder))
 
     def _open(self, form: Form) -> None:
-        app = self.field_app
-        if form is not TALLY:
-            self.attempt(lambda: app.show_form(form.name))
-        elif app.desk.get(SHIFT) and not (tally := Tally(self.season, app.desk)).already_saved():
-            app.push_screen(TallyScreen(tally))
+        if form is TALLY:
+            self.attempt(lambda: open_tally(self))
         else:
-            app.push_screen(StartShiftScreen(self.season, app.field_day, app.desk))
+            self.attempt(lambda: self.field_app.show_form(form.name))
 
     def _show_day(self) -> None:
         field_day = self.field_app.field_day
         try:
             self.show_title("Home")
-            self.menu.show([LogEntry(form, self._status(form)) for form in self._forms()])
+            paused = Tally.paused(self.season, self.field_app.desk)
+            entries = [LogEntry(form, self._status(form, paused)) for form in self._forms()]
+            self.menu.show(entries)
+            self.brief.show_chores(sum(entry.status.is_chore for entry in entries), paused.fish if paused else 0)
             self.unsent.show(self._unsent_words())
             alerts = [field_day.doubt, cloud_warning(self.season.path)]
             if field_day.day != field_day.today and not field_day.doubt:
                 alerts.append("This is not today's page. PgUp and PgDn change the day.")
         except FieldtoolError as error:
             alerts = [str(error)]
-        self.alerts.show_all([(f"! {alert}", "warn") for alert in alerts if alert])
+        self.alerts.show_all([(alert, "warn") for alert in alerts if alert])
         self.logs_title.show(
             f"Logs: press the letter. Status is for {short_date(field_day.day)}. Typing as {self.season.author} (P)"
         )
@@ -219,10 +219,9 @@ class HomeScreen(FieldScreen):
                     forms.append(TALLY)
         return forms
 
-    def _status(self, form: Form) -> DayStatus:
-        desk = self.field_app.desk
+    def _status(self, form: Form, paused: Tally | None) -> DayStatus:
         if form is TALLY:
-            return DayStatus("SHIFT OPEN", urgent=True) if desk.get(SHIFT) else DayStatus()
-        if desk.get(draft_name(form.name)):
-            return DayStatus("HALF-TYPED", urgent=True)
+            return DayStatus("paused", is_chore=True) if paused else DayStatus()
+        if self.field_app.desk.get(draft_name(form.name)):
+            return DayStatus("half typed", is_chore=True)
         return day_status(self.season, form, self.field_app.field_day.day)

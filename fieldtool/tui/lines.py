@@ -24,6 +24,7 @@ _INKS = {
     "ghost": "italic {foreground} on {panel}",
     "current": "bold {background} on {foreground}",
     "derived": "bold {text-accent}",
+    "chore": "bold {text-primary}",
     "good": "bold {text-success}",
     "warn": "bold {text-warning}",
     "bad": "bold {text-error}",

@@ -28,8 +28,7 @@ class LogEntry(NamedTuple):
 
     @property
     def words(self) -> str:
-        words, urgent, detail = self.status
-        return f"! {words}" if urgent else f"{words} {detail}".strip()
+        return f"{self.status.words} {self.status.detail}".strip()
 
     @property
     def width(self) -> int:
@@ -96,7 +95,7 @@ class LogMenu(Lines, can_focus=True):
                     (entry.title, "current" if entry.form is self.picked else ""),
                     (
                         fitted(f" {entry.words}", room - cell_len(entry.title)),
-                        "warn" if entry.status.urgent else "faint",
+                        "chore" if entry.status.is_chore else "faint",
                     ),
                 ]
         return lines

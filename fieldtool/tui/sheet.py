@@ -155,7 +155,7 @@ class Sheet(Lines, can_focus=True):
     def _pieces(self, placed: Placed, start: int) -> Line:
         cell, width = placed.cell, placed.value_width
         current = cell.spot == self.spot and self.has_focus
-        mark = ">" if current else "!" if cell.error else " " if cell.editable else "="
+        mark = ">" if current else "?" if cell.error else " " if cell.editable else "="
         label = fitted(cell.label.rjust(placed.label_width), placed.label_width) if placed.label_width else ""
         lead = (" " * (placed.x - start) + label + mark, "bad" if cell.error else "")
         if current and self._edit.caret is not None:
@@ -178,4 +178,4 @@ def _error_lines(placed: Placed, width: int) -> list[str]:
         return [f"{' ' * placed.value_x} ^ {error}"]
     if len(error) <= placed.value_x:
         return [f"{error:>{placed.value_x}} ^"]
-    return textwrap.wrap(f"! {placed.cell.label}: {error}", width - 1, subsequent_indent="  ")
+    return textwrap.wrap(f"^ {placed.cell.label}: {error}", width - 1, subsequent_indent="  ")

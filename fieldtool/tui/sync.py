@@ -73,7 +73,7 @@ class SyncScreen(FieldScreen):
             (f"This laptop goes by {self.season.laptop}.", ""),
             *((status_line(peer), "") for peer in status(replica)),
         ]
-        self.status.show_all([*lines, *((f"! {in_words(gap)}", "warn") for gap in gaps(replica))])
+        self.status.show_all([*lines, *((in_words(gap), "warn") for gap in gaps(replica))])
 
     def help_text(self) -> str:
         return "Syncing or reading a bundle twice does no harm, and neither does a link that drops halfway."

@@ -18,16 +18,54 @@ from fieldtool.errors import FieldtoolError, InvalidRecordError
 from fieldtool.forms.names import split_names
 from fieldtool.forms.reader import Dialect
 from fieldtool.forms.spec import Field
+from fieldtool.notices import Remedy, Task
 from fieldtool.store import queries
 from fieldtool.store.season import Season
 from fieldtool.tui.base import FieldScreen
 from fieldtool.tui.chrome import Keys, Note
-from fieldtool.tui.closing import EndShift, offer_to_close
+from fieldtool.tui.closing import DayTurned, EndShift, offer_to_close
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.remedies import in_words, toned
-from fieldtool.wording import short_date, species_name
+from fieldtool.wording import counted, short_date, species_name
 
 _HEADING = ("date", "site", "shift", "crew")
+CLOCK_CHECK_SECONDS = 10
+
+
+def open_tally(home: FieldScreen) -> None:
+    """Starts a shift or takes up the paused one, asking first if its day is over."""
+    app, today = home.field_app, home.field_app.field_day.today
+
+    def start() -> None:
+        app.push_screen(StartShiftScreen(home.season, app.field_day, app.desk))
+
+    if not (tally := Tally.paused(home.season, app.desk)):
+        start()
+        return
+    if not tally.is_left_over(today):
+        app.push_screen(TallyScreen(tally))
+        return
+
+    def start_todays() -> None:
+        tally.finish()
+        app.field_day.day = today
+        start()
+
+    def go_on() -> None:
+        tally.keep_date(today)
+        app.push_screen(TallyScreen(tally))
+
+    def answered(end_it: bool | None) -> None:
+        if end_it is not None:
+            home.call_later(home.attempt, start_todays if end_it else go_on)
+
+    began = short_date(tally.day.date)
+    text = (
+        f"It is now {short_date(today)}, {clock.now():%H:%M}. The paused shift, {tally.shift['heading']['shift']}, "
+        f"has {counted(tally.fish, 'fish', 'fish')} for {began}.\n \n"
+        f"Go on with it only if it is a night shift whose fish all belong to {began}."
+    )
+    app.push_screen(DayTurned(f"End the shift of {began}, and start today's?", text), answered)
 
 
 class StartShiftScreen(Questionnaire):
@@ -55,7 +93,7 @@ class StartShiftScreen(Questionnaire):
     def moved(self) -> None:
         super().moved()
         days = self._days_to_close()
-        self.open_days.show_all(toned([closing.reminder(days)]))
+        self.open_days.show_all(toned([self._already_closed(), closing.reminder(days)]))
         if days:
             self.key_bar.show([*self.key_bar.keys, ("F4", "close day")])
 
@@ -73,6 +111,13 @@ class StartShiftScreen(Questionnaire):
             return closing.open_days(self.season, self.answers["site"])
         return []
 
+    def _already_closed(self) -> Prompt | None:
+        with suppress(FieldtoolError, ValueError):  # Starting the shift will say what is wrong.
+            date, site = (self._reader.parse(name, self.answers[name]) for name in ("date", "site"))
+            if date and site:
+                return closing.already_closed(self.season, closing.WeirDay(date, site))
+        return None
+
     def _tell(self, prompt: Prompt) -> None:
         self.status.show_all(toned([prompt]))
         self.moved()
@@ -86,7 +131,9 @@ class StartShiftScreen(Questionnaire):
             raise InvalidRecordError({"species": f"There are keys for {MAX_SPECIES} species. List fewer."})
         heading = {name: readings[0].entered.get(name) for name in _HEADING}
         species = list(dict.fromkeys(reading.entered["species"] for reading in readings))
-        self.app.switch_screen(TallyScreen(Tally.start(self.season, self._desk, heading, species)))
+        tally = Tally.start(self.season, self._desk, heading, species)
+        tally.keep_date(self.field_app.field_day.today)
+        self.app.switch_screen(TallyScreen(tally))
 
 
 class TallyScreen(FieldScreen):
@@ -100,14 +147,15 @@ class TallyScreen(FieldScreen):
         self._modifiers: set[str] = set()
         self._earlier: dict[str, int] = {}  # the day's other shifts
         self._before_shift: dict[str, int] = {}  # the season's count, for species with a sampling plan
+        self._already_closed: Prompt | None = None
+        self._day_turned: Prompt | None = None
 
     def compose(self) -> ComposeResult:
         yield from (self.title_bar, self.counts, self.recent, self.notices, self.key_bar)
 
     def on_mount(self) -> None:
         heading, weir = self.tally.shift["heading"], self.season.form("weir")
-        day = dt.date.fromisoformat(heading["date"])
-        self.show_title(f"Tally, {heading['site']}, shift {heading['shift']}", self.field_app.field_day.label(day))
+        self._already_closed = closing.already_closed(self.season, self.tally.day)
         self.key_bar.show(
             [
                 ("F1", "help"),
@@ -124,7 +172,19 @@ class TallyScreen(FieldScreen):
             self._earlier[species] = queries.count(self.season, weir, of="count", **that_day)
             if plan := sampling.plan_for(self.season, "weir", species):
                 self._before_shift[species] = sampling.handled(self.season, plan)
+        self._show_date()
+        self.set_interval(CLOCK_CHECK_SECONDS, self._show_date)
         self._show(done("shift_resumed", "Carrying on the shift where it stopped.") if self.tally.presses else None)
+
+    def _show_date(self) -> None:
+        """Midnight brings a line and not a question, which would swallow the next fish."""
+        heading, field_day = self.tally.shift["heading"], self.field_app.field_day
+        day, today = dt.date.fromisoformat(heading["date"]), field_day.today
+        self.show_title(f"Tally, {heading['site']}, shift {heading['shift']}", field_day.label(day))
+        if day < today and not self._day_turned:
+            text = f"These fish go into {short_date(day)}, not today."
+            self._day_turned = caution("day_turned", text, Remedy("For today's, end this shift first.", Task.CONFIRM))
+            self._show()
 
     def help_text(self) -> str:
         return (
@@ -181,11 +241,12 @@ class TallyScreen(FieldScreen):
                 self.call_later(self.attempt, self._offer_to_close if close_day else self._finish)
 
         heading, date = "End the shift and save it?", short_date(self.tally.day.date)
-        if closing.is_whole(self.season, self.tally.day):
+        if self._stays_closed():
             text = f"{self.counts.text}\n \n{date} is already closed. These fish are added to it."
             self.confirm(heading, text, self._finish)
         else:
-            text = f"{self.counts.text}\n \n{date} counts as partial until it is closed."
+            again = " again" if closing.is_whole(self.season, self.tally.day) else ""
+            text = f"{self.counts.text}\n \n{date} counts as partial until it is closed{again}."
             self.app.push_screen(EndShift(heading, text), answered)
 
     def _offer_to_close(self) -> None:
@@ -193,13 +254,18 @@ class TallyScreen(FieldScreen):
             self.app.notify(in_words(prompt), markup=False)
             self.action_back()
 
-        if closing.is_whole(self.season, self.tally.day):
+        if self._stays_closed():
             self._offer_to_end()
         else:
             offer_to_close(self, self.tally.day, closed, self.tally)
 
+    def _stays_closed(self) -> bool:
+        """A further shift before the evening shows that the day was closed too soon."""
+        day = self.tally.day
+        return closing.is_whole(self.season, day) and not self.field_app.field_day.is_still_early(day.date)
+
     def _finish(self) -> None:
-        self.tally.finish()
+        self.tally.finish(reopen=not self._stays_closed())
         self.action_back()
 
     def _discard(self) -> None:
@@ -208,6 +274,7 @@ class TallyScreen(FieldScreen):
 
     def _show(self, message: Prompt | None = None) -> None:
         lines, prompts = [f"Key  {'Species':<14}{'Shift':>8}{'Jacks':>8}{'Day':>9}"], [message]
+        prompts += [self._day_turned, self._already_closed]
         for key, species in enumerate(self._species, start=1):
             adults, jacks = self.tally.counts[species, "adult"], self.tally.counts[species, "jack"]
             day = self._earlier[species] + adults + jacks

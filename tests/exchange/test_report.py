@@ -97,7 +97,8 @@ def test_only_serious_notices_are_on_the_first_page(season, log, cli):
         (conflict,) = estimate(synced, "weir").serious_notices
         (pending,) = [notice for notice in estimate(synced, "retention").notices if "pending" in notice.code]
     first, *chapters = page.parts("section")
-    assert [part.text for part in first.parts("p") if ("class", "serious") in part.attributes] == [conflict.text]
+    assert [part.text for part in first.parts("p") if ("class", "serious") in part.attributes] == [str(conflict)]
+    assert "Choose the right one." in first.text
     assert pending.text not in first.text
     for notice, title in ((conflict, "Weir"), (pending, "Tag retention")):
         assert any(str(notice) in part.text and title in part.text for part in page.parts("article"))

@@ -39,7 +39,7 @@ async def test_marks_and_recoveries_move_the_petersen(sit, camp, log):
 async def test_tagging_lines_fill_in_and_a_failed_test_calls_for_a_recheck(sit, camp, log):
     log("tagging", "07-02", tag_code="040990", tagged=1000)
     async with sit(camp) as user:
-        assert "PENDING 2 Jul" in user.sees
+        assert "to finish: 2 Jul" in user.sees
         await user.press("t", "pageup")
         await user.type("10<enter>97<enter>3")
         for words in ("g Live tagged=990", "m Tested=100", "o Valid tags=960.3", "RECHECK: 97.0% is under 98%"):

@@ -20,7 +20,7 @@ def heard(season):
     names = "|".join(sorted((run.title.upper() for run in brief(season)), key=len, reverse=True))
     return letters(
         "".join(
-            re.fullmatch(rf".*? \d+/\d+\. (?:{names}) (?:CONTINUED, )?(.*) CK \d\d", line)[1]
+            re.fullmatch(rf".*? \d+/\d+\. (?:{names}) (?:IN DOUBT, )?(?:CONTINUED, )?(.*) CK \d\d", line)[1]
             for line in summary(season)
         )
     )
@@ -34,7 +34,7 @@ async def test_home_the_forms_the_radio_and_the_command_agree(sit, cli, demo, me
     printed, spoken = " ".join(cli("brief", demo.path).split()), heard(demo)
     async with sit(demo) as user:
         home = user.sees
-        assert ("1 serious notice" if messy else "No serious notices") in user.lines[1]
+        assert ("1 serious notice" if messy else "Nothing looks seriously wrong") in user.lines[1]
         assert "Earlier years" in home
         feet = {}
         for form in FORMS:
@@ -54,6 +54,38 @@ async def test_home_the_forms_the_radio_and_the_command_agree(sit, cli, demo, me
         run = next(run for run in runs if run.species == species)
         assert f"{run.title}: {lines(run)[0].text}" in feet[form]
         assert all((notice.text in feet[form]) == notice.is_serious for notice in run.notices)
+
+
+async def test_the_demos_home_says_that_nothing_is_wrong_and_lists_its_chores_calmly(sit, demo):
+    async with sit(demo) as user:
+        assert user.lines[1].strip() == "Nothing looks seriously wrong. To do: 2 logs below, 1 thing to check (K)."
+        for words in ("Weir to do", "Tagging (CWT) to finish: 2 Jul", "the likely range", "= advice", "Q quit"):
+            assert words in user.sees
+        assert "!" not in user.sees
+        assert "Press = for" not in user.sees
+        await user.type("w")
+        await user.type("x<ctrl+s>")
+        assert "Not saved" in user.sees
+        assert "!" not in user.sees
+
+
+async def test_a_serious_notice_leads_home_and_points_at_the_advice(sit, demo):
+    slip_a_digit(demo)
+    async with sit(demo) as user:
+        assert user.lines[1].strip() == "! Some numbers may be wrong: 1 serious notice. Press = for what to do."
+        assert user.lines[2].startswith("To do: 2 logs below")
+        assert user.sees.count("!") == 2
+
+
+def test_every_radio_line_about_a_run_in_doubt_says_so(demo):
+    assert "IN DOUBT," not in " ".join(summary(demo))
+    slip_a_digit(demo)
+    spoken = summary(demo)
+    about_it = [line for line in spoken if "SOCKEYE" in line]
+    assert all("SOCKEYE IN DOUBT, " in line and len(line) <= 130 for line in about_it)
+    assert all(any(words in line for line in about_it) for words in ("PROJECTED", "CHANCE"))
+    assert any(re.search(r"\d PCT ABOVE", line) for line in about_it)
+    assert "CHINOOK IN DOUBT" not in " ".join(spoken)
 
 
 async def test_the_pooled_petersen_and_the_notes_are_one_key_from_home(sit, demo):

@@ -27,14 +27,14 @@ def test_a_half_typed_form_and_a_tally_survive_a_kill(camp):
         step(terminal, "j", "Start a shift")
         step(terminal, "\x13", "Key  Species")
         step(terminal, "111", "chum, chum, chum")
-        step(terminal, "\x1b", "SHIFT OPEN")
+        step(terminal, "\x1b", "tally paused")
         step(terminal, "m", "Length mm")
         step(terminal, "4417\r65", "Length mm>65")
         terminal.idle(1.5)
     with Terminal(command) as terminal:
-        terminal.wait_for("HALF-TYPED", "SHIFT OPEN")
+        terminal.wait_for("half typed", "tally paused")
         step(terminal, "m", "typed earlier", "4417", "Length mm 65")
-        step(terminal, "\x1b", "SHIFT OPEN")
+        step(terminal, "\x1b", "tally paused")
         step(terminal, "j", "chum, chum, chum")
 
 

@@ -14,7 +14,7 @@ async def test_first_run_makes_a_season_with_no_file_to_edit(sit):
         await user.type("red, king<ctrl+s>")
     with Season.open(user.app.return_value.path) as season:
         async with sit(season) as user:
-            assert "Weir ! MISSING" in user.sees
+            assert "Weir to do" in user.sees
             assert "Fyke" not in user.sees
             await user.press("w")
             await user.type("w<enter>12<enter>3<enter>")
@@ -89,7 +89,7 @@ async def test_estimates_of_an_empty_season_say_what_is_missing(sit, camp):
         for key in "123456789":
             await user.press(key, "right", "t", "p")
             assert "no estimate" in user.sees
-            assert "! No " in user.sees
+            assert any(line.startswith("No ") for line in user.lines)
 
 
 async def test_a_leader_cuts_the_fry_season_short(sit, camp, log):

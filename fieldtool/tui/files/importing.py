@@ -185,7 +185,7 @@ class ImportScreen(FieldScreen):
 
     def _show(self, found: Preview) -> None:
         self._preview, self._busy = found, False
-        constants = dict.fromkeys(found.missing, "! NEEDED") | dict(found.options.set)
+        constants = dict.fromkeys(found.missing, "NEEDED") | dict(found.options.set)
         self._lines = [
             *(Match(_EVERY_ROW, constants[name], name) for name in self._form.fields if name in constants),
             *found.matches,
