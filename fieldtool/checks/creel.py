@@ -35,7 +35,7 @@ def more_interviews_than_boats(records: Records, _form: Form, rows: Sequence[Val
         for count in same_period(records, "creel_count", row):
             if len(boats) <= count["boats"]:
                 continue
-            if 2 * count["boats"] < len(boats):  # too many to have been typed twice, so the count lost a digit
+            if len(boats) - count["boats"] > max(1, len(boats) / 4):  # too many to be strays: the count lost a digit
                 if_wrong = [Amendment(count_form.name, count["id"], {"boats": max(10 * count["boats"], len(boats))})]
             else:
                 if_wrong = without(interview_form, [line for boat in boats[count["boats"] :] for line in boat])

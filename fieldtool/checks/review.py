@@ -16,6 +16,7 @@ from fieldtool.checks import (
     surveys,
     tags,
     trials,
+    unmarked,
     wire_tags,
 )
 from fieldtool.checks.flag import Flag, Records, RecordsWith
@@ -38,10 +39,10 @@ _DAILY_COUNT = (
 )
 _OF_BATCHES = (batches.batch_entered_twice, batches.sheet_entered_twice, batch_sizes.slipped_digit)
 # These compare all of a log's days, which would slow the typing of a large one.
-_AFTER_SAVING: set[Check] = {batches.sheet_entered_twice, batch_sizes.slipped_digit}
+_AFTER_SAVING: set[Check] = {batches.sheet_entered_twice, batch_sizes.slipped_digit, unmarked.only_marked_fish}
 _BY_FORM: dict[str, tuple[Check, ...]] = {
     "marking": (tags.applied_twice, *_OF_BATCHES, *_ONE_FISH),
-    "recovery": (tags.against_marking, tags.entered_twice, *_OF_BATCHES, *_ONE_FISH),
+    "recovery": (tags.against_marking, tags.entered_twice, unmarked.only_marked_fish, *_OF_BATCHES, *_ONE_FISH),
     "sample": _ONE_FISH,
     "fyke": (daily_logs.short_whole_night,),
     "efficiency": (trials.far_from_other_trials,),
@@ -58,6 +59,7 @@ _MOVING_NUMBERS: set[Check] = {
     *wire_tags.OF_NUMBERS_TAGGED,
     *surveys.OF_COUNTS,
     *_OF_BATCHES,
+    unmarked.only_marked_fish,
     *creel.OF_COUNTS,
     *creel.OF_ANSWERS,
     creel.periods_beyond_days,

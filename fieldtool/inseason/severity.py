@@ -18,3 +18,9 @@ def would_mislead(shown: HasLimits, other: float | None) -> bool:
     if shift > room:
         return shift > NEGLIGIBLE_SHARE * size
     return shift > room / 2 and shift > LARGE_SHARE * size
+
+
+def is_biased(shown: HasLimits, other: float) -> bool:
+    """The same, for a fault that leans one way. The limits make no room for that, however wide they are."""
+    estimate = shown.estimate or 0
+    return would_mislead(shown, other) or abs(other - estimate) > LARGE_SHARE * estimate

@@ -152,3 +152,78 @@ def test_a_count_typed_under_two_days_is_flagged(season, log, june):
 def test_the_demo_has_nothing_serious(demo):
     for quantity in ("kept", "released", "hours"):
         assert serious(estimate(demo, "creel", quantity=quantity)) == []
+
+
+BUSY = [10, 14, 8, 12, 40, 50, 10, 12, 8, 16]  # 270 fish in the month
+
+
+def up_to_eight(_, boats):
+    return min(boats, 8)
+
+
+@pytest.mark.parametrize(("boats", "code"), [(None, "count_missing"), (0, "count_zero")])
+def test_a_full_sheet_of_interviews_does_not_show_how_busy_a_period_was(season, june, boats, code):
+    ids = june(BUSY, up_to_eight)
+    for day in (13, 16):
+        if boats is None:
+            season.delete("creel_count", ids[day])
+        else:
+            season.edit("creel_count", ids[day], {"boats": boats})
+    result = estimate(season, "creel")
+    assert result.upper < 270
+    assert serious(result) == [code]
+    assert "may be 231" in result.notices[0].text
+
+
+def test_counts_that_lost_a_digit_need_not_be_under_half_their_interviews(season, june):
+    ids = june(BUSY, up_to_eight)
+    season.edit("creel_count", ids[16], {"boats": 5})
+    assert "would be 270" in estimate(season, "creel").notices[-1].text
+
+
+def test_a_quiet_periods_missing_count_is_a_note(season, june):
+    ids = june([*EVEN[:9], 2], up_to_eight)
+    season.delete("creel_count", ids[28])
+    assert [(notice.code, notice.is_serious) for notice in estimate(season, "creel").notices] == [
+        ("count_missing", False)
+    ]
+
+
+def test_a_count_under_another_periods_name_is_not_lost(season, june):
+    ids = june(BUSY, up_to_eight)
+    season.edit("creel_count", ids[16], {"period": "evening"})
+    result = estimate(season, "creel")
+    assert (result.estimate, serious(result)) == (270, [])
+
+
+def count_on(log, days, month="06", stratum="June"):
+    for day in days:
+        log("creel_count", f"{month}-{day:02}", period="pm", stratum=stratum, boats=10 + day % 3)
+        for boat in range(8):
+            log("creel_interview", f"{month}-{day:02}", period="pm", boat=boat, kept=boat % 2)
+
+
+@pytest.mark.parametrize(("to_sample", "codes"), [(None, ["stratum_part_sampled"]), (4, [])])
+def test_a_finished_stratum_sampled_in_its_first_third_unless_that_was_the_draw(season, log, to_sample, codes):
+    log("creel_stratum", **JUNE, to_sample=to_sample)
+    count_on(log, [2, 5, 8, 11])
+    assert serious(estimate(season, "creel", as_of="2025-07-10")) == codes
+
+
+def test_a_stratum_may_be_sampled_in_part_while_the_survey_goes_on(season, log):
+    log("creel_stratum", **JUNE)
+    log("creel_stratum", stratum="July", periods=31, start_date="2025-07-01", end_date="2025-07-31")
+    count_on(log, range(1, 9))
+    count_on(log, range(1, 32, 3), "07", "July")
+    assert serious(estimate(season, "creel", as_of="2025-08-10")) == ["stratum_part_sampled"]
+
+
+def test_blanks_for_boats_that_kept_nothing_are_serious_and_one_blank_is_not(season, june):
+    ids = june(BUSY, up_to_eight)
+    empty = [record for key, record in ids.items() if isinstance(key, tuple) and key[1] % 2 == 0]
+    season.edit("creel_interview", empty[0], {"kept": None})
+    assert serious(estimate(season, "creel")) == []
+    for record in empty[1:]:
+        season.edit("creel_interview", record, {"kept": None})
+    (notice,) = estimate(season, "creel").serious_notices
+    assert "540 would be 270" in notice.text

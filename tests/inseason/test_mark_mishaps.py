@@ -277,3 +277,67 @@ def test_abundance_at_age_carries_the_serious_notices_of_its_total(season, log, 
     examine("Weir", "07-01", range(400, 560))
     log("marking", "06-01", site="Wheel", tag=1, age="0.3")
     assert serious(estimate(season, "composition")) == ["tags_held_out"]
+
+
+def all_but(first, last):
+    return {*range(first), *range(last + 1, 60)}
+
+
+def test_a_peak_that_both_events_missed_is_serious(season, log):
+    total = log_run(season, log, all_but(20, 29), all_but(23, 32))
+    result = estimate(season, "abundance", as_of="2025-08-15")
+    assert result.upper < total
+    assert serious(result) == ["gap_in_both_events"]
+    with_them = int(result.notices[0].text.split()[-1].strip(".").replace(",", ""))
+    assert with_them == pytest.approx(total, rel=0.15)
+
+
+@pytest.mark.parametrize("recovery_days", [range(60), all_but(38, 41)], ids=["whole", "shut for other fish"])
+def test_a_gap_in_marking_that_recovery_covered_is_not(season, log, recovery_days):
+    log_run(season, log, all_but(20, 29), recovery_days)
+    assert serious(estimate(season, "abundance", as_of="2025-08-15")) == []
+
+
+@pytest.mark.parametrize("untyped", [range(3, 7), range(0, 10, 2)], ids=["together", "scattered"])
+def test_recovery_days_with_only_their_tags_typed_are_serious(season, log, examine, untyped):
+    for day in range(10):
+        tags = range(10 * day, 10 * day + 10)
+        if day in untyped:
+            for tag in tags:
+                log("recovery", f"07-{day + 1:02}", site="Weir", tag=1000 + tag)
+        else:
+            examine("Weir", f"07-{day + 1:02}", tags)
+    assert [flag.check for flag in check(season)] == ["only_marked_fish"]
+    result = estimate(season, "abundance")
+    assert result.upper < 5000
+    assert serious(result) == ["open_flag"]
+    assert "would be 4,9" in result.notices[0].text
+
+
+def test_a_lone_tag_or_a_count_of_no_unmarked_fish_is_not_flagged(season, log, examine):
+    examine("Weir", "07-01", range(100))
+    log("recovery", "07-02", site="Weir", tag=1100)
+    examine("Weir", "07-03", range(101, 110), untagged=0)
+    assert check(season) == []
+
+
+def test_a_recovery_log_of_tags_alone_is_serious(season, log, examine):
+    for tag in range(1000, 1040):
+        log("recovery", "07-01", site="Weir", tag=tag)
+    assert serious(estimate(season, "abundance")) == ["open_flag"]
+
+
+@pytest.mark.parametrize(("catch_log", "codes"), [("marking", ["marking_stopped"]), ("fish_wheel", [])])
+def test_fish_that_passed_after_marking_stopped_are_not_projected_again(season, log, catch_log, codes):
+    total = log_run(season, log, range(25), range(60))
+    with season.action():
+        for day in range(50):
+            date, catch = dt.date(2025, 6, 1) + dt.timedelta(days=day), 30 * math.exp(-0.5 * ((day - 25) / 9) ** 2)
+            if catch_log == "fish_wheel":
+                log("fish_wheel", str(date), count=round(catch))
+            for year in range(2019, 2025):
+                then = date.replace(year=year) + dt.timedelta(days=year % 3 - 1)
+                log("history", str(then), log=catch_log, count=round(catch * (1 + year % 4 / 5)))
+    result = estimate(season, "projection", form="marking", as_of="2025-08-15")
+    assert result.estimate == pytest.approx(total, rel=0.1)
+    assert serious(result) == codes

@@ -198,3 +198,35 @@ def test_no_real_survey_has_a_limit_beyond_belief(season, log, outside):
 def test_the_demo_has_nothing_serious(demo):
     for name in ("spawners", "peak", "foot_to_weir"):
         assert serious(estimate(demo, name, as_of="2025-07-03")) == []
+
+
+def cloud(season, ids, weeks, share_seen):
+    for week in weeks:
+        season.edit("survey", ids[week], {"live": round(RUN[week] * share_seen), "visibility": "poor"})
+
+
+@pytest.mark.parametrize("name", ["spawners", "peak"])
+def test_poor_visibility_at_the_peak_is_serious(season, walk, name):
+    cloud(season, walk(), (4, 5, 6), 1 / 3)
+    (notice,) = [notice for notice in estimate(season, name).serious_notices if notice.code == "poor_visibility"]
+    in_clear_water = int(notice.text.split()[-1].strip(".").replace(",", ""))
+    assert in_clear_water == pytest.approx(10_000, rel=0.1)
+
+
+def test_poor_visibility_is_serious_before_there_is_a_bell_to_go_by(season, walk):
+    cloud(season, walk(), (4, 5), 1 / 3)
+    assert "poor_visibility" in serious(estimate(season, "spawners", as_of=date(5)))
+
+
+@pytest.mark.parametrize(("weeks", "share_seen"), [((1, 9), 1 / 3), ((5,), 1)])
+def test_poor_visibility_in_the_tails_or_with_a_full_count_is_a_note(season, walk, weeks, share_seen):
+    cloud(season, walk(), weeks, share_seen)
+    result = estimate(season, "spawners")
+    assert serious(result) == []
+    assert "poor_visibility" in [notice.code for notice in result.notices]
+
+
+def test_water_that_is_always_poor_is_allowed_for_by_the_share_seen(season, walk):
+    cloud(season, walk(), range(len(RUN)), 1 / 2)
+    assert serious(estimate(season, "spawners")) == ["poor_visibility"]
+    assert serious(estimate(season, "spawners", observer_pct=50)) == []

@@ -9,15 +9,37 @@ from fieldtool.inseason.creel.shortfalls import SampleReview
 from fieldtool.inseason.creel.strata import Stratum, read_strata
 from fieldtool.inseason.result import Question
 from fieldtool.inseason.scope import logged
-from fieldtool.notices import Log, Notice, Option, Remedy, note, serious
+from fieldtool.inseason.severity import is_biased, would_mislead
+from fieldtool.notices import Log, Notice, Option, Remedy, note, serious, serious_if
 from fieldtool.stats.two_stage import Expansion, expand_strata, total_of_strata
 from fieldtool.store.season import Season
-from fieldtool.wording import listed
+from fieldtool.wording import counted, listed, whole
 
 METHOD = "Stratified two-stage expansion: boats to periods, periods to whole strata; Student's t limits"
 
 
 def creel(season: Season, question: Question) -> CreelEstimate:
+    result = _estimate(season, question)
+    if result.boats_blank:
+        result.add(_blank_answers(season, question, result))
+    return result
+
+
+def _blank_answers(season: Season, question: Question, result: CreelEstimate) -> Notice:
+    """A blank means not known, but a crew may leave one for a boat that caught nothing."""
+    text = f"{counted(result.boats_blank, 'boat')} with {question.quantity} blank, taken as not interviewed."
+    if question.quantity in EFFORTS or not result.estimate:
+        return note("answer_blank", text)
+    other = _estimate(season, question, blank_is_zero=True).estimate
+    if other is None or whole(other) == whole(result.estimate):
+        return note("answer_blank", text)
+    # A crew that never writes a zero is likely to mean one, and wide limits do not excuse that bias.
+    misleads = would_mislead(result, other) if result.has_zeros else is_biased(result, other)
+    text += f" If blank means none, {whole(result.estimate)} would be {whole(other)}."
+    return serious_if(misleads, "answer_blank", text, Remedy("Enter 0 for none.", Log("creel_interview")))
+
+
+def _estimate(season: Season, question: Question, *, blank_is_zero: bool = False) -> CreelEstimate:
     result = CreelEstimate.begun(question, METHOD)
     result.quantity, result.subset = question.quantity, list(question.subset)
     if question.quantity in EFFORTS:
@@ -28,7 +50,7 @@ def creel(season: Season, question: Question) -> CreelEstimate:
             text = f"Anglers caught more than one species: {listed(caught)}."
             return result.refuse(note("choose_species", text, Remedy("Choose one.", Option("species"))))
         result.species = caught[0] if caught else None
-    answers = boat_answers(season, question, result)
+    answers = boat_answers(season, question, result, blank_is_zero=blank_is_zero)
     if answers is None:
         return result
 

@@ -61,8 +61,10 @@ def subset_problem(question: Question) -> str | None:
     return None
 
 
-def boat_answers(season: Season, question: Question, result: CreelEstimate) -> dict[PeriodKey, list[float]] | None:
-    """One value for each boat that gave one. A blank leaves the boat out; it is never a zero.
+def boat_answers(
+    season: Season, question: Question, result: CreelEstimate, *, blank_is_zero: bool = False
+) -> dict[PeriodKey, list[float]] | None:
+    """One value for each boat that gave one. A blank leaves the boat out, unless it is supposed to be a zero.
 
     None if a subset cannot be told, and the result then says why.
     """
@@ -71,6 +73,9 @@ def boat_answers(season: Season, question: Question, result: CreelEstimate) -> d
     assumed: Counter[_Assumed] = Counter()
     blank = []
     for key, rows in boats.items():
+        if blank_is_zero:
+            for row in rows:
+                row.update({column: row[column] or 0 for column in _answer_columns(question)})
         value = _value(question, rows, result.species, assumed)
         if value is None:
             blank.append(f"{short_date(rows[0]['date'])} {rows[0]['period']} boat {rows[0]['boat']}")
@@ -80,10 +85,8 @@ def boat_answers(season: Season, question: Question, result: CreelEstimate) -> d
     result.boats_interviewed = len(boats)
     for kind, number in assumed.items():
         result.add(note(kind.name.lower(), f"{counted(number, 'boat')} {_ASSUMED_WORDS[kind]}."))
-    if blank:
-        text = f"{counted(len(blank), 'boat')} with {question.quantity} blank, taken as not interviewed."
-        result.add(note("answer_blank", text))
-        result.leave_out("Boats with no answer", blank)
+    result.boats_blank, result.has_zeros = len(blank), 0 in values.values()
+    result.leave_out("Boats with no answer", blank)
 
     in_subset = _sampled_part(season, question, values, result) if _is_by(question, BY_SAMPLE) else values
     if in_subset is None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fieldtool.inseason.result import Estimate
+from fieldtool.inseason.result import INTERNAL, Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,3 +23,5 @@ class CreelEstimate(Estimate):
     observed: float = 0  # reported by the boats interviewed
     boats_interviewed: int = 0
     through: str | None = None  # the last day that it covers
+    boats_blank: int = field(default=0, metadata=INTERNAL)  # interviewed, but with no answer
+    has_zeros: bool = field(default=False, metadata=INTERNAL)  # whether any boat's answer is 0

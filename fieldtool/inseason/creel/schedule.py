@@ -1,12 +1,11 @@
 """Which periods of each creel stratum to sample."""
 
 import hashlib
-import math
 from dataclasses import dataclass, field
 
 from fieldtool.forms.names import fold_name, split_names
 from fieldtool.forms.spec import Values
-from fieldtool.inseason.creel.strata import stratum_days
+from fieldtool.inseason.creel.strata import periods_wanted, stratum_days
 from fieldtool.inseason.result import Estimate, Question
 from fieldtool.notices import Log, Remedy, note
 from fieldtool.store.season import Season
@@ -43,7 +42,7 @@ def schedule(season: Season, question: Question) -> Schedule:
         periods = _periods(stratum, result)
         if not periods:
             continue
-        wanted = min(len(periods), stratum["to_sample"] or max(2, math.ceil(len(periods) / 3)))
+        wanted = periods_wanted(len(periods), stratum["to_sample"])
         result.explain(f"{name}: the {wanted} of {len(periods)} periods with the lowest random keys")
         drawn = sorted(periods, key=lambda period: _random_key(season.project, name, *period))[:wanted]
         result.periods += [

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from statistics import median
 
 from fieldtool.inseason.creel.interviews import PeriodKey
 from fieldtool.inseason.creel.results import CreelEstimate
-from fieldtool.inseason.creel.strata import Stratum, total_by
-from fieldtool.inseason.severity import LARGE_SHARE, would_mislead
+from fieldtool.inseason.creel.strata import Stratum, periods_wanted, total_by
+from fieldtool.inseason.severity import is_biased, would_mislead
 from fieldtool.notices import Log, Remedy, note, serious, serious_if
 from fieldtool.stats.two_stage import Period
 from fieldtool.wording import counted, date_span, listed, short_date, whole
@@ -17,6 +18,10 @@ FEWEST_LENDING_INTERVIEWS = 10
 PLAUSIBLE, UNLIKELY, VERY_UNLIKELY = 0.25, 0.05, 0.015
 # Three counts are too few for those chances to be small, so the share of the stratum that they span decides.
 BARELY_BEGUN_SHARE = 0.25
+# So does this share, of a finished stratum that has fewer counts than were wanted.
+ABANDONED_SHARE = 0.4
+# A period with no count, whose interviews may be all that the crew had time for, is tried at this times the busiest.
+BUSIER_FACTOR = 2
 
 
 @dataclass
@@ -45,6 +50,7 @@ class SampleReview:
         self._strata_not_sampled()
         self._periods_with_no_interview()
         self._periods_with_no_count()
+        self._periods_counted_as_empty()
         self._periods_with_too_many_interviews()
         self._borrowed_variances()
 
@@ -64,7 +70,7 @@ class SampleReview:
             so_far = self.total - to_come
             text = f"No last day is set for {listed(shares, 3)}. If still under way, it is {whole(so_far)} so far."
             remedy = Remedy("Give the stratum its first and last day.", Log("creel_stratum"))
-            self.result.add(serious_if(self._is_far_from(so_far), "stratum_undated", text, remedy))
+            self.result.add(serious_if(is_biased(self.result, so_far), "stratum_undated", text, remedy))
 
     def _share_if_under_way(self, stratum: Stratum) -> float | None:
         """Only the dates of its counts can show that it is not over: a random sample would be more spread out."""
@@ -73,23 +79,17 @@ class SampleReview:
             return share if share**sampled < PLAUSIBLE else None
         # Its time has run out, but the records may stop short of its end.
         share = stratum.share_passed(max(self.periods).date)
-        as_bunched = sampled * share ** (sampled - 1) - (sampled - 1) * share**sampled
         is_barely_begun = sampled > 2 and share < BARELY_BEGUN_SHARE
-        return share if as_bunched < UNLIKELY or is_barely_begun else None
+        return share if _chance_as_bunched(share, sampled) < UNLIKELY or is_barely_begun else None
 
     def _strata_sampled_in_part(self) -> None:
-        """A survey that began late or stopped early has no random sample of its first or last stratum."""
-        first, last = min(self.periods).date, max(self.periods).date
         for stratum in self.sampled:
             if not (stratum.start_date and stratum.end_date):
                 continue
             start, end = stratum.start_date, min(stratum.end_date, self.today)
-            covered = max(start, first), min(end, last)
-            days = max(stratum.days(start, end), 1)
-            share_from_one_end = min(stratum.days(start, covered[1]), stratum.days(covered[0], end)) / days
-            if not share_from_one_end or share_from_one_end ** len(stratum.sampled) >= VERY_UNLIKELY:
+            if not (covered := self._part_sampled(stratum, start, end)):
                 continue
-            unseen = (1 - stratum.days(*covered) / days) * self._estimate_of(stratum)
+            unseen = (1 - stratum.days(*covered) / stratum.days(start, end)) * self._estimate_of(stratum)
             text = (
                 f"{stratum.name} was sampled only from {date_span(*covered)}; "
                 f"{whole(unseen)} of the total is for its other days."
@@ -97,6 +97,26 @@ class SampleReview:
             remedy = Remedy("Enter any missing counts, or correct its dates.", Log("creel_stratum"))
             is_serious = would_mislead(self.result, self.total - unseen)
             self.result.add(serious_if(is_serious, "stratum_part_sampled", text, remedy))
+
+    def _part_sampled(self, stratum: Stratum, start: str, end: str) -> tuple[str, str] | None:
+        """Its days that were sampled, if a random sample of them all would hardly be so bunched."""
+        days, dates = stratum.days(start, end), len({key.date for key in stratum.sampled})
+        # A survey that began late or stopped early has no random sample of its first or last stratum.
+        surveyed = max(start, min(self.periods).date), min(end, max(self.periods).date)
+        if not stratum.days(*surveyed):
+            return None
+        from_one_end = min(stratum.days(start, surveyed[1]), stratum.days(surveyed[0], end)) / days
+        if from_one_end ** len(stratum.sampled) < VERY_UNLIKELY:
+            return surveyed
+        is_short = len(stratum.sampled) < periods_wanted(stratum.periods or 0, stratum.to_sample)
+        if end != stratum.end_date or not is_short or dates < 3:
+            return None
+        if from_one_end <= ABANDONED_SHARE and from_one_end**dates < UNLIKELY:
+            return surveyed
+        # Any stratum may have lost its crew for a while, but among many some are bunched by chance.
+        own = max(start, stratum.first_sampled), min(end, stratum.last_sampled)
+        chance = _chance_as_bunched(stratum.days(*own) / days, dates)
+        return own if 0 < chance < VERY_UNLIKELY / len(self.sampled) else None
 
     def _strata_not_sampled(self) -> None:
         missed = [stratum for stratum in self.strata if not stratum.sampled and stratum.periods_by(self.today)]
@@ -108,8 +128,9 @@ class SampleReview:
         text = f"The total leaves out {names}, with no period sampled: perhaps {whole(more)} more."
         remedy = Remedy("Enter the counts, or the stratum's dates if it is yet to come.", Log("creel_count"))
         # The limits make no room for what is left out. A stratum that has just begun is soon sampled.
+        other = self.total + more
         is_over = any((stratum.end_date or "") <= self.today for stratum in missed)
-        is_serious = self._is_far_from(self.total + more) if is_over else would_mislead(self.result, self.total + more)
+        is_serious = is_biased(self.result, other) if is_over else would_mislead(self.result, other)
         self.result.add(serious_if(is_serious, "stratum_not_sampled", text, remedy))
 
     def _periods_with_no_interview(self) -> None:
@@ -134,33 +155,48 @@ class SampleReview:
             "Periods with interviews but no boat count, left out",
             (f"{short_date(key.date)} {key.period}" for key in uncounted),
         )
-        other = self._total_with(uncounted)
         text = f"{_count_of(uncounted)} with interviews but no boat count, left out: {_named(uncounted)}."
-        is_serious = would_mislead(self.result, other)
-        if is_serious:
-            text += f" The total may be {whole(other)}."
-        self.result.add(serious_if(is_serious, "count_missing", text, Remedy("Enter the counts.", Log("creel_count"))))
+        self._weigh_counts("count_missing", text, uncounted, "Enter the counts.")
 
-    def _total_with(self, uncounted: list[PeriodKey]) -> float:
-        """If the usual share of those periods' boats was interviewed."""
-        interviewed = [period for period in self.periods.values() if period.answers]
-        boats_an_interview = 1.0
-        if interviewed:
-            boats = sum(period.boats for period in interviewed)
-            boats_an_interview = boats / sum(len(period.answers) for period in interviewed)
+    def _periods_counted_as_empty(self) -> None:
+        if empty := [key for key, boats in self._counts_under_interviews().items() if not boats]:
+            text = f"{_count_of(empty)} with interviews but a count of 0 boats: {_named(empty)}."
+            self._weigh_counts("count_zero", text, empty, "Correct the counts.")
+
+    def _weigh_counts(self, code: str, text: str, unknown: list[PeriodKey], advice: str) -> None:
+        """Counts are likeliest to be lost when the crew is busiest."""
+        other = self._total_with(unknown)
+        is_serious = is_biased(self.result, other)
+        if is_serious:
+            text += f" If they were busy, the total may be {whole(other)}."
+        self.result.add(serious_if(is_serious, code, text, Remedy(advice, Log("creel_count"))))
+
+    def _total_with(self, unknown: list[PeriodKey]) -> float:
         strata = [replace(stratum, sampled=dict(stratum.sampled)) for stratum in self.sampled]
-        for key in uncounted:
+        known = {key: period for key, period in self.periods.items() if key not in unknown}
+        for key in unknown:
             answers = self.answers[key]
-            nearest = min(strata, key=lambda stratum: _distance(stratum, key))
-            nearest.sampled[key] = Period(round(len(answers) * boats_an_interview), answers)
+            nearest = min(strata, key=lambda stratum: (key not in stratum.sampled, _distance(stratum, key)))
+            if twin := _count_under_another_name(nearest, key):
+                boats = nearest.sampled.pop(twin).boats
+            else:
+                alike = [period for other, period in known.items() if other in nearest.sampled and period.answers]
+                boats = _boats_if_busy(len(answers), alike or [period for period in known.values() if period.answers])
+            nearest.sampled[key] = Period(max(boats, len(answers)), answers)
+        for stratum in strata:
+            stratum.periods = max(stratum.periods or 0, len(stratum.sampled))
         return max(total_by(self.today, strata), self.result.observed)
 
+    def _counts_under_interviews(self) -> dict[PeriodKey, int]:
+        return {
+            key: boats
+            for stratum in self.strata
+            for key, boats in stratum.boats_counted.items()
+            if stratum.sampled[key].boats > boats
+        }
+
     def _periods_with_too_many_interviews(self) -> None:
-        periods = self.periods
-        crowded = [
-            key for stratum in self.strata for key, boats in stratum.boats_counted.items() if periods[key].boats > boats
-        ]
-        if crowded:
+        if crowded := [key for key, boats in self._counts_under_interviews().items() if boats]:
             finding = "with more interviews than boats; the interviews are taken as all the boats"
             self.result.add(note("more_interviews_than_boats", f"{_count_of(crowded)} {finding}: {_named(crowded)}."))
 
@@ -176,14 +212,32 @@ class SampleReview:
     def _estimate_of(self, stratum: Stratum) -> float:
         return self.result.by_stratum[stratum.name].estimate or 0
 
-    def _is_far_from(self, other: float) -> bool:
-        """For a bias, which wide limits do not excuse."""
-        return would_mislead(self.result, other) or abs(other - self.total) > LARGE_SHARE * self.total
+
+def _chance_as_bunched(share: float, sampled: int) -> float:
+    """That a random sample spans no more than this share of its stratum."""
+    return sampled * share ** (sampled - 1) - (sampled - 1) * share**sampled
 
 
 def _distance(stratum: Stratum, key: PeriodKey) -> tuple[bool, int]:
     days = min(stratum.days(*sorted([key.date, other.date])) for other in stratum.sampled)
     return key.site not in stratum.sites, days
+
+
+def _count_under_another_name(stratum: Stratum, key: PeriodKey) -> PeriodKey | None:
+    bare = (other for other, period in stratum.sampled.items() if period.lacks_interviews)
+    return next((other for other in bare if (other.date, other.site) == (key.date, key.site)), None)
+
+
+def _boats_if_busy(interviews: int, others: list[Period]) -> int:
+    """Interviews tell the boats only of a quiet period: in a busy one they tell how many the crew could get to."""
+    if not others:
+        return BUSIER_FACTOR * interviews
+    at_usual_share = round(
+        interviews * sum(other.boats for other in others) / sum(len(other.answers) for other in others)
+    )
+    if 2 * interviews < median(len(other.answers) for other in others):
+        return at_usual_share
+    return max(at_usual_share, BUSIER_FACTOR * max(other.boats for other in others))
 
 
 def _count_of(periods: list[PeriodKey]) -> str:

@@ -1,6 +1,7 @@
 """A creel survey's strata, each with the periods sampled in it."""
 
 import datetime as dt
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -23,6 +24,7 @@ class Stratum:
     end_date: str | None = None
     day_type: str | None = None
     period_names: str | None = None
+    to_sample: int | None = None
     sampled: dict[PeriodKey, Period] = field(default_factory=dict)
     boats_counted: dict[PeriodKey, int] = field(default_factory=dict)  # as logged, though more were interviewed
 
@@ -84,6 +86,10 @@ class Stratum:
         return StratumSample(self.periods_by(date), list(self.sampled.values()))
 
 
+def periods_wanted(periods: int, to_sample: int | None) -> int:
+    return min(periods, to_sample or max(2, math.ceil(periods / 3)))
+
+
 def stratum_days(first: str, last: str, day_type: str | None) -> list[dt.date]:
     weekdays = _WEEKDAYS.get(day_type or "", range(7))
     return [day for day in days_from(day_of(first), day_of(last)) if day.weekday() in weekdays]
@@ -91,7 +97,7 @@ def stratum_days(first: str, last: str, day_type: str | None) -> list[dt.date]:
 
 def read_strata(season: Season, question: Question, answers: dict[PeriodKey, list[float]]) -> list[Stratum]:
     """Those of the site asked about. A period has at least as many boats as were interviewed in it."""
-    columns = ("stratum", "periods", "site", "start_date", "end_date", "day_type", "period_names")
+    columns = ("stratum", "periods", "site", "start_date", "end_date", "day_type", "period_names", "to_sample")
     strata = {fold_name(row[0]): Stratum(*row) for row in season.select("creel_stratum", *columns)}
     for row in season.rows("creel_count"):
         if question.as_of and row["date"] > question.as_of:

@@ -5,12 +5,13 @@ from dataclasses import replace
 from fieldtool import stats
 from fieldtool.inseason.marks.edges import CUT_OFF_FROM, cut_off
 from fieldtool.inseason.marks.experiment import Counts, Experiment
+from fieldtool.inseason.marks.gaps import shared_gap
 from fieldtool.inseason.marks.repeats import find_repeats, if_only_tags_are_known_again
 from fieldtool.inseason.marks.results import MarkEstimate
 from fieldtool.inseason.marks.tag_matching import DISAGREES, NEVER_APPLIED, RECOVERED_EARLY
-from fieldtool.inseason.severity import LARGE_SHARE, would_mislead
+from fieldtool.inseason.severity import LARGE_SHARE, is_biased, would_mislead
 from fieldtool.notices import Log, Notice, OtherEstimate, Remedy, Task, note, serious, serious_if
-from fieldtool.wording import counted, listed, short_date, whole
+from fieldtool.wording import counted, date_span, listed, short_date, whole
 
 _WHY_HELD = {
     NEVER_APPLIED: "never applied",
@@ -26,6 +27,7 @@ def weighed_notices(experiment: Experiment, result: MarkEstimate) -> list[Notice
         _seen_again(experiment, result),
         _only_tags_seen_before(experiment, result),
         _marking_cut_off(experiment, result),
+        _gap_in_both(experiment, result),
     ]
     return [notice for notice in found if notice]
 
@@ -97,10 +99,23 @@ def _marking_cut_off(experiment: Experiment, result: MarkEstimate) -> Notice | N
     if end.missed_by_both is None or end.missed_by_both < CUT_OFF_FROM:
         return note("marking_cut_off", f"{text}. The fish that it missed count as far as recovery sampled them.")
     other = result.estimate / (1 - end.missed_by_both)
-    text += f", and so did recovery. With the fish that both missed, it may be {whole(float(f'{other:.2g}'))}."
+    text += ", and so did recovery." if end.at_start else ", and recovery has not seen its end."
+    text += f" With the fish that both missed, it may be {whole(float(f'{other:.2g}'))}."
     # The limits say nothing of a part of the run that was never sampled.
     misleads = end.missed_by_both > LARGE_SHARE or would_mislead(result, other)
     return serious_if(misleads, "marking_cut_off", text, Remedy("Take the estimate as a minimum."))
+
+
+def _gap_in_both(experiment: Experiment, result: MarkEstimate) -> Notice | None:
+    if result.estimate is None or not (gap := shared_gap(experiment.events)) or gap.missed_by_both < CUT_OFF_FROM:
+        return None
+    other = result.estimate / (1 - gap.missed_by_both)
+    text = (
+        f"No fish were marked from {date_span(gap.first, gap.last)}, and recovery missed the same fish. "
+        f"With them, it may be {whole(float(f'{other:.2g}'))}."
+    )
+    remedy = Remedy("Enter any missing days, or take the estimate as a minimum.")
+    return serious_if(is_biased(result, other), "gap_in_both_events", text, remedy)
 
 
 def _weighed(code: str, text: str, condition: str, result: MarkEstimate, other: float | None, remedy: Remedy) -> Notice:

@@ -12,12 +12,14 @@ from fieldtool.inseason.daily.run import declared_by
 from fieldtool.inseason.daily.weir import jack_notices
 from fieldtool.inseason.defined import defined_for, target
 from fieldtool.inseason.marks.estimates import best_abundance
+from fieldtool.inseason.marks.travel import last_passage_sampled
 from fieldtool.inseason.outlook.basis import Basis, basis_for, catch_timing, choose_form, history_notices, no_history
 from fieldtool.inseason.outlook.inputs import less_harvest_with_forecast
 from fieldtool.inseason.outlook.path import describe
 from fieldtool.inseason.outlook.results import Chances, ProjectionEstimate
 from fieldtool.inseason.result import Question, day_of, figure_of, limits_of
-from fieldtool.notices import Notice, note, serious
+from fieldtool.inseason.severity import LARGE_SHARE
+from fieldtool.notices import Notice, OtherEstimate, Remedy, note, serious
 from fieldtool.stats.limits import exact
 from fieldtool.stats.partial_runs import MOST_MISSED
 from fieldtool.stats.projection import no_less_than, scaled
@@ -117,6 +119,10 @@ def _marked_run(season: Season, question: Question, result: ProjectionEstimate) 
     last_marking = max(experiment.events.marking_through.values(), default=experiment.last_release)
     through = min(last_marking, experiment.last_release, question.as_of or last_marking)
     basis = catch_timing(season, result.species, result.site, through)
+    sampled = last_passage_sampled(experiment, season.settings.get("travel_days"))
+    if _usual_growth(basis, through, sampled) > 1 + LARGE_SHARE:  # a wheel may have fished on after the tags ran out
+        basis = catch_timing(season, result.species, result.site, sampled)
+        through = max(basis.counts, default=day_of(through)).isoformat()
     figure = figure_of(run)
     if figure and result.size_class == "large":
         if not (run.large and run.large.estimate):
@@ -132,6 +138,14 @@ def _marked_run(season: Season, question: Question, result: ProjectionEstimate) 
         text = f"No projection: the catch at {basis.run.site} through {short_date(through)} is not above zero."
         result.refuse(note("no_catch", text))
         return basis, None
+    if (growth := _usual_growth(basis, through, sampled)) > 1 + LARGE_SHARE:
+        text = (
+            f"Marking stops on {short_date(through)} but recovery goes on. This supposes that "
+            f"{whole(figure.estimate / growth)} of the {whole(figure.estimate)} had passed by then."
+        )
+        remedy = Remedy("Go by the mark-recapture estimate once recovery ends.", OtherEstimate("abundance"))
+        result.add(serious("marking_stopped", text, remedy))
+        figure = stats.Figure(*(part / growth for part in figure))
     result.so_far = limits_of(figure)
     result.explain(
         f"Mark-recapture: {figure.estimate:,.0f} fish ({result.size_class}) had passed by "
@@ -139,6 +153,17 @@ def _marked_run(season: Season, question: Question, result: ProjectionEstimate) 
         f"{basis.run.form} log. That catch is projected, and multiplied by this"
     )
     return basis, stats.Figure(*(part / caught for part in figure))
+
+
+def _usual_growth(basis: Basis, first: str, last: str | None) -> float:
+    """How many times the run to date usually grows between two days.
+
+    Fish that pass after marking stops are in the recovery sample, and so in its estimate, but not in the catch.
+    """
+    if last is None or last <= first or not (basis.earlier.years and basis.counts):
+        return 1
+    share = basis.usual_share(day_of(first))
+    return basis.usual_share(day_of(last)) / share if share > 0 else 1
 
 
 def _from_earlier_years(

@@ -28,12 +28,15 @@ def survey_counts(season: Season, result: SurveyEstimate) -> list[Survey]:
     for date, reach, live, dead, _, _, size_class in rows:
         days[date][fold_name(reach)][size_class].append((live, dead or 0))
     reaches = {reach for day in days.values() for reach in day} - {WHOLE_STREAM}
+    poor = {row[0] for row in rows if row[5] == "poor"}
     series = result.series
     for date, day in days.items():
         walked = [day[WHOLE_STREAM]] if WHOLE_STREAM in day else day.values()
         parts = [part for seen in walked for part in ([seen[None]] if None in seen else seen.values())]
         live, dead = (sum(fmean(seen[kind] for seen in part) for part in parts) for kind in (0, 1))
-        series.append(Survey(date, live, dead, used=WHOLE_STREAM in day or day.keys() == reaches))
+        series.append(
+            Survey(date, live, dead, used=WHOLE_STREAM in day or day.keys() == reaches, poor_visibility=date in poor)
+        )
     if partial := [short_date(day.date) for day in series if not day.used]:
         text = f"{counted(len(partial), 'survey')} left out, as not every reach was walked: {listed(partial)}."
         # Even without that reach, a higher count shows that the others missed the peak.
@@ -44,8 +47,6 @@ def survey_counts(season: Season, result: SurveyEstimate) -> list[Survey]:
     if len(methods := sorted({row[4] for row in rows} - {None})) > 1:
         text = f"These surveys mix methods ({listed(methods)}), which see different shares of the fish."
         result.add(note("methods_mixed", text))
-    if poor := dict.fromkeys(short_date(row[0]) for row in rows if row[5] == "poor"):
-        result.add(note("poor_visibility", f"Visibility was poor on {listed(poor)}; those counts may be low."))
     used = [day for day in series if day.used]
     if not used:
         result.refuse(note("reach_missing", "No estimate: no survey has covered every reach."))

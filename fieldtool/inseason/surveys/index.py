@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Sequence
 
 from fieldtool import stats
+from fieldtool.forms.spec import Values
 from fieldtool.inseason.defined import defined_for
 from fieldtool.inseason.result import Question
 from fieldtool.inseason.severity import would_mislead
@@ -11,6 +12,7 @@ from fieldtool.inseason.surveys.counts import survey_counts
 from fieldtool.inseason.surveys.curve import Curve, Gap
 from fieldtool.inseason.surveys.results import CalibrationYear, IndexEstimate, PeakCount, Survey
 from fieldtool.inseason.surveys.unseen import ENTER_SURVEYS, peak_unseen
+from fieldtool.inseason.surveys.visibility import weigh_visibility
 from fieldtool.notices import Definition, Remedy, note, serious, serious_if
 from fieldtool.store.season import Season
 from fieldtool.wording import counted, date_span, listed, short_date, whole
@@ -31,6 +33,7 @@ def peak(season: Season, question: Question) -> IndexEstimate:
     result.peaks = [highest]
     curve = Curve(surveys, question.as_of)
     _expanded(season, result, stats.mean_expansion, "mean")
+    weigh_visibility(result, lambda counts: _highest(counts, with_dead=True).count)
     rows = season.select("survey", "date", "timing", species=result.species, site=result.site)
     timings = {timing for date, timing in rows if timing and date == highest.date}
     if "peak" in timings or not highest.count:  # the crew's word outranks the shape of the counts
@@ -54,12 +57,11 @@ def foot_to_weir(season: Season, question: Question) -> IndexEstimate:
             )
         )
     curve = Curve(surveys, question.as_of)
-    missed, empty, index_with_missed = _missed_surveys(curve), [], 0.0
+    empty = []
     for window in windows:
         span = window["start_date"], window["end_date"]
         if within := _within(surveys, *span):
             result.peaks.append(_highest(within, with_dead=window["with_dead"]))
-            index_with_missed += _highest([*within, *_within(missed, *span)], with_dead=window["with_dead"]).count
         else:
             empty.append(date_span(*span))
     if empty:
@@ -70,8 +72,16 @@ def foot_to_weir(season: Season, question: Question) -> IndexEstimate:
             )
         )
     _expanded(season, result, stats.geometric_expansion, "geometric mean")
-    _weigh_gaps(result, curve, index_with_missed)
+    _weigh_gaps(result, curve, _sum_of_peaks([*surveys, *_missed_surveys(curve)], windows))
+    weigh_visibility(result, lambda counts: _sum_of_peaks(counts, windows))
     return result
+
+
+def _sum_of_peaks(surveys: list[Survey], windows: list[Values]) -> float:
+    return sum(
+        _highest(_within(surveys, window["start_date"], window["end_date"]), with_dead=window["with_dead"]).count
+        for window in windows
+    )
 
 
 def _within(surveys: list[Survey], first: str, last: str) -> list[Survey]:

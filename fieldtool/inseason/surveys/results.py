@@ -12,6 +12,7 @@ class Survey:
     live: float
     dead: float
     used: bool
+    poor_visibility: bool = field(default=False, metadata=INTERNAL)
 
     @property
     def day(self) -> int:

@@ -8,9 +8,10 @@ from fieldtool.inseason.result import Question
 from fieldtool.inseason.severity import LARGE_SHARE
 from fieldtool.inseason.surveys.counts import survey_counts
 from fieldtool.inseason.surveys.curve import Curve, Gap
-from fieldtool.inseason.surveys.results import BellShape, ByCurve, SpawnersEstimate
+from fieldtool.inseason.surveys.results import BellShape, ByCurve, SpawnersEstimate, Survey
 from fieldtool.inseason.surveys.stream_life import stream_life
 from fieldtool.inseason.surveys.unseen import AreaReview, is_open
+from fieldtool.inseason.surveys.visibility import weigh_visibility
 from fieldtool.notices import Definition, Remedy, note, serious, serious_if
 from fieldtool.stats.area import COUNT_CV, area_limits, trapezoid_sensitivity
 from fieldtool.stats.limits import lognormal_figure
@@ -28,6 +29,17 @@ WIDEST_LIMIT = 4
 
 
 def spawners(season: Season, question: Question) -> SpawnersEstimate:
+    result = _by_area(season, question)
+
+    def fish_days(surveys: list[Survey]) -> float:
+        curve = Curve(surveys, question.as_of)
+        return stats.fish_days(curve.days, curve.counts, result.stream_life or 0)
+
+    weigh_visibility(result, fish_days, allowed_for=(result.observer_efficiency or 1) < 1)
+    return result
+
+
+def _by_area(season: Season, question: Question) -> SpawnersEstimate:
     result = SpawnersEstimate.begun(question, METHODS[question.method])
     result.curve = question.method
     if not (surveys := survey_counts(season, result)):
