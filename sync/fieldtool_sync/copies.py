@@ -1,6 +1,5 @@
 """Seasons to read, from a season file or a central store."""
 
-import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -11,8 +10,8 @@ from fieldtool.notices import Remedy, Task
 from fieldtool.store.season import Season
 from fieldtool.wording import listed
 from fieldtool_sync.central.database import APPLICATION_ID, application_id, is_postgres
+from fieldtool_sync.central.editing import passing_copy
 from fieldtool_sync.central.store import CentralStore
-from fieldtool_sync.season_replica import SeasonReplica
 from fieldtool_sync.targets import is_server
 
 
@@ -30,17 +29,9 @@ def seasons_at(address: str, project: str | None = None, years: Collection[int] 
             _chosen([(season.project, season.year)], project, years)
             yield [season]
             return
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        seasons = []
         with CentralStore(address) as store:
             held = [(season["project"], season["year"]) for season in store.seasons()]
-            for number, (name, year) in enumerate(_chosen(held, project, years)):
-                seasons.append(stack.enter_context(Season.create(folder / f"{number}.db", project=name, year=year)))
-                original, copy = store.replica(name, year), SeasonReplica(seasons[-1])
-                with original.reading():
-                    writers, changes = original.writers(), list(original.from_position(1))
-                with copy.writing():
-                    copy.store(writers, changes)
+            seasons = [stack.enter_context(passing_copy(store, *season)) for season in _chosen(held, project, years)]
         yield seasons
 
 

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from fieldtool import Season, SyncError, define, estimate
 from fieldtool_sync import targets
 from fieldtool_sync.central import tokens
+from fieldtool_sync.central.editing import editing
 from fieldtool_sync.central.store import CentralStore
 
 
@@ -155,3 +156,20 @@ def test_a_file_that_is_no_store_of_this_season_is_refused_untouched(cli, a, lap
     assert "holds Elsewhere 2025" in cli.refuses("sync", a.path, laptop("other", "Elsewhere").path)
     assert "no central store" in cli.refuses("sync", a.path, "unplugged/office.db")
     assert Path("notes.txt").read_text() == "not a database\n" * 50
+
+
+def test_the_office_edits_a_season_and_its_changes_merge_with_what_camps_send_meanwhile(office, a):
+    record = a.add(count=1)
+    a.sync(office)
+    for count in (2, 3):
+        with editing(office, "Test Creek", 2025) as season:
+            season.edit("weir", record, {"count": count})
+            a.add(date=f"07-1{count}", count=9)
+            a.sync(office)
+    with pytest.raises(ZeroDivisionError), editing(office, "Test Creek", 2025) as season:
+        season.delete("weir", record)
+        raise ZeroDivisionError
+    a.sync(office)
+    assert a.column() == [count for (count,) in ask(office, "SELECT count FROM weir ORDER BY date")] == [3, 9, 9]
+    first, second = (writer for writer in a.season.log.writers() if writer.laptop == "office")
+    assert second.follows == f"{first.id}-1"
