@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fieldtool.answers.run_brief import RunBrief
     from fieldtool.checks.flag import Flag
     from fieldtool.checks.review import accept, check
+    from fieldtool.checks.settling import settle
     from fieldtool.errors import (
         DuplicateRecordError,
         FieldtoolError,
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
     from fieldtool.inseason.result import Estimate
     from fieldtool.notices import Notice
     from fieldtool.store.configure import configure
-    from fieldtool.store.conflicts import settle
     from fieldtool.store.definitions import define, undefine
     from fieldtool.store.history import Version, revert, undo, versions
     from fieldtool.store.season import Season
@@ -92,7 +92,7 @@ _HOMES = (
     "answers.brief",
     "inseason.result",
     "store.configure",
-    "store.conflicts",
+    "checks.settling",
     "store.definitions",
     "store.history",
     "exchange.importing.whole_export",

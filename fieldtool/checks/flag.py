@@ -1,15 +1,21 @@
 """What a check finds, and how it looks at the other records."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store import queries
 from fieldtool.store.acceptance import flag_id
 from fieldtool.store.season import Season
 from fieldtool.store.supposing import Amendment
+
+
+class FlagChoice(NamedTuple):
+    label: str
+    # Run inside one action. Flags pass between processes, so it is a module's function, or a partial of one.
+    apply: Callable[[Season], object]
 
 
 @dataclass
@@ -27,19 +33,27 @@ class Flag:
     reason: str | None = None
     # The likeliest correction, by which an estimate works out how far the flag could move it.
     if_wrong: Sequence[Amendment] = ()
+    choices: Sequence[FlagChoice] = ()  # ways to settle all its records at once
 
     def to_json(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "if_wrong"}
+        plain = {name: value for name, value in vars(self).items() if name not in ("if_wrong", "choices")}
+        return plain | {"choices": [choice.label for choice in self.choices]}
 
 
 def flag(
-    check: str, form: Form, rows: Sequence[Values], problem: str, *evidence: Any, if_wrong: Sequence[Amendment] = ()
+    check: str,
+    form: Form,
+    rows: Sequence[Values],
+    problem: str,
+    *evidence: Any,
+    if_wrong: Sequence[Amendment] = (),
+    choices: Sequence[FlagChoice] = (),
 ) -> Flag:
     """Its id rests on the records and the evidence, so an acceptance lapses if either changes."""
     ids = [row["id"] for row in rows]
     message = f"{form.name} {form.describe(rows[0])}: {problem}"
     name = flag_id(check, form.name, ids, evidence)
-    return Flag(name, check, form.name, rows[0].get("date"), ids, problem, message, if_wrong=if_wrong)
+    return Flag(name, check, form.name, rows[0].get("date"), ids, problem, message, if_wrong=if_wrong, choices=choices)
 
 
 def without(form: Form, rows: Sequence[Values]) -> list[Amendment]:

@@ -4,11 +4,10 @@ from pathlib import Path
 
 import click
 
-from fieldtool.checks import review
+from fieldtool.checks import review, settling
 from fieldtool.checks.merges import CONFLICT
 from fieldtool.cli.common import changing, json_option, opened, print_json, say, season_argument
 from fieldtool.errors import FieldtoolError
-from fieldtool.store import conflicts
 from fieldtool.store.proofing import proof_day, proof_status
 from fieldtool.wording import counted
 
@@ -29,9 +28,11 @@ def check(path: Path, include_accepted: bool, as_json: bool) -> None:
             accepted = f" [accepted by {flag.accepted_by}: {flag.reason}]" if flag.reason else ""
             record = f" (record {flag.records[0]})" if flag.records and flag.check != "missed_day" else ""
             say(f"{flag.id}  {flag.message}{record}{accepted}")
+            for number, choice in enumerate(flag.choices, start=1):
+                say(f"    {number}: {choice.label}")
         cure = " Fix the records, or: fieldtool accept SEASON FLAG --reason TEXT" if open_flags else ""
-        if any(flag.check == CONFLICT for flag in flags):
-            cure += "\nFor a conflict: fieldtool settle SEASON CONFLICT NUMBER"
+        if any(flag.check == CONFLICT or flag.choices for flag in flags):
+            cure += "\nTo take a numbered choice: fieldtool settle SEASON ID NUMBER"
         click.echo(f"{counted(open_flags, 'open flag')}.{cure}")
     raise SystemExit(1 if open_flags else 0)
 
@@ -52,9 +53,9 @@ def accept(path: Path, flags: tuple[str, ...], reason: str) -> None:
 @click.argument("conflict")
 @click.argument("choice", type=int, metavar="NUMBER")
 def settle(path: Path, conflict: str, choice: int) -> None:
-    """Settle a conflict between laptops, by the id and the choice that check lists."""
+    """Settle a conflict, or a flag that offers choices, by the id and the number that check lists."""
     with changing(path) as season:
-        say(f"Settled: {conflicts.settle(season, conflict, choice)}.")
+        say(f"Settled: {settling.settle(season, conflict, choice)}.")
 
 
 @click.command()

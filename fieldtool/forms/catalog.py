@@ -113,7 +113,7 @@ def build_field(name: str, declared: Mapping[str, Any]) -> Field:
 def _own_form(own: Values, place: int) -> Form:
     subject = ["date", "site", *["species"] * bool(own.get("by_species"))]
     schema: Values = {
-        **_parts(own, "title", "help", "retired"),
+        **_parts(own, "title", "help", "retired", "key_changed"),
         "fields": {name: {} for name in (*subject, "crew", "notes")},
         "key": subject if own.get("daily") else [],
         "daily": bool(own.get("daily")),

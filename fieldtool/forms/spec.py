@@ -69,6 +69,7 @@ class Form:
     help: str = ""
     rules: tuple[Rule, ...] = ()
     key: tuple[str, ...] = ()
+    key_changed: bool = False  # a project's form that has had another key, under which some records may have been made
     log: str = ""  # forms that a camp keeps together share this
     line: tuple[str, ...] = ()  # typed once for each species; the rest, once for the screen
     save_blank_if: str = ""  # when a screen with no line filled is still worth saving
@@ -107,7 +108,8 @@ class Form:
     def layout(self) -> str:
         """All that its table's columns and contents rest on. When this changes, the table is rebuilt."""
         fields = [[name, spec.type, spec.formula, spec.default] for name, spec in self.fields.items()]
-        return json.dumps([fields, self.key, [rule.when for rule in self.rules]])
+        parts = [fields, self.key, [rule.when for rule in self.rules]]
+        return json.dumps([*parts, "key changed"] if self.key_changed else parts)
 
     @cached_property
     def defaults(self) -> Values:

@@ -60,11 +60,7 @@ def settle(season: Season, conflict_id: str, choice: int) -> str:
     with season.action():
         conflict = next((conflict for conflict in conflicts(season) if conflict.id == conflict_id), None)
         if conflict is None:
-            raise FieldtoolError(
-                f"There is no conflict {quoted(conflict_id)}; it may have changed.",
-                remedy=Remedy("Pick one from the list.", Task.REVIEW_CHECKS),
-                code="no_such_conflict",
-            )
+            raise no_such_conflict(conflict_id)
         if not 1 <= choice <= len(conflict.choices):
             raise FieldtoolError(f"That conflict has choices 1 to {len(conflict.choices)}. Give one of them.")
         label, edits, _ = conflict.choices[choice - 1]
@@ -74,6 +70,14 @@ def settle(season: Season, conflict_id: str, choice: int) -> str:
         else:
             season.log_edits(season.form(conflict.form), edits, season.author)
     return label
+
+
+def no_such_conflict(conflict_id: str) -> FieldtoolError:
+    return FieldtoolError(
+        f"There is no conflict or flag {quoted(conflict_id)}; it may have changed.",
+        remedy=Remedy("Pick one from the list.", Task.REVIEW_CHECKS),
+        code="no_such_conflict",
+    )
 
 
 def _of_setting(season: Season, name: str, state: State) -> Conflict:

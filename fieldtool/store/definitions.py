@@ -4,7 +4,9 @@ No definition hides a stored value. What records may depend on is retired rather
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from fieldtool.errors import FieldtoolError, InvalidRecordError
@@ -13,6 +15,7 @@ from fieldtool.forms.names import fold_code
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.admission import is_identifier
 from fieldtool.store.season import Season
+from fieldtool.store.versions import states
 from fieldtool.wording import listed, quoted
 
 _FIXED_IN_BUILT_IN_FIELDS = ("type", "unit", "choices", "min", "max", "required")
@@ -40,7 +43,8 @@ def define(season: Season, kind: str, values: Mapping[str, Any]) -> None:
         reading = season.reader(form).read(values, stored)
         if reading.problems:
             raise InvalidRecordError(reading.problems)
-        entered = reading.entered | _key(season, form, values)
+        entered = {part: value for part, value in reading.entered.items() if part in form.fields}
+        entered |= _key(season, form, values)
         if kind in _CHECKS:
             _CHECKS[kind](season, entered, stored)
         season.write_settings({name: entered})
@@ -99,10 +103,24 @@ def _check_form(season: Season, entered: Values, stored: Values | None) -> None:
     )
     if not stored and len(season.settings.defined("form")) >= MAX_OWN_FORMS:
         raise InvalidRecordError({"name": f"A project may have {MAX_OWN_FORMS} forms of its own. Add fields to one."})
-    if stored and any(season.log.of_form(name)):
-        for part in ("daily", "by_species"):
-            if bool(entered.get(part)) != bool(stored.get(part)):
-                raise InvalidRecordError({part: "This cannot change once the form has records. Start another form."})
+    if stored and name in forms:
+        _check_new_key(season, forms[name], entered, stored)
+
+
+def _check_new_key(season: Season, form: Form, entered: Values, stored: Values) -> None:
+    """It may change only if every record here fits the new one."""
+    records = [state.entered for state in states(season.log.of_form(form.name)).values() if not state.deleted]
+    by_species = bool(entered.get("by_species"))
+    if by_species != bool(stored.get("by_species")):
+        misfits = [record for record in records if ("species" in record) != by_species]
+        if misfits and len(misfits) == len(records):
+            problem = f"The form's records have {'no' if by_species else 'a'} species. Start another form."
+            raise InvalidRecordError({"by_species": problem})
+    if entered.get("daily") and not stored.get("daily"):
+        keys = Counter(replace(form, key=("date", "site", "species")).key_of(record) for record in records)
+        for (date, *_), times in keys.items():
+            if times > 1:
+                raise InvalidRecordError({"daily": f"The form has {times} records for {date}. Start another form."})
 
 
 def _check_field(season: Season, entered: Values, stored: Values | None) -> None:

@@ -104,6 +104,11 @@ class ChangeLog:
     def of_form(self, form: str) -> Iterator[Change]:
         return self._select("form = ? ORDER BY position", form)
 
+    def of_changed_records(self) -> list[Change]:
+        """Of every record that has more than one change."""
+        several = "SELECT record FROM _changes GROUP BY record HAVING count(*) > 1"
+        return list(self._select(f"record IN ({several}) ORDER BY position"))
+
     def receive(self, writers: Iterable[Writer], changes: Iterable[Change]) -> None:
         """Add changes made elsewhere, and those of their writers that are new, inside the caller's transaction."""
         self._connection.executemany("INSERT INTO _writers VALUES (?, ?, ?, 0)", (writer[:3] for writer in writers))

@@ -13,6 +13,8 @@ from fieldtool.store.log import Change
 from fieldtool.store.settings import SETTINGS, TALLIED, Settings
 from fieldtool.store.versions import State, comparable, states
 
+# Raised whenever the same log would give other tables, so that those built by an earlier release are built again.
+MERGE_RULES = 2
 # Rival values of these differ in nothing that anyone would want to choose between.
 _SETTLE_THEMSELVES = ("site/", "listed/", "accepted/", "proofed/", TALLIED)
 
@@ -91,7 +93,8 @@ def rebuild(shelf: Shelf, form: Form) -> None:
 def decide(form: Form, settings: Settings, found: Mapping[str, State]) -> Projected:
     """`found` must hold all the records that share a key with any of its own.
 
-    Of those, the one with the lowest id stands for the rest, so a daily log typed twice counts once.
+    Of those, the one with the lowest id stands for the rest, so a daily log typed twice counts once. If the form has
+    had another key, they may have been meant as separate records, so all are shown and the checks flag them.
     """
     admitter, projected = Admitter(form), Projected()
     by_key = defaultdict(list)
@@ -106,7 +109,7 @@ def decide(form: Form, settings: Settings, found: Mapping[str, State]) -> Projec
         if "site" in admitted:
             admitted["site"] = _spelling(settings, admitted["site"])
         projected.rows[record] = admitted
-        if form.key:
+        if form.key and not form.key_changed:
             projected.keys[record] = key_text(form, admitted)
             by_key[projected.keys[record]].append(record)
     for shown, *twins in map(sorted, by_key.values()):
@@ -121,6 +124,8 @@ def decide_settings(found: Mapping[str, State]) -> Projected:
     for name, state in found.items():
         given = None if state.deleted else state.entered.get("value")
         if (value := admit_setting(name, given)) is not None:
+            if name.startswith("form/") and _key_has_changed(state):
+                value["key_changed"] = True
             projected.rows[name] = value
         if (state.disputed and not name.startswith(_SETTLE_THEMSELVES)) or (value is None and given is not None):
             projected.conflicted.add(name)
@@ -136,6 +141,12 @@ def twin_differences(form: Form, one: Values, other: Values) -> list[str]:
     """Who typed it is no difference, and nor is the spelling of its key."""
     names = [name for name in form.fields if name not in (*form.key, "crew")]
     return [name for name in names if comparable(name, one.get(name)) != comparable(name, other.get(name))]
+
+
+def _key_has_changed(definition: State) -> bool:
+    versions = [change.fields.get("value") for change in definition.changes]
+    keys = {(bool(form.get("daily")), bool(form.get("by_species"))) for form in versions if isinstance(form, dict)}
+    return len(keys) > 1
 
 
 def _spelling(settings: Settings, site: str) -> str:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
+_MERGE_RULES_NOTE = "merge_rules"
 
 
 class Season:
@@ -48,6 +49,7 @@ class Season:
                 self.project, self.year = identity_in(connection)
                 self._use(connection)
                 self._update_tables()
+                self._update_merges()
         except BaseException:
             connection.close()
             raise
@@ -283,7 +285,8 @@ class Season:
         reading = self.reader(form).read(values, stored)
         if reading.problems:
             raise InvalidRecordError(reading.problems)
-        self.refuse_twin(form, reading.entered, own_id)
+        if stored is None or form.key_of(stored) != form.key_of(reading.entered):
+            self.refuse_twin(form, reading.entered, own_id)
         return reading.entered
 
     def _remember_sites(self, form: Form, records: Sequence[Values]) -> None:
@@ -298,6 +301,13 @@ class Season:
             with self.action():
                 for form in tables.outdated(self.connection, self.settings.catalog.forms.values()):
                     projection.rebuild(self.shelf, form)
+
+    def _update_merges(self) -> None:
+        """Records that an earlier release merged are worked out again. A locked file is read as it stands."""
+        if self.shelf.notes(_MERGE_RULES_NOTE).get("") != projection.MERGE_RULES:
+            with suppress(SeasonFileError), self.action():
+                projection.project_changes(self.shelf, self.log.of_changed_records())
+                self.shelf.set_note(_MERGE_RULES_NOTE, projection.MERGE_RULES)
 
 
 def checked_identity(project: str, year: int) -> str:

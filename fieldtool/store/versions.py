@@ -1,4 +1,7 @@
-"""From a record's changes to its state. The result depends on neither clocks nor arrival order."""
+"""From a record's changes to its state. The result depends on neither clocks nor arrival order.
+
+A delete or an undo touches only the changes that it had seen, however alike another laptop's may be.
+"""
 
 import json
 from collections import defaultdict
@@ -9,6 +12,7 @@ from typing import Any
 
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Values
+from fieldtool.store.lineage import Lineage
 from fieldtool.store.log import Change
 
 
@@ -20,7 +24,8 @@ class State:
     deleted: bool
     heads: tuple[str, ...]  # the versions that nothing replaces yet
     disputed: dict[str, list[Change]] = field(default_factory=dict)  # by field, one for each rival value
-    deleted_by: Change | None = None  # a delete made apart from an edit; the record stays meanwhile
+    deleted_by: Change | None = None  # a delete made apart from a save; the record stays meanwhile
+    changes: Sequence[Change] = field(default=(), compare=False)  # all that it comes from
 
 
 def in_order(changes: Sequence[Change]) -> list[Change]:
@@ -39,29 +44,19 @@ def state_of(changes: Sequence[Change]) -> State:
     """With no changes, the record is blank and counts as deleted."""
     if len(changes) == 1:
         (only,) = changes
-        return State(_without_blanks(only.fields), only.kind == "delete", (only.id,))
-    distinct, ancestors, every_head = _lineage(in_order(changes))
-    standing: dict[str, list[int]] = defaultdict(list)  # by field, the changes to it that no later one saw
-    for number, change in enumerate(distinct):
-        for name in change.fields:
-            standing[name] = [*(other for other in standing[name] if not ancestors[number] >> other & 1), number]
-    replaced = 0
-    for mask in ancestors:
-        replaced |= mask
-    heads = [change for number, change in enumerate(distinct) if not replaced >> number & 1]
+        return State(_without_blanks(only.fields), only.kind == "delete", (only.id,), changes=changes)
+    lineage = Lineage(in_order(changes))
+    heads = lineage.heads()
     deleted = all(head.kind == "delete" for head in heads)
-    rivals = {
-        name: list({comparable(name, distinct[n].fields[name]): distinct[n] for n in numbers}.values())
-        for name, numbers in standing.items()
-        if len(numbers) > 1 and not deleted
-    }
-    return State(
-        _without_blanks({name: distinct[numbers[-1]].fields[name] for name, numbers in standing.items()}),
-        deleted,
-        every_head,
-        {name: changes for name, changes in rivals.items() if len(changes) > 1},
-        None if deleted else next((head for head in heads if head.kind == "delete"), None),
-    )
+    entered, disputed = {}, {}
+    for name, standing in _standing(lineage).items():
+        entered[name] = standing[-1].fields[name]
+        if len(standing) > 1 and not deleted:
+            rivals = {comparable(name, change.fields[name]): change for change in standing}
+            if len(rivals) > 1:
+                disputed[name] = list(rivals.values())
+    deleted_by = None if deleted else _contested_delete(lineage, heads)
+    return State(_without_blanks(entered), deleted, tuple(head.id for head in heads), disputed, deleted_by, changes)
 
 
 def comparable(name: str, value: Any) -> str:
@@ -91,27 +86,57 @@ def difference(before: Values, after: Values) -> Values:
     return {name: after.get(name) for name in before | after if before.get(name) != after.get(name)}
 
 
-def _lineage(ordered: Sequence[Change]) -> tuple[list[Change], list[int], tuple[str, ...]]:
-    """The distinct versions, each one's ancestors as a bit mask over them, and the changes that nothing replaces.
+def _standing(lineage: Lineage) -> dict[str, list[Change]]:
+    """By field, the changes to it that nothing has replaced. The last is the provisional one."""
+    standing: dict[str, list[Change]] = defaultdict(list)
+    for change in lineage.changes:
+        for name in change.fields:
+            standing[name] = [*(other for other in standing[name] if not lineage.saw(change, other)), change]
+    for name, rivals in standing.items():
+        if len(rivals) > 1:
+            rivals = [change for change in rivals if not _is_withdrawn(lineage, change, name, rivals)]
+            standing[name] = _without_corrected_imports(lineage, rivals)
+    return standing
 
-    The same change made to the same version on two laptops, such as one file imported on both, is one version.
-    """
-    distinct: list[Change] = []
-    ancestors: list[int] = []
-    by_content: dict[object, int] = {}
-    number_of: dict[str, int] = {}
-    for change in ordered:
-        mask = 0
-        for parent in change.parents:
-            if parent in number_of:
-                mask |= ancestors[number_of[parent]] | 1 << number_of[parent]
-        content = (mask, change.kind, frozenset((name, comparable(name, own)) for name, own in change.fields.items()))
-        number_of[change.id] = by_content.setdefault(content, len(distinct))
-        if number_of[change.id] == len(distinct):
-            distinct.append(change)
-            ancestors.append(mask)
-    replaced = {parent for change in ordered for parent in change.parents}
-    return distinct, ancestors, tuple(change.id for change in ordered if change.id not in replaced)
+
+def _is_withdrawn(lineage: Lineage, change: Change, name: str, rivals: Sequence[Change]) -> bool:
+    """An undo only puts an old value back. It does not compete with a change that had replaced that value too."""
+    if not change.undoes:
+        return False
+    restored = [
+        earlier
+        for earlier in lineage.changes
+        if name in earlier.fields and lineage.saw(change, earlier) and not lineage.is_cancelled(earlier)
+    ]
+    return any(not rival.undoes and all(lineage.saw(rival, earlier) for earlier in restored) for rival in rivals)
+
+
+def _without_corrected_imports(lineage: Lineage, rivals: list[Change]) -> list[Change]:
+    """One file imported on two laptops gives one row twice. A correction to either corrects the row."""
+    if not any(change.source for change in rivals):
+        return rivals
+    version_of: dict[str, int] = {}
+    versions: dict[object, int] = {}
+    for change in lineage.changes:
+        known_by: object = change.id
+        if change.source and not (change.parents and lineage.is_cancelled(change)):
+            values = frozenset((name, comparable(name, value)) for name, value in change.fields.items())
+            known_by = (frozenset(version_of.get(parent) for parent in change.parents), change.kind, values)
+        version_of[change.id] = versions.setdefault(known_by, len(versions))
+    corrected = {
+        version_of[earlier.id] for earlier in lineage.changes if any(lineage.saw(rival, earlier) for rival in rivals)
+    }
+    return [change for change in rivals if version_of[change.id] not in corrected]
+
+
+def _contested_delete(lineage: Lineage, heads: Sequence[Change]) -> Change | None:
+    """An undo that takes back one laptop's import has no quarrel with another laptop's own import of the row."""
+    for head in heads:
+        if head.kind == "delete":
+            imports = (c for c in lineage.changes if c.source and c.kind == "save" and not lineage.is_cancelled(c))
+            if not (head.undoes and any(not lineage.saw(head, other) for other in imports)):
+                return head
+    return None
 
 
 def _without_blanks(fields: Values) -> Values:

@@ -52,9 +52,10 @@ class ReviewScreen(FieldScreen):
         accepted = f"\nAccepted by {flag.accepted_by}: {flag.reason}" if flag and flag.reason else ""
         self.detail.show(f"{flag.message}{accepted}" if flag else "")
         two_records = bool(flag and len(flag.records) > 1 and flag.check != "missed_day")
+        has_choices = bool(flag and (flag.check == CONFLICT or flag.choices))
         self.key_bar.show(
             [
-                *(("F1", "help"), ("Esc", "back"), ("Enter", "settle" if flag and flag.check == CONFLICT else "fix")),
+                *(("F1", "help"), ("Esc", "back"), ("Enter", "settle" if has_choices else "fix")),
                 *[("O", "other record")] * two_records,
                 *(
                     [("R", "reopen"), ("X", "open flags")]
@@ -77,6 +78,8 @@ class ReviewScreen(FieldScreen):
         flag = self._current
         if flag and flag.check == CONFLICT:
             self.attempt(lambda: self._open_conflict(flag))
+        elif flag and flag.choices and not which:
+            self.app.push_screen(SettleScreen.of_flag(flag))
         elif flag and flag.check == "missed_day":
             site = self.season.rows(flag.form, id=flag.records[0])[0]["site"]
             self.field_app.show_form(flag.form, known={"date": flag.date, "site": site})
@@ -107,7 +110,7 @@ class ReviewScreen(FieldScreen):
     def _open_conflict(self, flag: Flag) -> None:
         for conflict in conflicts(self.season):
             if conflict.id == flag.id:
-                self.app.push_screen(SettleScreen(conflict))
+                self.app.push_screen(SettleScreen.of_conflict(conflict))
                 return
         self._load()
 

@@ -165,6 +165,8 @@ def test_one_file_imported_on_two_laptops_counts_once_even_after_corrections(a, 
     a.season.delete("sample", second)
     import_file(b.season, "sample", "fish.csv")
     a.sync(b)
+    assert sorted(b.column("length_mm", "sample")) == [650, 650, 660], "the delete had not seen the other import"
+    choose(b, "Delete")
     assert (sorted(b.column("length_mm", "sample")), check(b.season)) == ([650, 660], [])
 
 
