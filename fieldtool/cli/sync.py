@@ -25,7 +25,7 @@ from fieldtool.errors import SyncError
 from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.forms.names import fold_name
 from fieldtool.store.season import Season
-from fieldtool_sync import bundle_files, peers, targets
+from fieldtool_sync import bundle_files, completeness, peers, targets
 from fieldtool_sync.bundle import OFFICE
 from fieldtool_sync.central.database import application_id, is_postgres
 from fieldtool_sync.central.store import CentralStore
@@ -67,6 +67,7 @@ def join(target: str, path: Path, project: str | None, year: int | None) -> None
             targets.open_target(target) as other_end,
             _new_or_begun(path, *targets.one_season(other_end, project, year)) as season,
         ):
+            completeness.expect(SeasonReplica(season), target if targets.is_season_file(target) else OFFICE)
             _sync(season, other_end, target, as_json=False)
     laptop.remember_season(path, f"{season.project} {season.year}")
     click.echo(f"{season.project} {season.year} is in {path}.")
@@ -85,15 +86,17 @@ def fetch_history(path: Path, target: str) -> None:
 @season_argument
 @json_option
 def status(path: Path, as_json: bool) -> None:
-    """Show what each peer has not been sent, and any bundles that are waiting."""
+    """Show what each peer has not been sent, and anything that this file is known to lack."""
     with opened(path) as season, season.snapshot():
         replica = SeasonReplica(season)
         found = [asdict(row) for row in peers.status(replica)]
-        waiting = [in_words(gap) for gap in bundle_files.gaps(replica)]
         if as_json:
-            print_json({"laptop": season.laptop, "peers": found, "waiting": waiting})
+            waiting = [in_words(gap) for gap in bundle_files.gaps(replica)]
+            incomplete = [notice.to_json() for notice in completeness.shortfalls(season)]
+            print_json({"laptop": season.laptop, "peers": found, "waiting": waiting, "incomplete": incomplete})
         else:
-            say(f"This laptop goes by {season.laptop}.", *waiting)
+            say(f"This laptop goes by {season.laptop}.")
+            tell(*bundle_files.what_is_missing(season))
             print_records(found, as_json=False)
 
 

@@ -24,7 +24,7 @@ from fieldtool.tui.remedies import in_words
 from fieldtool.tui.rows import Rows
 from fieldtool.wording import counted
 from fieldtool_sync.bundle import OFFICE
-from fieldtool_sync.bundle_files import gaps
+from fieldtool_sync.bundle_files import what_is_missing
 from fieldtool_sync.peers import Status, status
 from fieldtool_sync.season_replica import SeasonReplica
 
@@ -73,7 +73,7 @@ class SyncScreen(FieldScreen):
             (f"This laptop goes by {self.season.laptop}.", ""),
             *((status_line(peer), "") for peer in status(replica)),
         ]
-        self.status.show_all([*lines, *((in_words(gap), "warn") for gap in gaps(replica))])
+        self.status.show_all([*lines, *((in_words(notice), "warn") for notice in what_is_missing(self.season))])
 
     def help_text(self) -> str:
         return "Syncing or reading a bundle twice does no harm, and neither does a link that drops halfway."

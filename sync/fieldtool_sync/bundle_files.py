@@ -10,12 +10,15 @@ from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.values import parse_name
 from fieldtool.notices import Notice, Option, Remedy, Without, note, serious
+from fieldtool.store.season import Season
 from fieldtool.wording import counted, listed, suggestion
 from fieldtool_sync import text_lines
 from fieldtool_sync.bundle import FILE_LIMITS, MAGIC, OFFICE, Bundle, decode, encode
+from fieldtool_sync.completeness import shortfalls
 from fieldtool_sync.knowledge import count_beyond, heads_of, held_by, implied_by, joined
 from fieldtool_sync.peers import hear_from, peer_named, peers, release_held, remember
 from fieldtool_sync.replica import GapError, Replica, check_season, gap_in, held_bundles, hold, lacking, take
+from fieldtool_sync.season_replica import SeasonReplica
 
 _SEND_LINES_AGAIN = Remedy(
     "Nothing of that was stored. Have those lines sent again, then read all of its lines together."
@@ -152,6 +155,16 @@ def gaps(replica: Replica) -> list[Notice]:
         )
         said.append(serious("bundle_waiting", text, _SEND_WHOLE))
     return said
+
+
+def what_is_missing(season: Season) -> list[Notice]:
+    """The season's shortfalls, with those of waiting bundles told in full."""
+    with season.snapshot():
+        found = shortfalls(season)
+        others = [notice for notice in found if notice.code != "bundle_waiting"]
+        if len(others) == len(found):
+            return found
+        return others + gaps(SeasonReplica(season))
 
 
 def _answer_to_name(replica: Replica, bundle: Bundle, said: list[Notice]) -> None:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from fieldtool import clock
 from fieldtool.forms.names import fold_name
 from fieldtool_sync.bundle import OFFICE, Bundle
+from fieldtool_sync.completeness import note_awaited
 from fieldtool_sync.knowledge import Head, Knowledge, common, count_beyond, heads_of, held_by, implied_by, joined
 from fieldtool_sync.replica import GapError, Replica, held_bundles, take
 
@@ -55,6 +56,7 @@ def hear_from(replica: Replica, bundle: Bundle) -> tuple[Knowledge, bool]:
     peer.has, peer.heard_at = heads_of(knowledge, writers), clock.now().isoformat(timespec="seconds")
     peer.last_bundle_read = bundle.serial or peer.last_bundle_read
     remember(replica, peer)
+    note_awaited(replica, bundle)
     return knowledge, has_others
 
 

@@ -286,3 +286,14 @@ def test_a_slip_in_the_target_does_not_stand_in_for_the_office(cli, a):
     assert "own file" in cli.refuses("sync", a.path, a.path)
     cli("sync", a.path, "ofice.db")
     assert "2 changes" in cli("bundle", "write", a.path, "up.ftb")
+
+
+def test_status_says_that_the_file_is_incomplete_until_the_changes_come(cli, a, b):
+    a.add(count=1)
+    for name in ("lost.ftb", "empty.ftb"):
+        cli("bundle", "write", a.path, name, "--to", "b", "--new")
+    cli("bundle", "read", b.path, "empty.ftb")
+    assert "This file is incomplete: a has at least 2 more changes" in cli("status", b.path)
+    assert [notice["code"] for notice in cli.json("status", b.path)["incomplete"]] == ["changes_awaited"]
+    cli("bundle", "read", b.path, "lost.ftb")
+    assert cli.json("status", b.path)["incomplete"] == []
