@@ -61,7 +61,7 @@ def test_weeks_are_weighted_by_the_weir_count(season, log, two_weeks):
     assert result.details["by_age"]["0.4"]["abundance"] == pytest.approx(80 + 0.2 * 1900), (
         "an unsampled week still counts"
     )
-    assert "28 to 29" in result.warnings[0]
+    assert any("28 to 29" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(

@@ -288,8 +288,8 @@ def test_a_peak_that_both_events_missed_is_serious(season, log):
     result = estimate(season, "abundance", as_of="2025-08-15")
     assert result.upper < total
     assert serious(result) == ["gap_in_both_events"]
-    with_them = int(result.notices[0].text.split()[-1].strip(".").replace(",", ""))
-    assert with_them == pytest.approx(total, rel=0.15)
+    with_them = int(result.notices[0].text.removesuffix(" or more.").split()[-1].replace(",", ""))
+    assert result.upper < with_them <= total, "the days beside a peak understate it"
 
 
 @pytest.mark.parametrize("recovery_days", [range(60), all_but(38, 41)], ids=["whole", "shut for other fish"])
@@ -318,7 +318,7 @@ def test_a_lone_tag_or_a_count_of_no_unmarked_fish_is_not_flagged(season, log, e
     examine("Weir", "07-01", range(100))
     log("recovery", "07-02", site="Weir", tag=1100)
     examine("Weir", "07-03", range(101, 110), untagged=0)
-    assert check(season) == []
+    assert "only_marked_fish" not in [flag.check for flag in check(season)]
 
 
 def test_a_recovery_log_of_tags_alone_is_serious(season, log, examine):

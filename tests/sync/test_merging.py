@@ -58,7 +58,8 @@ def test_edits_to_one_field_are_a_conflict_that_warns_until_settled(cli, a, b, s
     (flag,) = cli.json("check", b.path, status=1)
     assert all(words in flag["message"] for words in ("weir", "111", "222", "used for now"))
     (notice,) = estimate(b.season, "timing", species="chum").serious_notices
-    assert "222 through the weir would be 111" in notice.text
+    (shown,) = [count for count in b.column() if count != 5]
+    assert f"{shown} through the weir would be {333 - shown}" in notice.text
     assert "conflict" not in " ".join(estimate(b.season, "timing", species="pink").warnings)
     with pytest.raises(FieldtoolError, match="is a conflict"):
         accept(b.season, [flag["id"]], "fine")

@@ -107,8 +107,8 @@ async def test_a_usual_species_that_had_no_key_gets_its_zero(sit, weir):
 
 async def test_a_closed_day_is_whole_though_it_lacks_the_usual_shifts(sit, camp, log):
     for date in ("06-29", "06-30", "07-01", "07-02"):
-        for shift in ("am", "noon", "pm"):
-            log("weir", date, shift=shift, count=10)
+        for shift, count in (("am", 8), ("noon", 10), ("pm", 12)):
+            log("weir", date, shift=shift, count=count)
     async with sit(camp) as user:
         await tally(user, "1" * 20, "f4", "y")
     assert total(camp) == 140

@@ -112,7 +112,7 @@ def _gap_in_both(experiment: Experiment, result: MarkEstimate) -> Notice | None:
     other = result.estimate / (1 - gap.missed_by_both)
     text = (
         f"No fish were marked from {date_span(gap.first, gap.last)}, and recovery missed the same fish. "
-        f"With them, it may be {whole(float(f'{other:.2g}'))}."
+        f"With them, it may be {whole(float(f'{other:.2g}'))} or more."
     )
     remedy = Remedy("Enter any missing days, or take the estimate as a minimum.")
     return serious_if(is_biased(result, other), "gap_in_both_events", text, remedy)

@@ -11,9 +11,8 @@ from statistics import fmean, median_low
 from typing import NamedTuple
 
 from fieldtool.inseason.marks.events import MarkEvents
-from fieldtool.inseason.marks.fish import Fish, by_date, total
-from fieldtool.inseason.marks.travel import trips_of
-from fieldtool.inseason.result import day_of
+from fieldtool.inseason.marks.fish import Fish, total
+from fieldtool.inseason.marks.travel import by_day, mean_day, trips_of
 
 # A gap is this many days with no fish, and twice the usual interval, in which its neighbours imply this many fish.
 SHORTEST_GAP_DAYS, FEWEST_MISSED = 3, 10
@@ -42,7 +41,7 @@ def shared_gap(events: MarkEvents) -> SharedGap | None:
 
     Recovery was at work for a share a of those fish when they arrived, and b of the others.
     """
-    marked = _by_day(events.marked)
+    marked = by_day(events.marked)
     if not (gaps := _gaps(marked)):
         return None
     unmarked = {day: gap.each_day for gap in gaps for day in gap.days}
@@ -61,12 +60,12 @@ def shared_gap(events: MarkEvents) -> SharedGap | None:
 
 def _relative_chance(marked: dict[int, float], unmarked: dict[int, float], examined: list[Fish]) -> float:
     """a / b, at one recovery site."""
-    daily = _by_day(examined)
+    daily = by_day(examined)
     if not total(examined) or not (shut := {day for gap in _gaps(daily) for day in gap.days}):
         return 1
     trips = trips_of(examined)
     if not trips:
-        usual = round(_mean_day(daily) - _mean_day(marked))
+        usual = round(mean_day(daily) - mean_day(marked))
         trips = Counter(range(usual - TRIP_SPREAD, usual + TRIP_SPREAD + 1))
 
     def at_work(passing: dict[int, float]) -> float:
@@ -89,11 +88,3 @@ def _gaps(daily: dict[int, float]) -> list[_Gap]:
             sides = days[max(at - NEIGHBOURS, 0) : at], days[at : at + NEIGHBOURS]
             gaps.append(_Gap(empty, fmean(fmean(daily[day] for day in side) for side in sides) / interval))
     return [gap for gap in gaps if gap.fish >= FEWEST_MISSED]
-
-
-def _by_day(fish: list[Fish]) -> dict[int, float]:
-    return {day_of(date).toordinal(): number for date, number in by_date(fish).items()}
-
-
-def _mean_day(daily: dict[int, float]) -> float:
-    return fmean(list(daily), list(daily.values()))

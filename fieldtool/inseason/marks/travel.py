@@ -2,10 +2,10 @@
 
 import datetime as dt
 from collections import Counter
-from statistics import median_low
+from statistics import fmean, median_low
 
 from fieldtool.inseason.marks.experiment import Experiment
-from fieldtool.inseason.marks.fish import Fish
+from fieldtool.inseason.marks.fish import Fish, by_date
 from fieldtool.inseason.result import day_of
 
 FEWEST_TRIPS = 5
@@ -22,5 +22,23 @@ def last_passage_sampled(experiment: Experiment, travel_days: int) -> str | None
     examined = experiment.events.examined
     if not examined:
         return None
-    trip = median_low(list(trips_of(examined).elements()) or [travel_days])
+    trips = list(trips_of(examined).elements())
+    trip = median_low(trips) if trips else _trip_without_tags(experiment, travel_days)
     return (day_of(examined[-1].date) - dt.timedelta(days=max(trip, experiment.lag_days))).isoformat()
+
+
+def mean_day(daily: dict[int, float]) -> float:
+    return fmean(list(daily), list(daily.values()))
+
+
+def by_day(fish: list[Fish]) -> dict[int, float]:
+    return {day_of(date).toordinal(): number for date, number in by_date(fish).items()}
+
+
+def _trip_without_tags(experiment: Experiment, longest: int) -> int:
+    """From the marks' mean date to the recaptures'. In mid-run that is too short, and the first dates say more."""
+    marked = by_day(experiment.events.marked)
+    recaptured = by_day([fish for fish in experiment.events.examined if fish.recaptured])
+    if not (any(marked.values()) and any(recaptured.values())):
+        return longest
+    return min(longest, max(round(mean_day(recaptured) - mean_day(marked)), min(recaptured) - min(marked)))
