@@ -9,33 +9,18 @@ from pathlib import Path
 import click
 
 from fieldtool import laptop
-from fieldtool.cli.common import (
-    PATH,
-    changing,
-    json_option,
-    opened,
-    print_json,
-    print_records,
-    say,
-    season_argument,
-    tell,
-)
+from fieldtool.cli.bundles import bundle, project_option, stop_for, year_option
+from fieldtool.cli.common import changing, json_option, opened, print_json, print_records, say, season_argument, tell
 from fieldtool.cli.remedies import in_words
 from fieldtool.errors import SyncError
 from fieldtool.exchange.importing.history_rows import store_history
 from fieldtool.forms.names import fold_name
 from fieldtool.store.season import Season
-from fieldtool_sync import bundle_files, completeness, peers, targets
+from fieldtool_sync import bundle_files, completeness, gap_advice, peers, targets
 from fieldtool_sync.bundle import OFFICE
-from fieldtool_sync.central.database import application_id, is_postgres
-from fieldtool_sync.central.store import CentralStore
+from fieldtool_sync.central.database import application_id
 from fieldtool_sync.exchange import Tally
-from fieldtool_sync.replica import Replica
 from fieldtool_sync.season_replica import SeasonReplica
-
-_project_option = click.option("--project", help="May be left out where the store has one.")
-_year_option = click.option("--year", type=int, help="The default is the project's latest.")
-_copy_argument = click.argument("address", metavar="SEASON")
 
 
 @click.command()
@@ -54,12 +39,13 @@ def sync(path: Path, target: str, as_json: bool) -> None:
 @click.command()
 @click.argument("target")
 @season_argument
-@_project_option
-@_year_option
+@project_option
+@year_option
 def join(target: str, path: Path, project: str | None, year: int | None) -> None:
     """Pull a season into a new file, from a store, a server or a bundle written with --all."""
     if Path(target).is_file() and application_id(Path(target)) is None:
-        arrivals = _whole_bundles([Path(target)])
+        arrivals, problems = bundle_files.open_bundles([Path(target)])
+        stop_for(problems)
         with _new_or_begun(path, arrivals[0].bundle.project, arrivals[0].bundle.year) as season:
             tell(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
     else:
@@ -91,70 +77,13 @@ def status(path: Path, as_json: bool) -> None:
         replica = SeasonReplica(season)
         found = [asdict(row) for row in peers.status(replica)]
         if as_json:
-            waiting = [in_words(gap) for gap in bundle_files.gaps(replica)]
+            waiting = [in_words(gap) for gap in gap_advice.gaps(replica)]
             incomplete = [notice.to_json() for notice in completeness.shortfalls(season)]
             print_json({"laptop": season.laptop, "peers": found, "waiting": waiting, "incomplete": incomplete})
         else:
             say(f"This laptop goes by {season.laptop}.")
-            tell(*bundle_files.what_is_missing(season))
+            tell(*gap_advice.what_is_missing(season))
             print_records(found, as_json=False)
-
-
-@click.group()
-def bundle() -> None:
-    """Carry changes in a file. SEASON may also be a central store."""
-
-
-@bundle.command()
-@_copy_argument
-@click.argument("file", type=PATH)
-@click.option("--to", "peer", default=OFFICE, metavar="PEER", help="The default is the office.")
-@click.option("--new", "only_new", is_flag=True, help="Only what no earlier bundle to that peer held.")
-@click.option("--all", "everything", is_flag=True, help="The whole season, whatever the peer is thought to have.")
-@click.option("--text", is_flag=True, help="As lines of at most 130 characters, for a satellite messenger.")
-@_project_option
-@_year_option
-def write(address: str, file: Path, peer: str, project: str | None, year: int | None, **flags: bool) -> None:
-    """Write the changes that a peer has not acknowledged."""
-    if flags["only_new"] and flags["everything"]:
-        raise click.UsageError("--new and --all contradict each other. Give one.")
-    if targets.is_season_file(address):
-        with opened(Path(address)) as season:
-            tell(bundle_files.write_bundle(SeasonReplica(season), file, peer, **flags))
-        return
-    with CentralStore(address) as store:
-        if fold_name(peer) == OFFICE:
-            raise SyncError("This is the office. Name a laptop with --to; fieldtool seasons lists them.")
-        replica: Replica = store.replica(*targets.one_season(store, project, year))
-        tell(bundle_files.write_bundle(replica, file, peer, **flags))
-
-
-@bundle.command()
-@_copy_argument
-@click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
-@click.option("--new-store", is_flag=True, help="Make a central store at SEASON if there is none.")
-def read(address: str, files: tuple[Path, ...], new_store: bool) -> None:
-    """Store the changes in bundle files, or in text files that hold a bundle's lines."""
-    arrivals, problems = bundle_files.open_bundles(files)
-    if targets.is_season_file(address):
-        with changing(Path(address)) as season:
-            tell(*bundle_files.read_bundles(SeasonReplica(season), arrivals))
-    elif not (new_store or is_postgres(address) or Path(address).exists()):
-        raise SyncError(
-            f"There is nothing at {address}. Check the name; or add --new-store to make a central store there; "
-            "or use fieldtool join to make a season file."
-        )
-    else:
-        with CentralStore(address, create=new_store) as store:
-            for arrival in arrivals:
-                tell(*bundle_files.read_bundles(store.replica(arrival.bundle.project, arrival.bundle.year), [arrival]))
-    bundle_files.refuse_incomplete(problems)
-
-
-def _whole_bundles(files: list[Path]) -> list[bundle_files.Arrival]:
-    arrivals, problems = bundle_files.open_bundles(files)
-    bundle_files.refuse_incomplete(problems)
-    return arrivals
 
 
 @contextmanager

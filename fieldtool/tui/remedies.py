@@ -76,6 +76,10 @@ def directions(means: Means) -> str:
             return f"Write a bundle, with yes to {_BUNDLE_QUESTIONS[name]}"
         case Without(name) if name in _BUNDLE_QUESTIONS:
             return f"Write a bundle, with no to {_BUNDLE_QUESTIONS[name]}"
+        case Option("to", peer):
+            return f"Write a bundle or Send by satellite, to {peer}"
+        case Setting("laptop"):
+            return "X on Home, then Set up"
         case Option(name) | Without(name):
             return _NO_CONTROL if name in _OF_COMMANDS else _OPTIONS.get(name, "")
         case Together(options):

@@ -1,18 +1,16 @@
 """The sync screen: what is unsent, and every way of exchanging it."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 
 from textual.app import ComposeResult
 
-from fieldtool import clock, laptop
+from fieldtool import laptop
 from fieldtool.errors import InvalidRecordError
 from fieldtool.forms.spec import Field
-from fieldtool.forms.values import parse_boolean
 from fieldtool.store.configure import configure
 from fieldtool.store.history import local_time
-from fieldtool.store.places import removable_drives, typed_path
+from fieldtool.store.places import typed_path
 from fieldtool.store.season import Season
 from fieldtool.tui import sync_jobs
 from fieldtool.tui.base import FieldScreen
@@ -22,9 +20,11 @@ from fieldtool.tui.helper import Job
 from fieldtool.tui.questionnaire import Questionnaire
 from fieldtool.tui.remedies import in_words
 from fieldtool.tui.rows import Rows
+from fieldtool.tui.satellite import PasteScreen, offer_messages, pick_sent
+from fieldtool.tui.write_bundle import WriteBundleScreen, usual_folder
 from fieldtool.wording import counted
 from fieldtool_sync.bundle import OFFICE
-from fieldtool_sync.bundle_files import what_is_missing
+from fieldtool_sync.gap_advice import what_is_missing
 from fieldtool_sync.peers import Status, status
 from fieldtool_sync.season_replica import SeasonReplica
 
@@ -32,9 +32,9 @@ from fieldtool_sync.season_replica import SeasonReplica
 def status_line(peer: Status) -> str:
     in_transit = peer.unconfirmed - peer.unsent
     if peer.unsent:
-        state = f"{counted(peer.unsent, 'change')} unsent to {peer.peer}" + f", {in_transit:,} unconfirmed" * bool(
-            in_transit
-        )
+        state = f"{counted(peer.unsent, 'change')} unsent to {peer.peer}"
+        if in_transit:
+            state += f", {in_transit:,} unconfirmed"
     elif in_transit:
         state = f"{counted(in_transit, 'change')} in bundles that {peer.peer} has not confirmed"
     else:
@@ -45,15 +45,18 @@ def status_line(peer: Status) -> str:
 
 
 class SyncScreen(FieldScreen):
-    DEFAULT_CSS = "SyncScreen #status { margin: 1 0; }"
+    DEFAULT_CSS = "SyncScreen #status { margin: 1 0; max-height: 50%; }"
 
     def __init__(self) -> None:
         super().__init__()
         self.menu, self.status = Rows(), Note(id="status")
         self._jobs: list[tuple[str, str, Callable[[], object]]] = [
             ("Sync now", "both ways, in the background; also F5 on any screen", lambda: self.field_app.action_sync()),
-            ("Write a bundle", "for a USB stick, satellite mail or a messenger", self._write),
+            ("Write a bundle", "a file for a USB stick or mail", self._write),
             ("Read bundles", "from a file, or all that are on a stick", self._read),
+            ("Send by satellite", "what is new, as short messages with a QR code each", self._send),
+            ("Paste messages", "that came by satellite", lambda: self.app.push_screen(PasteScreen())),
+            ("Sent messages", "to show one again", lambda: pick_sent(self)),
             ("Earlier years", "their daily counts, from the office or last year's season", self._fetch),
             ("Set up", "the office's address and token; this laptop's name", self._set_up),
         ]
@@ -73,16 +76,22 @@ class SyncScreen(FieldScreen):
             (f"This laptop goes by {self.season.laptop}.", ""),
             *((status_line(peer), "") for peer in status(replica)),
         ]
-        self.status.show_all([*lines, *((in_words(notice), "warn") for notice in what_is_missing(self.season))])
+        missing = [(in_words(notice), "warn") for notice in what_is_missing(self.season)]
+        self.status.show_all([*lines[:1], *missing, *lines[1:]])
 
     def help_text(self) -> str:
-        return "Syncing or reading a bundle twice does no harm, and neither does a link that drops halfway."
+        harmless = "Syncing or reading a bundle twice does no harm, and neither does a link that drops halfway."
+        return f"{harmless}\n\n{self.status.text}"
 
     def on_rows_chosen(self) -> None:
-        self._jobs[self.menu.cursor][2]()
+        self.attempt(self._jobs[self.menu.cursor][2])
 
     def _write(self) -> None:
-        self.app.push_screen(WriteBundleScreen(self.season))
+        self.app.push_screen(WriteBundleScreen(self))
+
+    def _send(self) -> None:
+        question = "Who is it for? The office, or the name that another laptop goes by:"
+        self.ask("Send by satellite", question, lambda peer: offer_messages(self, peer), OFFICE)
 
     def _read(self) -> None:
         def read(place: str) -> None:
@@ -90,7 +99,9 @@ class SyncScreen(FieldScreen):
                 laptop.remember("copy_folder", str(typed_path(place).resolve()))
             self.field_app.run_job("Read bundles", Job(sync_jobs.read_bundles, typed_path(place)))
 
-        self.ask("Read bundles", "A bundle, a folder of them, or another laptop's copy of the season:", read, _stick())
+        self.ask(
+            "Read bundles", "A bundle, a folder of them, or another laptop's copy of the season:", read, usual_folder()
+        )
 
     def _fetch(self) -> None:
         def fetch(earlier_season: Path | None) -> None:
@@ -127,50 +138,3 @@ class OfficeScreen(Questionnaire):
             laptop.remember_office(self.season.path, address if "://" in address else str(typed_path(address)), token)
             self.field_app.start_sync(first=True)
         self.leave()
-
-
-class WriteBundleScreen(Questionnaire):
-    SUBMIT = "write"
-
-    def __init__(self, season: Season) -> None:
-        fields = [
-            Field("peer", "To", "text", "The office, or the name that another laptop goes by.", span=3),
-            Field(
-                "new", "Only new", "boolean", "Yes leaves out what earlier bundles held: smaller, but each must arrive."
-            ),
-            Field("all", "Everything", "boolean", "Yes for a laptop that is new, or has lost its file."),
-            Field("text", "As text", "boolean", "Yes for lines to paste into a satellite messenger."),
-            Field("folder", "In folder", "text", "Where to put the file.", span=3),
-        ]
-        values = {
-            "peer": OFFICE,
-            "new": False,
-            "all": False,
-            "text": False,
-            "folder": _stick(),
-        }
-        super().__init__("Write a bundle", "It holds what that peer is not known to have.", fields, values)
-
-    def apply(self) -> None:
-        flags, folder = {}, typed_path(self.answers["folder"])
-        for name in ("new", "all", "text"):
-            try:
-                flags[name] = parse_boolean(self.answers[name].strip() or "no")
-            except ValueError as problem:
-                raise InvalidRecordError({name: str(problem)}) from None
-        if flags["new"] and flags["all"]:
-            raise InvalidRecordError({"all": "This contradicts Only new. Say yes to one of them."})
-        if not (self.answers["folder"].strip() and folder.is_dir()):
-            raise InvalidRecordError({"folder": "Name a folder that exists, such as the USB stick's."})
-        laptop.remember("copy_folder", str(folder.resolve()))
-        peer = self.answers["peer"].strip() or OFFICE
-        name = re.sub(r"\W+", "-", f"{self.season.laptop} to {peer} {clock.now():%Y-%m-%d %H%M%S}")
-        file = folder / f"{name}.{'txt' if flags['text'] else 'ftb'}"
-        self.field_app.run_job(
-            "Write a bundle", Job(sync_jobs.write_bundle, file, peer, flags["new"], flags["all"], flags["text"])
-        )
-        self.leave()
-
-
-def _stick() -> str:
-    return str(next(iter(removable_drives()), laptop.recall("copy_folder") or ""))

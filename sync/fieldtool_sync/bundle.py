@@ -46,8 +46,18 @@ class Bundle:
     changes: list[Change] = field(default_factory=list)
     writers: dict[str, Writer] = field(default_factory=dict)  # at least those whose first change is here
     serial: int = 0  # counts the files from this sender to this recipient; 0 on a live link
-    wanted: int = 0  # on a live link, how many changes to send back
+    wanted: int = 0  # on a live link, how many changes to send back; in a file, see `asks_again`
     more: bool = False  # the sender has further changes for the recipient
+
+    @property
+    def asks_again(self) -> bool:
+        """Whether the sender of this file lacks changes that its recipient may think were sent."""
+        return bool(self.serial and self.wanted)
+
+    @property
+    def claims(self) -> list[Head]:
+        """All that the sender says it holds."""
+        return [*self.heads, *{change.writer: change.counter for change in self.changes}.items()]
 
 
 def encode(bundle: Bundle) -> bytes:

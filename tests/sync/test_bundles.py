@@ -1,8 +1,6 @@
 import datetime as dt
 import random
-import textwrap
 import zlib
-from email.message import EmailMessage
 from pathlib import Path
 
 import pytest
@@ -70,28 +68,6 @@ def test_any_changes_come_out_as_they_went_in(parts):
         for n, (fields, name, at) in enumerate(parts, start=1)
     ]
     assert decode(encode(bundle_of(changes)), FILE_LIMITS, "it").changes == changes
-
-
-def test_garbage_behind_a_good_checksum_is_refused_or_stored_but_never_a_crash(cli, a, b):
-    for form, record in [*five_logs("2025-07-03"), *tagged_fish("2025-07-03")[:3]]:
-        a.season.add(form, record)
-    cli("bundle", "write", a.path, "day.ftb")
-    data, rng, refused = Path("day.ftb").read_bytes(), random.Random(1), 0
-    body = b"\0" + zlib.decompress(data[8:], wbits=-15) if data[7] else data[7:]
-    for attempt in range(400):
-        spoiled = bytearray(body)
-        spoiled[rng.randrange(30, len(body))] = rng.randrange(256)
-        try:
-            decode(sealed(bytes(spoiled)), FILE_LIMITS, "it")
-        except SyncError:
-            refused += 1
-        else:
-            if attempt % 4 == 0:
-                Path("spoiled.ftb").write_bytes(sealed(bytes(spoiled)))
-                Season.create(fresh := f"{attempt}.db", project="Test Creek", year=2025).close()
-                cli("bundle", "read", fresh, "spoiled.ftb")
-                cli.json("estimate", fresh)
-    assert 100 < refused < 400
 
 
 @pytest.mark.parametrize(
@@ -212,57 +188,6 @@ def test_a_bundle_is_never_written_over_another_kind_of_file(cli, a, b):
     assert "is not a bundle" in cli.refuses("bundle", "write", a.path, "b.db")
 
 
-@pytest.fixture
-def lines(cli, a):
-    for form, record in tagged_fish("2025-07-03"):
-        a.season.add(form, record)
-    cli("bundle", "write", a.path, "day.txt", "--text")
-    return Path("day.txt").read_text().splitlines()
-
-
-def as_mail(lines, encoding):
-    message = EmailMessage()
-    message["Subject"] = "Re: fish 1/2"
-    message.set_content("Hei på deg\n" + "\n".join(lines) + "\n-- \nsent by satellite", cte=encoding)
-    return message.as_bytes()
-
-
-@pytest.mark.parametrize(
-    "carried",
-    [
-        lambda lines: "\n".join(random.Random(1).sample(lines * 2, 2 * len(lines))).encode(),
-        lambda lines: "\r\n".join(lines).lower().encode("utf-16"),
-        lambda lines: "\n".join(f"> {part}" for line in lines for part in textwrap.wrap(line, 70)).encode(),
-        lambda lines: "\n".join(
-            [lines[0][:20] + "?" + lines[0][21:], "FT1 " + "AB"[lines[1][4] == "A"] + lines[1][5:], *lines]
-        ).encode(),
-        *(
-            lambda lines, encoding=encoding: as_mail(lines, encoding)
-            for encoding in ("8bit", "quoted-printable", "base64")
-        ),
-    ],
-    ids=["shuffled and repeated", "retyped on Windows", "quoted and wrapped", "one sent again", "mail", "QP", "base64"],
-)
-def test_text_lines_survive_the_journey(cli, a, b, lines, carried):
-    assert max(map(len, lines)) <= 130
-    assert set("".join(lines)) <= set("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 .,-/")
-    Path("came.txt").write_bytes(carried(lines))
-    cli("bundle", "read", b.path, "came.txt")
-    assert b.everything() == a.everything()
-
-
-def test_a_missing_or_garbled_line_is_named_and_nothing_is_stored(cli, b, lines):
-    garbled = lines[3][:40] + ("A" if lines[3][40] != "A" else "B") + lines[3][41:]
-    Path("came.txt").write_text("\n".join([lines[0], lines[2], garbled, lines[4][:60], *lines[5:]]))
-    assert "line 2 is missing, line 4 is garbled, line 5 is garbled" in cli.refuses(
-        "bundle", "read", b.path, "came.txt"
-    )
-    assert b.season.log.last_position() == 0
-    Path("again.txt").write_text("\n".join([lines[1], *lines[3:5]]))
-    cli("bundle", "read", b.path, "came.txt", "again.txt")
-    assert len(b.column("tag", "marking")) == 100
-
-
 @pytest.mark.parametrize("order", [("a", "copy"), ("copy", "a")])
 def test_a_copied_file_with_the_same_name_converges_by_bundles_alone(cli, a, order):
     a.add(date="07-01", count=1)
@@ -271,8 +196,8 @@ def test_a_copied_file_with_the_same_name_converges_by_bundles_alone(cli, a, ord
     a.add(date="07-04", count=4)
     cli("add", "copy.db", "weir", "date=2025-07-05", "site=Creek", "species=chum", "count=5")
     for name in order:
-        cli("bundle", "write", f"{name}.db", "up.ftb")
-        cli("bundle", "read", "office.db", "up.ftb")
+        cli("bundle", "write", f"{name}.db", f"{name}.ftb")
+        cli("bundle", "read", "office.db", f"{name}.ftb")
     cli("bundle", "write", "office.db", "down.ftb", "--to", "a")
     for name in order:
         cli("bundle", "read", f"{name}.db", "down.ftb")

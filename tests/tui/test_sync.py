@@ -55,6 +55,7 @@ async def test_a_leader_trades_bundles_and_settles_a_conflict(sit, cli, camp, lo
         assert "0 open flags" in user.sees
         await user.press("escape", "x", "down", "enter")
         await user.type("upper<enter><enter><enter>y<enter>stick<enter>")
+        await user.press("y")
         assert "Wrote bundle 1" in user.sees
     cli("bundle", "read", other.path, *Path("stick").glob("*.txt"))
     assert [row["count"] for row in other.rows("weir")] == [222]
