@@ -1,42 +1,48 @@
-"""Imports that may have put the same fish in twice. Fish have no key, so nothing else would show it."""
+"""Imports that may have put the same fish in twice, or two fish in once. Fish have no key to show it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
 
-from fieldtool.checks.flag import Flag, Records, flag, without
-from fieldtool.forms.names import fold_name
+from fieldtool.checks.doubles import entered_twice
+from fieldtool.checks.flag import Flag, FlagChoice, Records, flag, without
+from fieldtool.checks.merges import made_under_another_key
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.log import Change
+from fieldtool.store.recoverable import give_back, leave_as_one, merged_files, second_id
+from fieldtool.store.supposing import Amendment
 from fieldtool.wording import counted
 
 ActionId = tuple[str, int]
 
 
 def doubled_imports(records: Records, form: Form) -> Iterator[Flag]:
-    if form.key or records.season.log.import_count(form.name) < 2:
+    yield from made_under_another_key(records, form)
+    if form.key:
         return
-    live = {row["id"]: row for row in records.all(form.name)}
-    changes = records.season.log.imported(form.name)
-    yield from _under_two_names(form, changes, live)
-    yield from _updated_apart(form, changes, live)
+    yield from entered_twice(records.season, form)
+    if records.season.log.import_count(form.name) > 1:
+        live = {row["id"]: row for row in records.all(form.name)}
+        yield from _merged_apart(records, form, live)
+        yield from _updated_apart(form, records.season.log.imported(form.name), live)
 
 
-def _under_two_names(form: Form, changes: list[Change], live: dict[str, Values]) -> Iterator[Flag]:
-    files: dict[str, dict[str, str]] = defaultdict(dict)  # each one's records, with their content as imported
-    for change in changes:
-        if not change.parents and change.record in live:
-            files[fold_name(change.source or "")][change.record] = repr(sorted(change.fields.items()))
-    contents = {name: Counter(rows.values()) for name, rows in files.items()}
-    for smaller, larger in combinations(sorted(files, key=lambda name: (len(files[name]), name)), 2):
-        apart = sorted(files[smaller].keys() - files[larger].keys())
-        if apart and all(contents[larger][content] >= times for content, times in contents[smaller].items()):
-            problem = (
-                f"All {counted(len(files[smaller]), 'row')} of {smaller} came in {larger} too, and count twice. "
-                "If they are one file, undo one import or delete its rows."
-            )
-            doubled = [live[record] for record in apart]
-            yield flag("imported_twice", form, doubled, problem, if_wrong=without(form, doubled))
+def _merged_apart(records: Records, form: Form, live: dict[str, Values]) -> Iterator[Flag]:
+    for merged in merged_files(records.season, form):
+        rows = [live[change.record] for change in merged.second_imports if change.record in live]
+        if not rows:
+            continue
+        problem = (
+            f"{merged.files[0]} and {merged.files[1]} differ, but share {counted(len(rows), 'record')}. "
+            "If they are two crews' fish, that many are missing."
+        )
+        choices = [
+            FlagChoice("The same: count each once", partial(leave_as_one, merged=merged)),
+            FlagChoice("Two fish: count both", partial(give_back, merged=merged)),
+        ]
+        missing = [Amendment(form.name, second_id(change), change.fields) for change in merged.second_imports]
+        yield flag("files_merged", form, rows, problem, if_wrong=missing, choices=choices)
 
 
 def _updated_apart(form: Form, changes: list[Change], live: dict[str, Values]) -> Iterator[Flag]:

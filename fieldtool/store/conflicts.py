@@ -1,8 +1,9 @@
 """Where laptops disagree, and settling it. A conflict is a property of the log, so every copy lists the same."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from fieldtool.errors import FieldtoolError
@@ -13,6 +14,7 @@ from fieldtool.store.admission import Admitter
 from fieldtool.store.history import local_time
 from fieldtool.store.log import Change, Edit
 from fieldtool.store.projection import project_settings, twin_differences
+from fieldtool.store.same_fish import SAME_AS
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.versions import State, comparable, difference, in_order, state_of, states
@@ -32,6 +34,12 @@ class Conflict:
     versions: list[Values]  # the record as it is shown, then with each rival value
     problem: str
     choices: list[Choice]
+    group: str = ""  # those of one form and group are asked as one question
+
+    @property
+    def records(self) -> list[str]:
+        edited = (edit.record for choice in self.choices for edit in choice.edits if edit.record)
+        return list(dict.fromkeys(edited)) if self.group else [self.record]
 
     @property
     def id(self) -> str:
@@ -52,7 +60,27 @@ def conflicts(season: Season, forms: Collection[str] | None = None) -> list[Conf
                     found.append(_of_setting(season, record, state_of(changes)))
                 else:
                     found += _of_record(season, season.form(form), record, changes)
-    return found
+    groups = defaultdict(list)
+    for place, conflict in enumerate(found):
+        groups[conflict.form, conflict.group or place].append(conflict)
+    return [_as_one(group) for group in groups.values()]
+
+
+def _as_one(group: list[Conflict]) -> Conflict:
+    first = group[0]
+    if len(group) == 1:
+        return first
+    choices = [
+        Choice(
+            choice.label.replace(" it ", f" all {len(group):,} ", 1),
+            [edit for conflict in group for edit in conflict.choices[place].edits],
+            choice.provisional,
+        )
+        for place, choice in enumerate(first.choices)
+    ]
+    versions = [version for conflict in group for version in conflict.versions]
+    problem = f"{first.problem} So were {len(group) - 1:,} more."
+    return replace(first, versions=versions, problem=problem, choices=choices)
 
 
 def settle(season: Season, conflict_id: str, choice: int) -> str:
@@ -97,15 +125,7 @@ def _of_record(season: Season, form: Form, record: str, changes: list[Change]) -
         problem = f"{name} was changed on two laptops."
         yield Conflict(form.name, record, versions, problem, _rival_values(season, record, name, state))
     if state.deleted_by:
-        edit = [change for change in in_order(changes) if change.kind == "save"][-1]
-        keep = Choice(
-            f"Keep it with {_listing(edit.fields)} ({_who(season, edit)})", [Edit(record, {}, state.heads)], True
-        )
-        choices = [keep, Choice(f"Delete it ({_who(season, state.deleted_by)})", deleting)]
-        problem = "It was edited on one laptop and deleted on another."
-        if source := state.deleted_by.source:
-            problem += f" An update of {source} deleted it; if a new row took its place, keeping it counts it twice."
-        yield Conflict(form.name, record, [shown], problem, choices)
+        yield _of_delete(season, form, shown, state, state.deleted_by)
     if problems:
         choices = [*_valid_versions(season, admitter, changes, state), Choice("Delete it", deleting)]
         unfit = dict.fromkeys(sorted(problems.keys() & state.entered.keys() - shown.keys()))
@@ -118,6 +138,28 @@ def _of_record(season: Season, form: Form, record: str, changes: list[Change]) -
         yield Conflict(form.name, record, [shown], f"As merged it is not valid. {faults}{counted}", choices)
     if form.key and (twins := season.shelf.records_with_keys(form.name, season.shelf.keys_of(form.name, [record]))):
         yield from _of_twins(season, form, record, sorted(twins))
+
+
+def _of_delete(season: Season, form: Form, shown: Values, state: State, delete: Change) -> Conflict:
+    record = delete.record
+    save = [change for change in in_order(state.changes) if change.kind == "save" and change.id in state.heads][-1]
+    keep, group = f"Keep it ({_who(season, save)})", f"{season.log.laptop_of(delete)} {save.writer} {save.action}"
+    if save.source and not save.parents:
+        problem = f"It was deleted on one laptop, and imported from {save.source} on another."
+    elif not save.fields:
+        problem = "It was deleted on one laptop, and confirmed on another."
+    else:
+        keep, group = f"Keep it with {_listing(save.fields)} ({_who(season, save)})", ""
+        problem = "It was edited on one laptop and deleted on another."
+    if delete.source:
+        problem += f" An update of {delete.source} deleted it; if a new row took its place, keeping it counts it twice."
+    elif SAME_AS in delete.fields:
+        problem += f" It was deleted as the same fish as {delete.fields[SAME_AS]}, so keeping it counts it twice."
+    choices = [
+        Choice(keep, [Edit(record, {}, state.heads)], True),
+        Choice(f"Delete it ({_who(season, delete)})", [Edit(record, {}, state.heads, "delete")]),
+    ]
+    return Conflict(form.name, record, [shown], problem, choices, group and f"{group} {delete.source}")
 
 
 def _rival_values(season: Season, record: str, name: str, state: State) -> list[Choice]:

@@ -6,6 +6,7 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_display
 from fieldtool.store.log import Change, Edit
+from fieldtool.store.same_fish import SAME_AS, TWO_FISH
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS, TALLIED
 from fieldtool.store.versions import by_record, difference, in_order, state_of
@@ -154,12 +155,16 @@ def _describe(season: Season, changes: list[Change]) -> str:
     if tallied and not tallied[0].fields.get("value"):
         shift = state_of(season.log.of_record("weir", tallied[0].record.removeprefix(TALLIED))).entered
         return f"closing {short_date(shift['date'])} at {shift['site']} ({by})"
+    if first.form == SETTINGS and first.record.startswith(TWO_FISH):
+        return f"counting like records as two fish ({by})"
     if first.form == SETTINGS:
         return f"the change to {listed((change.record for change in changes), 3)} ({by})"
     form = season.form(first.form)
     if first.source:
         records = counted(sum(change.form != SETTINGS for change in changes), "record")
         return f"the import of {first.source}: {records} ({by})"
+    if doubles := sum(SAME_AS in change.fields and change.kind == "delete" for change in changes):
+        return f"counting {counted(doubles, 'pair')} of like records in {form.title} once ({by})"
     verb = "deleting" if first.kind == "delete" else "editing" if first.parents else "saving"
     values = state_of(season.log.of_record(first.form, first.record)).entered
     others = len(changes) - len(tallied) - 1
@@ -169,6 +174,8 @@ def _describe(season: Season, changes: list[Change]) -> str:
 
 def _what_changed(change: Change, before: Version | None) -> str:
     how = f" from {change.source}" if change.source else " by undo" if change.undoes else ""
+    if SAME_AS in change.fields and change.kind == "delete":
+        return f"deleted, as the same fish as {change.fields[SAME_AS]}"
     if change.kind == "delete":
         return f"deleted{how}"
     if before is None:

@@ -156,6 +156,29 @@ class ChangeLog:
     def imported(self, form: str) -> list[Change]:
         return list(self._select("source NOT NULL AND form = ? ORDER BY position", form))
 
+    def count_begun(self, start: str) -> int:
+        """How many changes began a record whose id starts so."""
+        begun = "SELECT count(*) FROM _changes WHERE record >= ?1 AND record < ?1 || '~' AND parents = ''"
+        return int(self._value(begun, start))
+
+    def beginnings(self, form: str) -> list[tuple[str, str, int, str | None]]:
+        """The record, writer, counter and source of each change that began a record."""
+        begun = "SELECT record, writer, counter, source FROM _changes WHERE form = ? AND parents = '' ORDER BY position"
+        with explained(self._path):
+            return self._connection.execute(begun, [form]).fetchall()
+
+    def stretches(self, form: str) -> list[tuple[str, int, int, str | None]]:
+        """For each writer and source, the counters of the first and last changes that began one of a form's records."""
+        begun = """SELECT writer, min(counter), max(counter), source FROM _changes
+            WHERE form = ? AND parents = '' GROUP BY writer, source"""
+        with explained(self._path):
+            return self._connection.execute(begun, [form]).fetchall()
+
+    def edited(self, form: str) -> set[str]:
+        with explained(self._path):
+            found = self._connection.execute("SELECT record FROM _changes WHERE form = ? AND parents != ''", [form])
+            return {record for (record,) in found}
+
     def import_count(self, form: str) -> int:
         return int(
             self._value(

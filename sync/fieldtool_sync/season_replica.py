@@ -6,6 +6,7 @@ from typing import Any
 
 from fieldtool.store.log import Change, Writer
 from fieldtool.store.projection import project_changes
+from fieldtool.store.same_file import join_copies_of_one_file
 from fieldtool.store.season import Season
 
 
@@ -36,6 +37,7 @@ class SeasonReplica:
     def store(self, new_writers: Sequence[Writer], changes: Sequence[Change]) -> None:
         self._season.log.receive(new_writers, changes)
         project_changes(self._season.shelf, changes)
+        join_copies_of_one_file(self._season, changes)
 
     def notes(self, prefix: str) -> dict[str, Any]:
         return self._season.shelf.notes(prefix)

@@ -248,7 +248,10 @@ def test_a_file_imported_under_two_names_is_flagged(a, b):
     assert check(a.season) == []
     import_lengths(b, 700, 710, name="s (1).csv")
     a.sync(b)
-    assert [flag.check for flag in check(a.season)] == ["imported_twice"]
+    assert sorted((flag.check, len(flag.records)) for flag in check(a.season)) == [
+        ("imported_twice", 2),
+        ("imported_twice", 4),
+    ]
 
 
 def test_an_update_spares_another_camps_file_of_the_same_name(a, b):

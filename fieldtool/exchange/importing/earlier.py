@@ -1,21 +1,75 @@
 """What a season already holds of one form, and which file gave it."""
 
+from collections import defaultdict
 from collections.abc import Collection, Container, Mapping
+from functools import cache
 
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
+from fieldtool.store.branches import Branch, Branches
 from fieldtool.store.log import Change
+from fieldtool.store.same_fish import stand_in
 from fieldtool.store.season import Season
 from fieldtool.store.versions import by_record, in_order, state_of
 
 WHERE = " where "
+HERE: Branch = ""  # stands for every branch that this file has been
 
 
 class Earlier:
     def __init__(self, season: Season, form: Form) -> None:
-        self._season, self._form = season, form
+        self._ours, self._branches = season.log.own_writers(), Branches(season.log.writers())
         self.changes = by_record(season.log.of_form(form.name))
         self.states = {record: state_of(changes) for record, changes in self.changes.items()}
+        self._stands_for: dict[str, list[str]] = defaultdict(list)
+        for record, state in self.states.items():
+            if state.deleted and (kept := self.stand_in(record)) != record:
+                self._stands_for[kept].append(record)
+
+    def stand_in(self, record: str) -> str:
+        """Itself, or the record that was kept when the two were found to be the same fish."""
+        seen = {record}
+        while (kept := stand_in(self.states[record])) and kept in self.states and kept not in seen:
+            record = kept
+            seen.add(kept)
+        return record
+
+    def is_gone(self, record: str) -> bool:
+        return self.states[self.stand_in(record)].deleted
+
+    def standing(self) -> list[str]:
+        """All but those that an import or an undo has removed."""
+        return [record for record in self.states if not self.may_return(record)]
+
+    def by_importer(self, selection: str) -> dict[Branch, list[str]]:
+        """The standing records that each branch imported from a file of this name."""
+        found = defaultdict(list)
+        for record, changes in self._given_by(selection).items():
+            if not self.may_return(record):
+                for importer in {self._importer(change) for change in changes if change.kind == "save"}:
+                    found[importer].append(record)
+        return found
+
+    def importers_of_one_file(self, selection: str, known: set[Branch]) -> set[Branch]:
+        """These, and those whose updates changed or removed their rows, or had rows changed by them."""
+        updates = [
+            set(map(self._importer, changes))
+            for changes in self._given_by(selection).values()
+            if any(change.parents for change in changes) and not any(map(self._is_undone, changes))
+        ]
+        known = set(known)
+        while further := {importer for same in updates if same & known for importer in same} - known:
+            known |= further
+        return known
+
+    def laptop(self, importer: Branch) -> str:
+        return self._branches.laptop(importer)
+
+    def _importer(self, change: Change) -> Branch:
+        return HERE if change.writer in self._ours else self._branches.of(change.writer, change.counter)
+
+    def _is_undone(self, change: Change) -> bool:
+        return any(other.undoes == f"{change.writer}-{change.action}" for other in self.changes[change.record])
 
     def source_of(self, record: str) -> str:
         """Empty for one that was typed."""
@@ -23,8 +77,8 @@ class Earlier:
 
     def may_return(self, record: str) -> bool:
         """An import or an undo removed it, rather than a person's choice, so an import may bring it back."""
-        last = in_order(self.changes[record])[-1]
-        return self.states[record].deleted and bool(last.source or last.undoes)
+        state = self.states[record]
+        return state.deleted and all(c.source or c.undoes for c in state.changes if c.id in state.heads)
 
     def is_deleted_by_hand(self, record: str) -> bool:
         return self.states[record].deleted and not self.may_return(record)
@@ -33,34 +87,42 @@ class Earlier:
         """Its values as that file last gave them, before anyone's corrections."""
         own = [
             c
-            for c in in_order(self.changes[record])
+            for same in (*self._stands_for.get(record, ()), record)
+            for c in in_order(self.changes[same])
             if fold_name((c.source or "").partition(WHERE)[0]) == fold_name(source)
         ]
         return {
             name: value for name, value in {n: v for c in own for n, v in c.fields.items()}.items() if value is not None
         }
 
-    def absent(self, selection: str, present: Container[str]) -> tuple[dict[str, list[Change]], list[str], set[str]]:
-        """The file's changes by record; the records that it now lacks; and laptops with another file of its name.
+    def _given_by(self, selection: str) -> dict[str, list[Change]]:
+        """A file's changes by record. A whole file covers each selection taken from it."""
+        wanted = fold_name(selection)
 
-        Another laptop's file is this one only if they share a row. A whole file covers each --where taken from it.
-        """
+        @cache
+        def is_from_file(source: str) -> bool:
+            return wanted in (fold_name(source), fold_name(source.partition(WHERE)[0]))
 
-        def is_from_file(change: Change) -> bool:
-            source = change.source or ""
-            return fold_name(selection) in (fold_name(source), fold_name(source.partition(WHERE)[0]))
-
-        given = {
-            record: own for record, changes in self.changes.items() if (own := list(filter(is_from_file, changes)))
+        return {
+            record: own
+            for record, changes in self.changes.items()
+            if (own := [change for change in changes if change.source and is_from_file(change.source)])
         }
-        ours = self._season.log.own_writers()
-        names = {writer.id: "" if writer.id in ours else writer.laptop for writer in self._season.log.writers()}
-        importers = {record: {names[change.writer] for change in own} for record, own in given.items()}
-        same_file = {""}.union(*(laptops for record, laptops in importers.items() if record in present))
+
+    def absent_days(
+        self, selection: str, present: Container[str]
+    ) -> tuple[dict[str, list[Change]], list[str], set[str]]:
+        """A daily file's changes by record; the records that it now lacks; and laptops with another file of its name.
+
+        Another laptop's file is this one only if they share a row.
+        """
+        given = self._given_by(selection)
+        importers = {record: set(map(self._importer, own)) for record, own in given.items()}
+        same_file = {HERE}.union(*(laptops for record, laptops in importers.items() if record in present))
         same_file = same_file.union(*(laptops for laptops in importers.values() if laptops & same_file))
         absent = [record for record in given if record not in present and not self.may_return(record)]
         others = set().union(*(importers[record] for record in absent if not importers[record] & same_file))
-        return given, [record for record in absent if importers[record] & same_file], others
+        return given, [record for record in absent if importers[record] & same_file], set(map(self.laptop, others))
 
     def days_of_file(
         self,

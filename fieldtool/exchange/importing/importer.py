@@ -14,6 +14,7 @@ from fieldtool.forms.spec import Form
 from fieldtool.memory import no_garbage_collection
 from fieldtool.notices import Option, Remedy, Without, note
 from fieldtool.store.log import Edit
+from fieldtool.store.same_fish import note_other_fish
 from fieldtool.store.season import Season
 from fieldtool.wording import counted
 
@@ -77,6 +78,8 @@ def import_into(
             found.notices.append(note("lines_skipped", said))
         if not options.dry_run:
             _store(season, form, plan, progress)
+            if options.new_source and plan.result.added and not form.key:
+                note_other_fish(season, form.name, plan.selection)
     plan.result.set_notices(found.notices)
     plan.result.skipped = len(skipped)
     plan.result.columns = {match.column: match.read_as for match in layout.matches}

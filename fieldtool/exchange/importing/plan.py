@@ -10,6 +10,7 @@ from fieldtool.exchange.importing.earlier import WHERE, Earlier
 from fieldtool.exchange.importing.identity import record_ids
 from fieldtool.exchange.importing.resemblance import closest_source
 from fieldtool.exchange.importing.result import ImportResult
+from fieldtool.exchange.importing.stored_rows import StoredRows, find_stored_rows
 from fieldtool.exchange.importing.successors import is_surely_the_same, successors
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.exchange.reading.file_records import FileRecord, FileRecords
@@ -63,7 +64,11 @@ class Plan:
         }
         self._present: dict[str, int] = {}
         self._corrected_here: list[str] = []
-        for record, record_id in zip(found.records, self._ids(), strict=True):
+        if form.key:
+            self._stored = StoredRows(record_ids(form, source, found.records), [], set())
+        else:
+            self._stored = find_stored_rows(self._earlier, form, source, self.selection, found.records, options)
+        for record, record_id in zip(found.records, self._stored.ids, strict=True):
             if record_id in self._present:
                 problem = f"has the same id as line {self._present[record_id]}."
                 found.add_problem(record.line, "repeated_id", problem, _IGNORE_IDS)
@@ -96,7 +101,12 @@ class Plan:
 
     def remove_vanished(self, *, lines_skipped: bool) -> None:
         """A fish row corrected in the file looks like a new fish, so the old one must not stay beside it."""
-        given, absent, other_laptops = self._earlier.absent(self.selection, self._present)
+        if self._form.key:
+            given, absent, other_laptops = self._earlier.absent_days(self.selection, self._present)
+        else:
+            stand_ins = dict.fromkeys(map(self._earlier.stand_in, self._stored.of_this_file))
+            given, absent = {}, [record for record in stand_ins if record not in self._present]
+            other_laptops = self._stored.other_laptops
         if other_laptops:
             self._note(
                 "other_laptops_rows",
@@ -127,23 +137,6 @@ class Plan:
     def _leave_out(self, new_records: Collection[str]) -> None:
         self.edits = [(edit, entered) for edit, entered in self.edits if edit.record not in new_records]
         self.result.added -= len(new_records)
-
-    def _ids(self) -> list[str]:
-        """Ids that only number a file's rows, 1, 2, 3, would otherwise be taken for another file's fish."""
-        records = self._found.records
-        anywhere = record_ids(self._form, self._source, records)
-        if self._form.key or not any(record.given_id for record in records):
-            return anywhere
-        local = record_ids(self._form, self._source, records, ids_are_local=True)
-        if any(record in self._states for record in set(local) - set(anywhere)):
-            return local
-        stored = [(row, own) for row, own in zip(records, anywhere, strict=True) if own in self._states]
-        if any(fold_name(self._earlier.source_of(own)) == fold_name(self._source) for _, own in stored):
-            return anywhere
-        numbers = sorted(int(row.given_id) for row in records if row.given_id and row.given_id.isdecimal())
-        are_row_numbers = len(records) > 1 and numbers[:2] == [1, 2] and len(numbers) == len(records)
-        are_stored_fish = any(self._states[own].entered == row.entered for row, own in stored)
-        return local if self._options.new_source or (are_row_numbers and not are_stored_fish) else anywhere
 
     def _place(self, record: FileRecord, record_id: str) -> None:
         key = self._form.key_of(record.entered) if self._form.key else ()

@@ -1,0 +1,141 @@
+"""Pairing the fish of two origins that may be the same fish. Each is paired at most once."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from fieldtool.checks.origins import TYPED, Day, Fish, Meeting, day_of
+from fieldtool.forms.spec import Form, Values
+from fieldtool.store.imported_ids import stem_of
+
+# Two people who type one sheet put their own initials on it, and shorten its notes in their own ways.
+_SAY_NOTHING = ("crew", "notes")
+_OF_THE_DAY = ("date", "site", "species")
+# A sheet's copy has a slip in a few rows. If more than this share of rows differ, they are other fish.
+MOST_SLIPS = 0.25
+FEWEST_ALIKE_FOR_SLIPS = 2
+
+FishPair = tuple[Fish, Fish]
+
+
+@dataclass(frozen=True)
+class Pairing:
+    alike: list[FishPair]
+    nearly_alike: list[FishPair]  # they have one id in their files, or are one value apart among many that are alike
+    mostly_alike_days: set[Day]
+
+
+def pair_up(form: Form, meeting: Meeting) -> Pairing:
+    likeness = _Likeness(form, meeting)
+    pairer = _Pairer(
+        [fish for fish in meeting.ones if meeting.other not in fish.places],
+        [fish for fish in meeting.others if meeting.one not in fish.places],
+    )
+    matched = pairer.pair(lambda fish: [(stem_of(fish.id), version) for version in likeness.ever(fish)])
+    same_id = pairer.pair(lambda fish: [(stem_of(fish.id), day) for day in fish.days])
+    matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
+
+    already_one = [fish for fish in meeting.ones if meeting.other in fish.places]
+    overlap = Counter(day_of(fish.row) for fish in (*already_one, *(one for one, _ in matched)))
+    sizes = [Counter(day_of(fish.row) for fish in side) for side in (meeting.ones, meeting.others)]
+    mostly_alike_days = {day for day, number in overlap.items() if 2 * number > min(size[day] for size in sizes)}
+    if TYPED in (meeting.one.source, meeting.other.source):
+        pairer.keep_only(lambda fish: day_of(fish.row) in mostly_alike_days)
+        slips = _slips(pairer, likeness, sum(overlap[day] for day in mostly_alike_days))
+    elif 2 * overlap.total() >= min(len(meeting.ones), len(meeting.others)):
+        slips = _slips(pairer, likeness, overlap.total())
+    else:
+        slips = []
+    alike = [pair for pair in matched if not likeness.were_corrected_apart(*pair)]
+    corrected_apart = [pair for pair in matched if likeness.were_corrected_apart(*pair)]
+    return Pairing(alike, [*same_id, *corrected_apart, *slips], mostly_alike_days)
+
+
+class _Likeness:
+    """Fish are compared in the fields that both origins fill in that day, so that an added column hides nothing."""
+
+    def __init__(self, form: Form, meeting: Meeting) -> None:
+        names = [name for name in form.fields if name not in (*_SAY_NOTHING, *_OF_THE_DAY)]
+        ones, others = _filled_by_day(names, meeting.ones), _filled_by_day(names, meeting.others)
+        self._names_by_day: dict[Day, list[str]] = {}
+        for day in ones.keys() & others.keys():
+            one, other = ones[day] - form.defaults.keys(), others[day] - form.defaults.keys()
+            # Where one has only tags and the other only lengths, nothing suggests that the fish are the same.
+            if one & other or not one or not other:
+                self._names_by_day[day] = [name for name in names if name in ones[day] & others[day]]
+        self.names = [name for name in names if any(name in used for used in self._names_by_day.values())]
+
+    def now(self, fish: Fish) -> list[Hashable]:
+        return self._keys([fish.row])
+
+    def ever(self, fish: Fish) -> list[Hashable]:
+        return self._keys([fish.row, *fish.earlier_versions])
+
+    def were_corrected_apart(self, one: Fish, other: Fish) -> bool:
+        """They began alike, but neither is now a version that the other has had."""
+        if not (one.earlier_versions and other.earlier_versions):
+            return False
+        return set(self.now(one)).isdisjoint(self.ever(other)) and set(self.now(other)).isdisjoint(self.ever(one))
+
+    def _keys(self, versions: Iterable[Values]) -> list[Hashable]:
+        keys: list[Hashable] = []
+        for values in versions:
+            if (day := day_of(values)) in self._names_by_day:
+                keys.append((day, *map(values.get, self._names_by_day[day])))
+        return keys
+
+
+def _filled_by_day(names: Sequence[str], side: Sequence[Fish]) -> dict[Day, set[str]]:
+    filled: dict[Day, set[str]] = defaultdict(set)
+    for fish in side:
+        for values in (fish.row, *fish.earlier_versions):
+            filled[day_of(values)].update(name for name in names if values.get(name) is not None)
+    return filled
+
+
+def _slips(pairer: "_Pairer", likeness: _Likeness, overlap: int) -> list[FishPair]:
+    """Those one value apart. The day's own fields are tried last: a slip in a length is likelier."""
+    if overlap < FEWEST_ALIKE_FOR_SLIPS:
+        return []
+    slips, names = [], [*likeness.names, *_OF_THE_DAY]
+    for slipped in names:
+        slips += pairer.pair(partial(_values_of, [name for name in names if name != slipped]))
+    return slips if len(slips) <= max(1, MOST_SLIPS * overlap) else []
+
+
+def _values_of(names: Sequence[str], fish: Fish) -> list[Hashable]:
+    return [tuple(map(values.get, names)) for values in (fish.row, *fish.earlier_versions)]
+
+
+class _Pairer:
+    def __init__(self, ones: list[Fish], others: list[Fish]) -> None:
+        self._ones, self._others = ones, others
+
+    def keep_only(self, wanted: Callable[[Fish], bool]) -> None:
+        self._ones, self._others = list(filter(wanted, self._ones)), list(filter(wanted, self._others))
+
+    def pair(self, keys_of: Callable[[Fish], Iterable[Hashable]]) -> list[FishPair]:
+        """Those with a key in common, in order. They are then left out of later pairings."""
+        # Fish of one history can pair with the same others, so a day of thousands alike takes no longer than any.
+        waiting: dict[Hashable, dict[Hashable, deque[Fish]]] = defaultdict(lambda: defaultdict(deque))
+        for other in self._others:
+            for key in set(keys_of(other)):
+                waiting[key][frozenset(other.places), other.decisions].append(other)
+        pairs, paired = [], set[str]()
+        for one in self._ones:
+            queues = (queue for key in keys_of(one) for queue in waiting.get(key, {}).values())
+            for queue in queues:
+                while queue and queue[0].id in paired:
+                    queue.popleft()
+                if queue and not _are_known_to_be_two(one, queue[0]):
+                    pairs.append((one, queue[0]))
+                    paired |= {one.id, queue[0].id}
+                    break
+        self.keep_only(lambda fish: fish.id not in paired)
+        return pairs
+
+
+def _are_known_to_be_two(one: Fish, other: Fish) -> bool:
+    """Someone has said so, or one origin has them both."""
+    return bool(one.decisions & other.decisions or one.places.keys() & other.places.keys())
