@@ -7,17 +7,18 @@ import secrets
 import sqlite3
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 from fieldtool import clock
 from fieldtool.errors import SeasonFileError
-from fieldtool.store.file import CACHE_KILOBYTES, backup_folder, explained, open_unchanged, side_files
+from fieldtool.store import damage
+from fieldtool.store.file import CACHE_KILOBYTES, backup_folder, explained, open_unchanged, side_files, unused_name
 from fieldtool.store.season import Season
 from fieldtool.wording import counted
 
 INTERVAL = dt.timedelta(minutes=15)
 KEEP_LATEST, KEEP_DAYS = 8, 14
+SYNC_FIRST = "Sync first, before you retype anything: later records that were sent come back, and would count twice."
 
 # The serial number, not the time, orders backups: clocks go wrong.
 _NAME = re.compile(r"(?P<serial>\d+)_(?P<time>(?P<day>\d{4}-\d\d-\d\d)_\d{4})_(?P<position>\d+)\.db")
@@ -28,7 +29,7 @@ def copy_to(season: Season, folder: str | os.PathLike[str]) -> Path:
     """Write a verified copy into a folder, such as a USB stick's, under a name of its own."""
     if not Path(folder).is_dir():
         raise SeasonFileError(f"{folder} is not a folder. Plug in the stick, or check the name.")
-    target = _unused(Path(folder), f"{season.path.stem}_{clock.now():{_TIME}}")
+    target = unused_name(Path(folder), f"{season.path.stem}_{clock.now():{_TIME}}")
     _verified_copy(season.connection, target)
     return target
 
@@ -73,7 +74,9 @@ class Restored:
     def summary(self, path: Path) -> str:
         said, lacking = f"Restored {path} from {self.backup}.", self.changes_left_behind
         held = "could not be read" if lacking is None else f"has {counted(lacking, 'change')} that the backup lacks"
-        return f"{said}\nThe file that was there {held}. It is kept as {self.set_aside}." if self.set_aside else said
+        if self.set_aside:
+            said += f"\nThe file that was there {held}. It is kept as {self.set_aside}."
+        return f"{said}\n{SYNC_FIRST}"
 
 
 def restore(path: str | os.PathLike[str], backup: str | os.PathLike[str] | None = None) -> Restored:
@@ -87,7 +90,7 @@ def restore(path: str | os.PathLike[str], backup: str | os.PathLike[str] | None 
         left_behind = _compare(path, connection, source)
         _verified_copy(connection, fresh)
     present = [file for file in (path, *side_files(path)) if file.exists()]
-    set_aside = _unused(path.parent, f"{path.stem}_before-restore") if present else None
+    set_aside = unused_name(path.parent, f"{path.stem}_before-restore") if present else None
     try:
         for file in present if set_aside else ():
             file.rename(f"{set_aside}{file.name.removeprefix(path.name)}")
@@ -129,14 +132,14 @@ def _compare(path: Path, backup: sqlite3.Connection, source: Path) -> int | None
 def _latest_sound(path: Path) -> Path:
     for candidate in reversed(backups(path)):
         with suppress(SeasonFileError, sqlite3.DatabaseError), closing(open_unchanged(candidate)) as connection:
-            if _is_sound(connection):
+            if damage.is_sound(connection):
                 return candidate
     raise SeasonFileError(
         f"There is no sound backup in {backup_folder(path)}. Name a copy, such as one on a USB stick."
     )
 
 
-def _is_sound(connection: sqlite3.Connection) -> bool:
+def _has_sound_pages(connection: sqlite3.Connection) -> bool:
     return connection.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)]
 
 
@@ -150,7 +153,7 @@ def _verified_copy(source: sqlite3.Connection, target: Path) -> None:
             copy.execute("PRAGMA journal_mode = DELETE")
         with closing(sqlite3.connect(unfinished)) as copy:
             copy.execute(f"PRAGMA cache_size = -{CACHE_KILOBYTES}")
-            if not _is_sound(copy):
+            if not _has_sound_pages(copy):
                 raise sqlite3.DatabaseError("the copy fails its check, so the season or the drive is damaged")
         unfinished.replace(target)
         _flush_folder(target.parent)
@@ -194,8 +197,3 @@ def _rotate(path: Path) -> None:
         if name not in last_of_day[-KEEP_DAYS:]:
             with suppress(OSError):
                 (backup_folder(path) / name[0]).unlink()
-
-
-def _unused(folder: Path, stem: str) -> Path:
-    candidates = (folder / f"{stem}{f'_{number}' if number > 1 else ''}.db" for number in count(1))
-    return next(file for file in candidates if not any(other.exists() for other in (file, *side_files(file))))

@@ -3,12 +3,13 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
+from itertools import count
 from pathlib import Path
 
 from fieldtool.errors import SeasonFileError
 from fieldtool.notices import Notice, Remedy, Task, serious
-from fieldtool.store import migrations
+from fieldtool.store import left_behind, migrations
 
 APPLICATION_ID = int.from_bytes(b"FLDT")
 BUSY_TIMEOUT_SECONDS = 10
@@ -61,13 +62,15 @@ def explained(path: Path) -> Iterator[None]:
 @contextmanager
 def transaction(connection: sqlite3.Connection) -> Iterator[None]:
     """Takes the write lock at once, so that what is read inside still holds at the commit."""
-    connection.execute("BEGIN IMMEDIATE")
-    try:
-        yield
-        connection.execute("COMMIT")
-    finally:
-        if connection.in_transaction:
-            connection.execute("ROLLBACK")
+    marker = connection.marker if isinstance(connection, SeasonConnection) else None
+    with marker.around_transaction(connection) if marker else nullcontext():
+        connection.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+            connection.execute("COMMIT")
+        finally:
+            if connection.in_transaction:
+                connection.execute("ROLLBACK")
 
 
 def create_file(path: Path, project: str, year: int) -> sqlite3.Connection:
@@ -77,12 +80,13 @@ def create_file(path: Path, project: str, year: int) -> sqlite3.Connection:
             connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             migrations.migrate(connection)
             connection.executemany("INSERT INTO _season VALUES (?, ?)", [("project", project), ("year", str(year))])
-        connection.execute("PRAGMA journal_mode = WAL")
+        _write_ahead(connection, path)
     return connection
 
 
 def open_file(path: Path) -> sqlite3.Connection:
     connection = open_unchanged(path)
+    came_alone = not _has_write_ahead_log(path)
     try:
         with explained(path):
             if _checked_version(connection, path) < migrations.format_version():
@@ -90,14 +94,16 @@ def open_file(path: Path) -> sqlite3.Connection:
                     migrations.migrate(connection)
             # Backups are written without a write-ahead log. If it cannot be turned on, the file works without.
             with suppress(sqlite3.OperationalError):
-                connection.execute("PRAGMA journal_mode = WAL")
+                _write_ahead(connection, path)
+                if came_alone:
+                    left_behind.keep_mark(connection)
     except BaseException:
         connection.close()
         raise
     return connection
 
 
-def open_unchanged(path: Path) -> sqlite3.Connection:
+def open_unchanged(path: Path) -> "SeasonConnection":
     """A connection to one of our files, in whatever released format it has."""
     if not path.is_file():
         raise SeasonFileError(
@@ -106,6 +112,7 @@ def open_unchanged(path: Path) -> sqlite3.Connection:
             code="no_season_file",
         )
     with explained(path):
+        check_write_ahead_log(path)
         connection = _connect_somehow(path)
         try:
             _checked_version(connection, path)
@@ -113,6 +120,14 @@ def open_unchanged(path: Path) -> sqlite3.Connection:
             connection.close()
             raise
     return connection
+
+
+def check_write_ahead_log(path: Path) -> None:
+    """Anything that opens what may be a season file does this first. It leaves other files alone."""
+    if _has_write_ahead_log(path):
+        from fieldtool.store.recovery import recover  # which builds on this module
+
+        recover(path.resolve())
 
 
 def project_and_year(path: Path) -> tuple[str, int]:
@@ -125,18 +140,31 @@ def identity_in(connection: sqlite3.Connection) -> tuple[str, int]:
     return identity["project"], int(identity["year"])
 
 
-class FrozenConnection(sqlite3.Connection):
+class SeasonConnection(sqlite3.Connection):
+    marker: left_behind.Marker | None = None
+
+
+class FrozenConnection(SeasonConnection):
     """To a file that could only be read when it was opened."""
 
 
-def _connect_somehow(path: Path) -> sqlite3.Connection:
+def _write_ahead(connection: SeasonConnection, path: Path) -> None:
+    if connection.execute("PRAGMA journal_mode = WAL").fetchone()[0] == "wal":
+        connection.marker = left_behind.Marker(path)
+
+
+def _has_write_ahead_log(path: Path) -> bool:
+    _, size = left_behind.file_stamp(side_files(path.resolve())[0])
+    return size > 0
+
+
+def _connect_somehow(path: Path) -> SeasonConnection:
     """Even reading needs a side file, which a full disk or a locked stick cannot take.
 
     SQLite does without if told that the file cannot change; but it then ignores a write-ahead log, so there
     must be none. A locked file is opened that way from the start, or its side files would be made locked too.
     """
-    write_ahead = side_files(path)[0]
-    can_freeze = not (write_ahead.exists() and write_ahead.stat().st_size)
+    can_freeze = not _has_write_ahead_log(path)
     if os.access(path, os.W_OK) or not can_freeze:
         try:
             return _connect(path)
@@ -154,9 +182,14 @@ def side_files(path: Path) -> list[Path]:
     return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
 
 
-def _connect(target: Path | str) -> sqlite3.Connection:
+def unused_name(folder: Path, stem: str) -> Path:
+    candidates = (folder / f"{stem}{f'_{number}' if number > 1 else ''}.db" for number in count(1))
+    return next(file for file in candidates if not any(other.exists() for other in (file, *side_files(file))))
+
+
+def _connect(target: Path | str) -> SeasonConnection:
     """Text is the URI of a frozen file."""
-    factory = FrozenConnection if isinstance(target, str) else sqlite3.Connection
+    factory = FrozenConnection if isinstance(target, str) else SeasonConnection
     connection = sqlite3.connect(
         target, BUSY_TIMEOUT_SECONDS, isolation_level=None, factory=factory, uri=isinstance(target, str)
     )

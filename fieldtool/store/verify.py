@@ -5,24 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fieldtool.errors import SeasonFileError
 from fieldtool.forms.spec import Form
-from fieldtool.store import projection
+from fieldtool.store import damage, projection
 from fieldtool.store.backup import copy_to
-from fieldtool.store.file import DAMAGE_CURE, explained
 from fieldtool.store.projection import Projected
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.versions import states
 from fieldtool.wording import counted
-
-_LOG_FAULTS = {
-    "cannot be read": "SELECT count(*) FROM _changes WHERE NOT json_valid(fields) OR kind NOT IN ('save', 'delete')",
-    "missing": "SELECT total(gap) FROM (SELECT max(counter) - count(*) AS gap FROM _changes GROUP BY writer)",
-    "missing from its end": """SELECT count(*) FROM _season WHERE name = 'tip' AND NOT EXISTS (SELECT 1 FROM _changes
-        WHERE writer = substr(value, 1, instr(value, '-') - 1)
-        AND counter = substr(value, instr(value, '-') + 1) + 0)""",
-}
 
 
 @dataclass
@@ -46,7 +36,7 @@ class Verified:
 def verify(season: Season) -> Verified:
     """Raises SeasonFileError if the file or its log is damaged. Tables that differ from the log are rebuilt."""
     with season.snapshot():
-        _check_file(season)
+        damage.refuse_damaged(season.connection, season.path)
         result = Verified(season.connection.execute("SELECT count(*) FROM _changes").fetchone()[0])
         stored = {name: json.loads(value) for name, value in season.connection.execute("SELECT * FROM _settings")}
         logged = projection.decide_settings(states(season.log.of_form(SETTINGS)))
@@ -67,20 +57,6 @@ def verify(season: Season) -> Verified:
             for name in result.repaired.keys() & season.settings.catalog.forms.keys():
                 projection.rebuild(season.shelf, season.form(name))
     return result
-
-
-def _check_file(season: Season) -> None:
-    with explained(season.path):
-        (verdict,) = season.connection.execute("PRAGMA integrity_check(1)").fetchone()
-        faults = [" ".join(verdict.split())] * (verdict != "ok") or [
-            f"{counted(number, 'change')} in the log {fault}"
-            for fault, sql in _LOG_FAULTS.items()
-            if (number := season.connection.execute(sql).fetchone()[0])
-        ]
-    if faults:
-        raise SeasonFileError(
-            f"{season.path} is damaged ({'; '.join(faults)}).", remedy=DAMAGE_CURE, code="file_damaged"
-        )
 
 
 def _as_table(form: Form, projected: Projected) -> dict[str, object]:

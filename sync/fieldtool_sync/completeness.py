@@ -11,11 +11,14 @@ from typing import Any
 from fieldtool.forms.names import fold_name
 from fieldtool.notices import Notice, Remedy, Task, serious, serious_if
 from fieldtool.store.acceptance import flag_id, is_accepted
+from fieldtool.store.damage import holds
+from fieldtool.store.file import FrozenConnection
+from fieldtool.store.left_behind import COPIED_WHILE_OPEN, LEFT_BEHIND, MARK
 from fieldtool.store.log import Writer
 from fieldtool.store.season import Season
 from fieldtool.wording import counted
 from fieldtool_sync.bundle import Bundle
-from fieldtool_sync.knowledge import Head
+from fieldtool_sync.knowledge import Head, split_name
 from fieldtool_sync.replica import Replica, held_bundles
 from fieldtool_sync.season_replica import SeasonReplica
 
@@ -68,7 +71,12 @@ def shortfalls(season: Season) -> list[Notice]:
 def all_shortfalls(season: Season) -> list[Shortfall]:
     replica = SeasonReplica(season)
     with season.snapshot():
-        found = [*_unanswered_join(replica), *_known_to_peers(replica), *_waiting_bundles(replica)]
+        found = [
+            *_unanswered_join(replica),
+            *_known_to_peers(replica),
+            *_waiting_bundles(replica),
+            *_left_behind(season),
+        ]
     return sorted(found, key=lambda shortfall: not shortfall.notice.is_serious)
 
 
@@ -107,6 +115,40 @@ def _waiting_bundles(replica: Replica) -> Iterator[Shortfall]:
         remedy = Remedy(f"Read the earlier bundle, sync, or have {sender} send everything.", Task.SYNC, _OR_ACCEPT)
         for_us = any(_is_for(replica, bundle) for _, bundle in waiting)
         yield _shortfall(serious_if(for_us, "bundle_waiting", text, remedy), sorted(name for name, _ in waiting))
+
+
+def _left_behind(season: Season) -> Iterator[Shortfall]:
+    notes = list(season.shelf.notes(LEFT_BEHIND).values())
+    if isinstance(season.connection, FrozenConnection):  # Opening could not turn its mark into a note.
+        notes += season.shelf.notes(MARK).values()
+    for note in notes:
+        if _has_caught_up(season, note):
+            continue
+        if note["cause"] == COPIED_WHILE_OPEN:
+            text = "This file is incomplete: it was copied while open, without its latest saves."
+            advice = "Sync with the original, or with the office once that has. Retype nothing until then."
+        else:
+            text = (
+                "This file is incomplete: an older copy was put over it after a crash, and later saves are missing. "
+                f"What the crash left is kept as {note['kept']}."
+            )
+            advice = "Sync, or restore the latest backup, before you retype anything."
+        notice = serious(note["cause"], text, Remedy(advice, Task.SYNC, _OR_ACCEPT))
+        yield _shortfall(notice, (note.get("after"), note.get("through")))
+
+
+def _has_caught_up(season: Season, note: dict[str, Any]) -> bool:
+    """Where only the start of what is missing is known, whoever sends that will have told of the rest."""
+    writers = season.log.writers()
+    held = {writer.id: writer.counter or 0 for writer in writers}
+    if "through" in note:
+        return holds(held, [note["through"]])
+    if note["after"]:
+        writer_id, counter = split_name(note["after"])
+        if held.get(writer_id, 0) > counter:
+            return True
+    own = season.log.own_writers()
+    return any(writer.follows == note["after"] and writer.id not in own for writer in writers)
 
 
 def _shortfall(notice: Notice, evidence: object) -> Shortfall:
