@@ -1,11 +1,13 @@
 """Asking for an estimate by name."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any
 
 from fieldtool.answers import weighing
-from fieldtool.answers.doubts import Doubt, doubts_about, unfinished_sync
+from fieldtool.answers.doubts import Doubt, doubts_about
 from fieldtool.answers.options import question
+from fieldtool.answers.run_faults import RunFaults
 from fieldtool.estimates.declaration import Estimator, Result
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import ChosenLogEstimate, Estimate, Question
@@ -39,7 +41,7 @@ class Answers:
     def __init__(self, season: Season) -> None:
         self.season = season
         self._doubts: dict[str, list[Doubt]] = {}
-        self._unfinished_sync = unfinished_sync(season)
+        self._faults = RunFaults(season)
 
     def to(self, asked: Question) -> Estimate:
         result: Estimate = self.of(ESTIMATORS[asked.name], asked)
@@ -53,17 +55,19 @@ class Answers:
                 log = self.season.form(form)
                 result.log_title = log.daily_count.title if log.daily_count else log.title
             result.add_first(*weighing.notices_of(self.season, asked, result, self._doubts_touching(asked, result)))
+            result.add_first(*self._faults.notices(result, self._logs_of(asked, result), estimator.also_reads))
             result.explanation.source = estimator.source
             result.simulated = self.season.settings.get("simulated")
         return result
 
-    def _doubts_touching(self, asked: Question, result: Estimate) -> list[Doubt]:
-        estimator = ESTIMATORS[asked.name]
-        logs = estimator.logs_in(self.season)
+    def _logs_of(self, asked: Question, result: Estimate) -> Sequence[str]:
         if isinstance(result, ChosenLogEstimate) and result.form:
-            logs = [result.form]
-        found = [self._unfinished_sync] if self._unfinished_sync else []
-        for form in dict.fromkeys([*logs, *estimator.also_reads, SETTINGS]):
+            return [result.form]
+        return ESTIMATORS[asked.name].logs_in(self.season)
+
+    def _doubts_touching(self, asked: Question, result: Estimate) -> list[Doubt]:
+        found = []
+        for form in dict.fromkeys([*self._logs_of(asked, result), *ESTIMATORS[asked.name].also_reads, SETTINGS]):
             if form not in self._doubts:
                 self._doubts[form] = doubts_about(self.season, form)
             found += [doubt for doubt in self._doubts[form] if weighing.touches(doubt, asked, result)]

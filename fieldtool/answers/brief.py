@@ -9,6 +9,7 @@ from fieldtool.answers.brief_candidates import Candidate, candidates, separate_r
 from fieldtool.answers.options import read_option
 from fieldtool.answers.questions import questions
 from fieldtool.answers.run_brief import BriefFigure, Goal, RunBrief, Source
+from fieldtool.answers.run_faults import missing_records
 from fieldtool.estimates.projection import PROJECTION
 from fieldtool.forms.names import fold_name
 from fieldtool.inseason.outlook.results import ProjectionEstimate
@@ -39,8 +40,9 @@ def brief(season: Season, as_of: dt.date | str | None = None, *, species: str | 
         for goal in map(Goal.of, season.settings.defined("goal")):
             if species in (None, goal.species):
                 _place_goal(goal, runs)
+        missing = missing_records(season)
     for run in runs:
-        run.title, run.notices = _title(run, runs), _notices(run)
+        run.title, run.notices = _title(run, runs), _notices(run, missing)
     order = season.settings.in_listed_order(sorted({run.species for run in runs}))
     return sorted(runs, key=lambda run: (run.goal is None, run.stage != ADULT, order.index(run.species)))
 
@@ -153,12 +155,12 @@ def _title(run: RunBrief, runs: list[RunBrief]) -> str:
     return title
 
 
-def _notices(run: RunBrief) -> list[Notice]:
+def _notices(run: RunBrief, missing: list[Notice]) -> list[Notice]:
     """A doubt that moves both the count and its projection is told once, by what it does to a number that is shown."""
     sources = run.sources
     if run.all_sizes and run.projection:
         sources = [run.projection, *sources]
-    told: dict[tuple[str, str], Notice] = {}
+    told = {(notice.code, notice.text): notice for notice in missing}
     for source in sources:
         for notice in source.result.notices:
             if source is run.projection and notice == source.result.refusal and not run.to_date and run.refused:

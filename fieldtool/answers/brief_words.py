@@ -1,6 +1,7 @@
 """The brief in words. Home, the foot of a form, the radio, the command and the report all take theirs from here."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -33,8 +34,8 @@ class Line:
     notice: Notice | None = None  # for a front end to add its own words for the remedy
 
 
-def lines(run: RunBrief) -> list[Line]:
-    """All that the brief says of a run. The first line is the one that follows its title."""
+def lines(run: RunBrief, told: Sequence[Notice] = ()) -> list[Line]:
+    """All that the brief says of a run, but for notices `told` of the whole season. The first follows its title."""
     found = [Line(Part.TO_DATE, figure_words(run.to_date))] if run.to_date else []
     found += [Line(Part.REFUSAL, refusal_words(source)) for source in run.refused]
     if not found and (run.goal or not run.also):
@@ -45,7 +46,7 @@ def lines(run: RunBrief) -> list[Line]:
         found.append(Line(Part.GOAL, goal))
     for figure in run.also:
         found.append(Line(Part.ALSO, f"Also {figure_words(figure)}" if found else figure_words(figure)))
-    return found + [Line(Part.SERIOUS, notice.text, notice) for notice in run.serious_notices]
+    return found + [Line(Part.SERIOUS, notice.text, notice) for notice in run.serious_notices if notice not in told]
 
 
 def figure_words(figure: BriefFigure) -> str:
@@ -123,8 +124,10 @@ def chance_words(chances: Chances, goal: Goal) -> str:
     return f"chance {chance(chances.below)} below, {chance(chances.within)} within, {chance(chances.above)} above"
 
 
-def overall_words(runs: list[RunBrief]) -> str:
-    """Whether anything is wrong, in one sentence."""
+def overall_words(runs: list[RunBrief], missing: Sequence[Notice] = ()) -> str:
+    """Whether anything is wrong, in one sentence. `missing` is what the file is known to lack."""
+    if any(notice.is_serious for notice in missing):
+        return "Any number may be wrong: records are missing."
     if not runs:
         return NO_RUNS
     if serious := sum(len(run.serious_notices) for run in runs):

@@ -8,15 +8,13 @@ from fieldtool.checks.review import flags_that_move_numbers
 from fieldtool.forms.spec import Values
 from fieldtool.notices import Remedy, Task
 from fieldtool.store.conflicts import Conflict, conflicts
-from fieldtool.store.log import Change, Edit
+from fieldtool.store.log import Edit
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.supposing import Amendment
-from fieldtool.wording import counted, short_date
-from fieldtool_sync.replica import held_bundles
-from fieldtool_sync.season_replica import SeasonReplica
+from fieldtool.wording import short_date
 
-OPEN_FLAG, CONFLICT, UNFINISHED_SYNC = "open_flag", "conflict", "unfinished_sync"
+OPEN_FLAG, CONFLICT = "open_flag", "conflict"
 
 
 @dataclass(frozen=True)
@@ -36,25 +34,6 @@ def doubts_about(season: Season, form: str) -> list[Doubt]:
     if form != SETTINGS:
         found += [_of_flag(season, flag) for flag in flags_that_move_numbers(season, season.form(form))]
     return found
-
-
-def unfinished_sync(season: Season) -> Doubt | None:
-    """Bundles that are kept until an earlier one arrives. What that one holds is unknown, so they are the least."""
-    waiting: dict[str, Change] = {}
-    senders: dict[str, None] = {}
-    for _, bundle in held_bundles(SeasonReplica(season)):
-        senders[bundle.sender] = None
-        waiting |= {change.id: change for change in bundle.changes}
-    if not waiting:
-        return None
-    return Doubt(
-        UNFINISHED_SYNC,
-        f"Records from {' and '.join(senders)} are missing, and {counted(len(waiting), 'later change')} wait for them.",
-        "With those that wait",
-        Remedy("Get the missing bundle, or sync.", Task.SYNC),
-        [[_amendment(change.form, change) for change in waiting.values()]],
-        [{}],
-    )
 
 
 def _of_flag(season: Season, flag: Flag) -> Doubt:
@@ -88,5 +67,5 @@ def _of_conflict(season: Season, conflict: Conflict) -> Doubt:
     )
 
 
-def _amendment(form: str, edit: Edit | Change) -> Amendment:
+def _amendment(form: str, edit: Edit) -> Amendment:
     return Amendment(form, edit.record or "", None if edit.kind == "delete" else edit.fields)

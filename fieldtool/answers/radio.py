@@ -8,6 +8,7 @@ import zlib
 from fieldtool.answers.brief import brief
 from fieldtool.answers.brief_words import Part, lines
 from fieldtool.answers.run_brief import RunBrief
+from fieldtool.answers.run_faults import missing_records
 from fieldtool.store.queries import last_logged_day
 from fieldtool.store.season import Season
 from fieldtool.wording import short_date, whole
@@ -30,7 +31,9 @@ def summary(season: Season, as_of: str | None = None, day: str | None = None) ->
     bodies: list[str] = []
     for run in brief(season, as_of):
         _add_run(bodies, run, room)
-    bodies = bodies or ["NO ESTIMATES YET."]
+    if not bodies:
+        is_incomplete = any(notice.is_serious for notice in missing_records(season))
+        bodies = ["NO ESTIMATES YET. CAUTION, THIS FILE IS INCOMPLETE." if is_incomplete else "NO ESTIMATES YET."]
     numbered = [f"{heading} {number}/{len(bodies)}. {body}" for number, body in enumerate(bodies, start=1)]
     return [f"{line} CK {_code(line)}" for line in numbered]
 

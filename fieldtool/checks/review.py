@@ -12,12 +12,14 @@ from fieldtool.checks import (
     labels,
     merges,
     odd_counts,
+    sites,
     sizes,
     surveys,
     tags,
     trials,
     unmarked,
     wire_tags,
+    years,
 )
 from fieldtool.checks.flag import Flag, Records, RecordsWith
 from fieldtool.checks.merges import CONFLICT, conflict_flag
@@ -26,6 +28,7 @@ from fieldtool.forms.spec import Form, Values
 from fieldtool.notices import ConflictChoice, Remedy, Task
 from fieldtool.store.conflicts import conflicts
 from fieldtool.store.season import Season
+from fieldtool.store.shortfalls import INCOMPLETE
 from fieldtool.wording import quoted
 
 Check = Callable[[Records, Form, Sequence[Values]], Iterator[Flag]]
@@ -67,14 +70,19 @@ _MOVING_NUMBERS: set[Check] = {
 
 
 def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
-    """Every open flag of a season: conflicts, then the rest, latest day first."""
+    """Every open flag of a season: records that it lacks, conflicts, then the rest, latest day first."""
     with season.snapshot():
         records = Records(season)
-        found = [*map(conflict_flag, conflicts(season)), *clocks.clock_flags(season)]
+        found = [
+            *map(conflict_flag, conflicts(season)),
+            *_shortfall_flags(season),
+            *clocks.clock_flags(season),
+            *sites.site_flags(season),
+        ]
         for form in season.settings.catalog.forms.values():
             found += [*_run(records, form, records.all(form.name)), *imports.doubled_imports(records, form)]
         flags = _with_acceptance(season, found)
-    flags.sort(key=lambda flag: (flag.check == CONFLICT, flag.date or "9"), reverse=True)
+    flags.sort(key=lambda flag: (flag.check == INCOMPLETE, flag.check == CONFLICT, flag.date or "9"), reverse=True)
     return [flag for flag in flags if include_accepted or flag.reason is None]
 
 
@@ -124,9 +132,17 @@ def record_acceptance(season: Season, flag_ids: Iterable[str], reason: str | Non
     season.write_settings({f"accepted/{flag_id}": acceptance for flag_id in flag_ids})
 
 
+def _shortfall_flags(season: Season) -> Iterator[Flag]:
+    from fieldtool_sync.completeness import all_shortfalls  # A form opens sooner without sync.
+
+    for shortfall in all_shortfalls(season):
+        problem = str(shortfall.notice)
+        yield Flag(shortfall.id, INCOMPLETE, "", None, [], problem, problem)
+
+
 def _checks_of(form: Form) -> list[Check]:
     checks: list[Check] = [*_DAILY_COUNT] if form.daily and form.daily_count else []
-    checks += [*_BY_FORM.get(form.name, ()), sizes.outside_usual_range, merges.outside_season]
+    checks += [*_BY_FORM.get(form.name, ()), sizes.outside_usual_range, merges.outside_season, years.two_years]
     if form.daily:
         checks.append(daily_logs.missed_days)
     return checks

@@ -9,7 +9,8 @@ from fieldtool.answers import radio
 from fieldtool.answers.brief import brief
 from fieldtool.answers.brief_words import Part, lines, overall_words
 from fieldtool.answers.options import read_option
-from fieldtool.cli.common import PATH, json_option, opened, print_json, print_title, season_argument
+from fieldtool.answers.run_faults import missing_records
+from fieldtool.cli.common import PATH, json_option, opened, print_json, print_title, say, season_argument
 from fieldtool.cli.remedies import marked
 from fieldtool.errors import FieldtoolError
 from fieldtool.memory import no_garbage_collection
@@ -28,7 +29,10 @@ def brief_command(path: Path, as_of: str | None, as_json: bool) -> None:
     with no_garbage_collection(), opened(path) as season:
         day = read_option(season, "as_of", as_of) if as_of else None
         if as_json:
-            print_json([run.to_json() for run in brief(season, day)])
+            runs = brief(season, day)
+            print_json([run.to_json() for run in runs])
+            if not runs:  # The list has no place for them.
+                say(*map(marked, missing_records(season)), err=True)
         else:
             print_brief(season, day)
 
@@ -58,11 +62,13 @@ def summary(path: Path | None, as_of: str | None, line: str | None, as_json: boo
 
 
 def print_brief(season: Season, as_of: str | None = None) -> None:
-    runs = brief(season, as_of)
+    runs, missing = brief(season, as_of), missing_records(season)
     print_title(season, as_of)
-    click.echo(overall_words(runs))
+    click.echo(overall_words(runs, missing))
+    for notice in missing:
+        click.echo(_wrapped(marked(notice)))
     for run in runs:
-        first, *rest = lines(run)
+        first, *rest = lines(run, missing)
         click.secho(f"\n{_wrapped(f'{run.title}: {first.text}', indent='')}", bold=True)
         for line in rest:
             click.echo(_wrapped(marked(line.notice) if line.part is Part.SERIOUS and line.notice else line.text))

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from fieldtool.checks.review import check_typed
+from fieldtool.checks.sites import splits
 from fieldtool.cli.common import (
     changing,
     json_option,
@@ -18,6 +19,7 @@ from fieldtool.cli.common import (
 )
 from fieldtool.exchange.options import read_pairs
 from fieldtool.forms.catalog import Catalog
+from fieldtool.forms.names import fold_name
 from fieldtool.forms.reference import form_section, reference
 from fieldtool.store import history as versions
 from fieldtool.store import queries
@@ -127,8 +129,13 @@ def undo(path: Path) -> None:
 
 
 def _warn_of_flags(season: Season, form: str, record_id: str) -> None:
-    for flag in check_typed(season, season.form(form), season.rows(form, id=record_id)):
+    rows = season.rows(form, id=record_id)
+    for flag in check_typed(season, season.form(form), rows):
         say(f"Flagged: {flag.problem}", err=True)
+    used = {fold_name(row.get("site") or "") for row in rows}
+    for split in splits(season):
+        if fold_name(split.stray) in used:
+            say(f"Flagged: {split.problem}", err=True)
 
 
 COMMANDS = (forms, rows, add, edit, delete, history, revert, undo)

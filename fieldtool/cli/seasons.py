@@ -1,6 +1,8 @@
 """Commands that start, open and set up seasons."""
 
 import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -13,14 +15,19 @@ from fieldtool.cli.common import (
     print_json,
     print_records,
     print_table,
+    say,
     season_argument,
+    tell,
 )
 from fieldtool.cli.screens import open_named
+from fieldtool.errors import FieldtoolError
 from fieldtool.exchange.options import read_pairs
 from fieldtool.forms.catalog import DEFINITION_KINDS
+from fieldtool.forms.names import fold_name
 from fieldtool.forms.values import as_text
 from fieldtool.store import definitions
 from fieldtool.store.configure import configure, current_values, start_season
+from fieldtool.store.file import check_write_ahead_log
 from fieldtool.store.season import Season
 
 
@@ -65,6 +72,7 @@ def new(path: Path, project: str, year: int, **settings: str | tuple[str, ...] |
     """Start a season in a new file."""
     with start_season(path, project, year, {name: value for name, value in settings.items() if value}) as season:
         click.echo(f"Started {season.project} {season.year} in {path}.")
+        _caution_on_dates(season, [name for name, value in settings.items() if value])
 
 
 @click.command("open")
@@ -87,6 +95,7 @@ def settings(path: Path, changes: tuple[str, ...], species: str | None, site: st
         if changes:
             configure(season, dict(read_pairs(changes, "NAME=VALUE")), species=species, site=site)
         known_species = species and season.settings.catalog.codes("species").find(species)
+        _caution_on_dates(season, dict(read_pairs(changes, "NAME=VALUE")))
         values = current_values(season.settings, known_species, site)
     if as_json:
         print_json(values)
@@ -109,4 +118,47 @@ def define(path: Path, kind: str, values: tuple[str, ...], remove: bool, as_json
         print_records(season.settings.defined(kind), as_json=as_json)
 
 
-COMMANDS = (demo, new, open_season, settings, define)
+@click.command("rename-site")
+@click.argument("address", metavar="SEASON")
+@click.argument("old")
+@click.argument("new")
+@click.option("--project", help="In a central store. May be left out where it has one.")
+@click.option("--year", type=int, help="In a central store. The default is the project's latest.")
+def rename_site(address: str, old: str, new: str, project: str | None, year: int | None) -> None:
+    """Rename a site in every log and setting, or merge it into another. SEASON may also be a central store."""
+    from fieldtool.checks import sites
+
+    with _season_to_change(address, project, year) as season:
+        renamed = sites.rename_site(season, old, new)
+    say(f"{season.project} {season.year}:")
+    tell(*renamed.notices())
+
+
+@contextmanager
+def _season_to_change(address: str, project: str | None, year: int | None) -> Iterator[Season]:
+    from fieldtool_sync import targets
+    from fieldtool_sync.central.editing import editing
+    from fieldtool_sync.central.store import CentralStore
+
+    if targets.is_server(address):
+        raise FieldtoolError("A server cannot be changed directly. Name its store, or your season file and then sync.")
+    check_write_ahead_log(Path(address))
+    if targets.is_season_file(address):
+        with changing(Path(address)) as season:
+            if fold_name(project or season.project) != fold_name(season.project) or year not in (None, season.year):
+                raise FieldtoolError(f"{address} holds {season.project} {season.year}. Nothing was changed.")
+            yield season
+    else:
+        with CentralStore(address) as store, editing(store, *targets.one_season(store, project, year)) as season:
+            yield season
+
+
+def _caution_on_dates(season: Season, changed: Collection[str]) -> None:
+    if "first_date" in changed or "last_date" in changed:
+        from fieldtool.checks.years import dates_caution
+
+        if caution := dates_caution(season):
+            tell(caution, err=True)
+
+
+COMMANDS = (demo, new, open_season, settings, define, rename_site)

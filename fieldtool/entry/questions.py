@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from fieldtool.checks.sites import likely_meant
 from fieldtool.entry import blanks, rekeying
 from fieldtool.entry.draft import Draft, Spot
-from fieldtool.entry.prompts import Prompt
+from fieldtool.entry.prompts import Prompt, caution
 from fieldtool.forms.values import as_text
-from fieldtool.notices import Task
+from fieldtool.notices import Remedy, Task
 
 if TYPE_CHECKING:
     from fieldtool.entry.typist import Typist
@@ -48,6 +49,28 @@ def about_changed_key(typist: "Typist", *, then_save: bool) -> Question | None:
             typist.leave(Spot(name))
 
     return Question(change.question, {Task.CORRECT: correct, Task.START_ANOTHER: go_on, Task.CANCEL: put_back})
+
+
+def about_site(typist: "Typist") -> Question | None:
+    """Asked once, at the first save under a name that is probably another site's."""
+    spot = Spot("site")
+    typed = typist.draft.value(spot) if "site" in typist.form.fields else None
+    if not typed or typed in typist.sites_insisted_on or not (meant := likely_meant(typist.season, typed)):
+        return None
+
+    def correct() -> None:
+        typist.type(spot, meant)
+        typist.leave(spot)
+        typist.save()
+
+    def keep() -> None:
+        typist.sites_insisted_on.add(typed)
+        typist.save()
+
+    another = Remedy(f"Or keep {typed} as another site.", Task.START_ANOTHER)
+    remedy = Remedy(f"Save it at {meant}.", Task.CORRECT, another)
+    prompt = caution("site_in_doubt", f"Not saved yet: the site is {typed}. Did you mean {meant}?", remedy)
+    return Question(prompt, {Task.CORRECT: correct, Task.START_ANOTHER: keep})
 
 
 def about_blanks(typist: "Typist") -> Question | None:

@@ -41,6 +41,7 @@ class Typist:
         self.jump: Spot | None = None  # where the cursor must go next
         self.next_step: Step | None = None
         self.question: Question | None = None
+        self.sites_insisted_on: set[str] = set()
         self._message: Prompt | None = None
         self._flags: list[Prompt] = []
         self._progress: list[Prompt] = []
@@ -157,7 +158,7 @@ class Typist:
 
     def save(self, *, whole_sheet: bool = False) -> None:
         draft = self.draft
-        if question := questions.about_changed_key(self, then_save=True):
+        if question := questions.about_site(self) or questions.about_changed_key(self, then_save=True):
             self.question = question
         elif problems := draft.problems():
             self._checked |= problems.keys()

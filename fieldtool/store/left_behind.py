@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-LEFT_BEHIND = "left_behind/"  # notes of what this file lacks: the changes `after` one, or those `through` one
+LEFT_BEHIND = "left_behind/"  # notes of what this file lacks: some `saves`, or whatever came `after` one
 COPIED_WHILE_OPEN, COPIED_OVER = "copied_while_open", "copied_over"
 MARK, LAST_MARK = "mark/standing", "mark/last"
 

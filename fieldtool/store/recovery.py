@@ -5,6 +5,7 @@ season, it holds pages of another file, and SQLite would mix the two without com
 """
 
 import os
+import re
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
@@ -13,12 +14,14 @@ from fieldtool.errors import SeasonFileError
 from fieldtool.notices import Remedy
 from fieldtool.store import damage, left_behind, migrations, tables
 from fieldtool.store.file import APPLICATION_ID, identity_in, side_files, transaction, unused_name
-from fieldtool.store.left_behind import COPIED_OVER, LAST_MARK, MARK, file_stamp, note_in, tip_of
+from fieldtool.store.left_behind import COPIED_OVER, LAST_MARK, MARK, file_stamp, note_in
 from fieldtool.store.log import ChangeLog
 from fieldtool.store.projection import project_changes
 from fieldtool.store.shelf import SeasonShelf
 
 _NAMES = "SELECT writer || '-' || counter FROM _changes"
+# The row of `_season` that names the last save, in SQLite's record format: a header with each text's length.
+_TIP_ROW = re.compile(rb"\x03\x13([\x25-\x3b])tip([a-z2-7]{10}-\d+)")
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
@@ -34,12 +37,14 @@ def recover(path: Path) -> None:
             is_stray = not _carries_on(alone, together)
             if is_stray and not damage.is_sound(alone):
                 return  # Its own log may be all that can mend it.
-            position, lost = _last_position(alone), _what_is_lost(alone, together) if is_stray else None
+            position = _last_position(alone)
+            lost = _saves_lost(path, alone, together) if is_stray else []
     if is_stray:
         kept = _set_aside(path)
         if lost:
             with closing(_connect(path, "mode=rw")) as connection:
-                left_behind.set_note(connection, left_behind.new_note_name(), lost | {"kept": kept.name})
+                note = {"cause": COPIED_OVER, "saves": lost, "kept": kept.name}
+                left_behind.set_note(connection, left_behind.new_note_name(), note)
     elif os.access(path, os.W_OK):
         _mend(path, position)
 
@@ -90,15 +95,14 @@ def _last_position(alone: sqlite3.Connection) -> int:
     return 0
 
 
-def _what_is_lost(alone: sqlite3.Connection, together: sqlite3.Connection) -> dict[str, str | None] | None:
-    """None if the file that was copied in has the last save of the one that it replaced, or is another season."""
-    try:
-        tip, is_same_season = tip_of(together), identity_in(alone) == identity_in(together)
-    except (sqlite3.DatabaseError, KeyError, ValueError):
-        return {"cause": COPIED_OVER, "after": tip_of(alone)}
-    if tip is None or not is_same_season or (tip,) in alone.execute(_NAMES):
-        return None
-    return {"cause": COPIED_OVER, "through": tip}
+def _saves_lost(path: Path, alone: sqlite3.Connection, together: sqlite3.Connection) -> list[str]:
+    """Saves that the stray log tells of and the file lacks. SQLite may be unable to read it, so it is searched."""
+    with suppress(sqlite3.DatabaseError, KeyError, ValueError):
+        if identity_in(alone) != identity_in(together):
+            return []
+    rows = _TIP_ROW.findall(side_files(path)[0].read_bytes())
+    tips = {text[: (serial_type[0] - 13) // 2].decode() for serial_type, text in rows}
+    return sorted(tips - {name for (name,) in alone.execute(_NAMES)})
 
 
 def _set_aside(path: Path) -> Path:

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fieldtool.forms.spec import Form
+from fieldtool.notices import Notice
 from fieldtool.store import damage, projection
 from fieldtool.store.backup import copy_to
 from fieldtool.store.projection import Projected
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
+from fieldtool.store.shortfalls import find_shortfalls, unaccepted
 from fieldtool.store.versions import states
 from fieldtool.wording import counted
 
@@ -21,9 +23,14 @@ class Verified:
     records: int = 0
     repaired: dict[str, int] = field(default_factory=dict)  # rows that differed from the log, by table
     copy_before_repair: Path | None = None
+    missing: list[Notice] = field(default_factory=list)  # what the file is known to lack
 
     def summary(self) -> str:
-        sound = f"The file is sound: {counted(self.records, 'record')} from {counted(self.changes, 'change')}."
+        return "\n".join([*map(str, self.missing), self._of_tables()])
+
+    def _of_tables(self) -> str:
+        verdict = "What it holds is undamaged" if self.missing else "The file is sound"
+        sound = f"{verdict}: {counted(self.records, 'record')} from {counted(self.changes, 'change')}."
         if not self.repaired:
             return f"{sound} Every table matches the change log."
         tables_rebuilt = ", ".join(f"{table} ({counted(rows, 'row')})" for table, rows in self.repaired.items())
@@ -38,6 +45,7 @@ def verify(season: Season) -> Verified:
     with season.snapshot():
         damage.refuse_damaged(season.connection, season.path)
         result = Verified(season.connection.execute("SELECT count(*) FROM _changes").fetchone()[0])
+        result.missing = unaccepted(season, find_shortfalls(season))
         stored = {name: json.loads(value) for name, value in season.connection.execute("SELECT * FROM _settings")}
         logged = projection.decide_settings(states(season.log.of_form(SETTINGS)))
         differing = {SETTINGS: _differences(stored, logged.rows) or _index_differences(season, SETTINGS, logged)}

@@ -53,6 +53,20 @@ def verify_season(season: Season) -> str:
     return verify.verify(season).summary()
 
 
+def records_by_site(season: Season) -> dict[str, int]:
+    from fieldtool.store import sites
+
+    renamed = [old for old, _ in sites.renames(season.settings).values() if sites.has_records(season, old)]
+    names = sorted({*sites.site_names(season.settings).values(), *renamed}, key=str.casefold)
+    return {name: sum(sites.records_at(season, name).values()) for name in names}
+
+
+def rename_site(season: Season, old: str, new: str) -> str:
+    from fieldtool.checks import sites
+
+    return "\n".join(notice.worded(directions) for notice in sites.rename_site(season, old, new).notices())
+
+
 def copy(season: Season, folder: Path) -> str:
     from fieldtool.store import backup
 

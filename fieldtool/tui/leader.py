@@ -9,6 +9,7 @@ from fieldtool.tui.definitions import DefinitionsScreen
 from fieldtool.tui.helper import Job
 from fieldtool.tui.menu import Choice, Menu
 from fieldtool.tui.settings import SettingsScreen
+from fieldtool.tui.sites import start_renaming
 
 _PURPOSES = {
     "goal": "how many fish the project aims for",
@@ -33,6 +34,7 @@ class LeaderScreen(Menu):
             ("Export", "report, workbook, CSV, tag lab files, blank sheets", self._export),
             ("Lab results", "attach ages and tag codes from a file", self._attach_results),
             *((f"{kind_form(kind).title}s", _PURPOSES[kind], partial(self._define, kind)) for kind in DEFINITION_KINDS),
+            ("Rename a site", "correct its name everywhere, or merge two", partial(start_renaming, self)),
             ("Verify", "check the season file against its change log", self._verify),
             ("Seasons", "start next year's, open another, or restore a backup", self._seasons),
         ]

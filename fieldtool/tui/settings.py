@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from fieldtool.checks.years import dates_caution
 from fieldtool.errors import InvalidRecordError
 from fieldtool.forms.catalog import Catalog, settings_form
 from fieldtool.forms.spec import Field
@@ -11,6 +12,7 @@ from fieldtool.store.configure import configure, current_values
 from fieldtool.store.season import Season
 from fieldtool.store.settings import PER_SPECIES_AND_SITE
 from fieldtool.tui.questionnaire import Questionnaire
+from fieldtool.tui.remedies import in_words
 from fieldtool.wording import species_name
 
 LISTS = (
@@ -64,6 +66,8 @@ class SettingsScreen(Questionnaire):
         if len(changed) < len(self.changed):
             changed["logs"] = chosen_logs(self.answers)
         configure(self.season, changed)
+        if changed.keys() & {"first_date", "last_date"} and (caution := dates_caution(self.season)):
+            self.app.notify(in_words(caution), severity="warning", markup=False, timeout=30)
         self.leave()
 
 

@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 
 from fieldtool import clock
+from fieldtool.checks.sites import likely_meant
 from fieldtool.entry import closing, prefill, sampling
 from fieldtool.entry.desk import Desk
 from fieldtool.entry.field_day import FieldDay
@@ -76,6 +77,7 @@ class StartShiftScreen(Questionnaire):
         weir = season.form("weir")
         self._desk, self._reader = desk, season.reader(weir, Dialect(today=field_day.today))
         self.open_days = Note(id="open-days")
+        self._doubted_site: str | None = None
         fields = [weir.fields[name] for name in _HEADING]
         fields[2] = replace(fields[2], default=None, help="A name for this shift; by default, the time it starts.")
         fields.append(Field("species", "Species", "text", "With commas between. Each gets a number key.", span=3))
@@ -131,6 +133,9 @@ class StartShiftScreen(Questionnaire):
             raise InvalidRecordError({"species": f"There are keys for {MAX_SPECIES} species. List fewer."})
         heading = {name: readings[0].entered.get(name) for name in _HEADING}
         species = list(dict.fromkeys(reading.entered["species"] for reading in readings))
+        if heading["site"] != self._doubted_site and (meant := likely_meant(self.season, str(heading["site"]))):
+            self._doubted_site = heading["site"]
+            raise InvalidRecordError({"site": f"Did you mean {meant}? Correct it, or start again to keep this name."})
         tally = Tally.start(self.season, self._desk, heading, species)
         tally.keep_date(self.field_app.field_day.today)
         self.app.switch_screen(TallyScreen(tally))

@@ -50,6 +50,8 @@ class SeasonReplica:
         last: Knowledge = {}
         try:
             for change in self._season.log.from_position(position):
+                if change.writer not in last and change.counter > 1:
+                    self.position_of(change.writer, change.counter - 1)  # which refuses if that is missing
                 is_next = last.get(change.writer, change.counter - 1) == change.counter - 1
                 if not (is_next and self._can_be_sent(change)):
                     self._refuse_damaged()

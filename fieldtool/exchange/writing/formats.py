@@ -9,6 +9,7 @@ from fieldtool.exchange.options import Recoding
 from fieldtool.notices import Remedy, Without
 from fieldtool.store.season import Season
 from fieldtool.wording import counted
+from fieldtool_sync.completeness import shortfalls
 
 
 @dataclass(frozen=True)
@@ -112,4 +113,6 @@ def export(seasons: Sequence[Season], format_name: str, request: Request) -> str
                 remedy=Remedy("Export again.", Without(option)),
                 code="option_does_not_apply",
             )
-    return chosen.write(seasons, request)
+    said = chosen.write(seasons, request)
+    missing = [] if format_name == "sheets" else [notice for season in seasons for notice in shortfalls(season)]
+    return "\n".join([said, *(f"{'!' if one.is_serious else 'Note:'} {one}" for one in missing)])

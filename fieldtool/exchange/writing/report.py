@@ -9,10 +9,12 @@ from fieldtool.answers import brief_words
 from fieldtool.answers.brief import brief as brief_of
 from fieldtool.answers.headline import figure, question_label, view
 from fieldtool.answers.run_brief import RunBrief, Source
+from fieldtool.answers.run_faults import missing_records
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.exchange.writing.chapters import Chapter, chapters
 from fieldtool.exchange.writing.page import Section, write_page
 from fieldtool.exchange.writing.season_tables import as_list, title_of
+from fieldtool.notices import Notice
 from fieldtool.store.season import Season
 from fieldtool.views.quality import data_quality
 
@@ -21,6 +23,7 @@ from fieldtool.views.quality import data_quality
 class _SeasonReport:
     title: str
     runs: list[RunBrief]
+    missing: list[Notice]
     chapters: Sequence[Chapter] = ()
     quality: Section | None = None
 
@@ -44,11 +47,11 @@ def write_report(season: Season | Sequence[Season], path: str | os.PathLike[str]
 
 def _season_report(season: Season, *, only_brief: bool) -> _SeasonReport:
     with season.snapshot():
-        title, runs = title_of([season]), brief_of(season)
+        title, runs, missing = title_of([season]), brief_of(season), missing_records(season)
         if only_brief:
-            return _SeasonReport(title, runs)
+            return _SeasonReport(title, runs, missing)
         lead, quality = data_quality(season)
-        return _SeasonReport(title, runs, chapters(season, runs), Section("Data quality", quality, lead))
+        return _SeasonReport(title, runs, missing, chapters(season, runs), Section("Data quality", quality, lead))
 
 
 def _section(source: Source) -> Section:
