@@ -1,29 +1,49 @@
-"""Commands that keep a season safe."""
+"""Commands that keep a season or a central store safe."""
 
 from pathlib import Path
 
 import click
 
-from fieldtool.cli.common import PATH, opened, season_argument
+from fieldtool.cli.common import PATH, opened, tell
+from fieldtool.errors import SeasonFileError
 from fieldtool.store import backup as backups
 from fieldtool.store.verify import verify as verify_season
+from fieldtool_sync.central.backup import back_up_store, restore_store
+from fieldtool_sync.central.database import is_store
+from fieldtool_sync.central.store import CentralStore
+from fieldtool_sync.central.verify import verify_store
+
+_season_or_store = click.argument("address", metavar="SEASON|STORE")
 
 
 @click.command()
-@season_argument
+@_season_or_store
 @click.argument("folder", type=PATH, required=False)
-def backup(path: Path, folder: Path | None) -> None:
-    """Write a verified copy to FOLDER, such as a USB stick, or else to the rotating backups."""
+def backup(address: str, folder: Path | None) -> None:
+    """Write a verified copy to FOLDER, such as a USB stick, or else to a season's rotating backups."""
+    if _is_store(address):
+        if folder is None:
+            raise click.UsageError("Name the folder for the store's copy, on another drive if you can.")
+        with CentralStore(address, upgrade=False) as store:
+            click.echo(f"Backed up and checked: {back_up_store(store, folder)}")
+        return
+    path = Path(address)
     with opened(path) as season:
         copy = backups.copy_to(season, folder) if folder else backups.back_up(season) or backups.backups(path)[-1]
     click.echo(f"Backed up and checked: {copy}")
 
 
 @click.command()
-@season_argument
+@_season_or_store
 @click.argument("source", metavar="[BACKUP]", type=PATH, required=False)
-def restore(path: Path, source: Path | None) -> None:
-    """Bring back a backup, by default the latest sound one. The file that it replaces is kept beside it."""
+def restore(address: str, source: Path | None) -> None:
+    """Bring back a backup, by default a season's latest sound one. What it replaces is kept."""
+    if _is_store(address) or (source and _is_store(str(source))):
+        if source is None:
+            raise click.UsageError("Name the backup to restore the store from.")
+        tell(*restore_store(address, source))
+        return
+    path = Path(address)
     restored = backups.restore(path, source)
     click.echo(restored.summary(path))
     if restored.changes_left_behind:
@@ -31,11 +51,23 @@ def restore(path: Path, source: Path | None) -> None:
 
 
 @click.command()
-@season_argument
-def verify(path: Path) -> None:
-    """Check the file, and rebuild from the change log any table that differs from it."""
-    with opened(path) as season:
+@_season_or_store
+def verify(address: str) -> None:
+    """Check a season or a store, and rebuild from the change log any table that differs from it."""
+    if _is_store(address):
+        with CentralStore(address, upgrade=False) as store:
+            tell(*verify_store(store).summary())
+        return
+    with opened(Path(address)) as season:
         click.echo(verify_season(season).summary())
+
+
+def _is_store(address: str) -> bool:
+    """A file too damaged to tell is taken for a season."""
+    try:
+        return is_store(address)
+    except SeasonFileError:
+        return False
 
 
 COMMANDS = (backup, restore, verify)

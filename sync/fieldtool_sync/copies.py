@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
 from fieldtool.notices import Remedy, Task
 from fieldtool.store.season import Season
 from fieldtool.wording import listed
-from fieldtool_sync.central.database import APPLICATION_ID, application_id, is_postgres
+from fieldtool_sync.central.database import is_store
 from fieldtool_sync.central.editing import passing_copy
 from fieldtool_sync.central.store import CentralStore
 from fieldtool_sync.targets import is_server
@@ -24,12 +23,13 @@ def seasons_at(address: str, project: str | None = None, years: Collection[int] 
             remedy=Remedy("Name its store, or fetch a season from it.", Task.JOIN_SEASON),
         )
     with ExitStack() as stack:
-        if not is_postgres(address) and application_id(Path(address)) != APPLICATION_ID:
+        if not is_store(address):
             season = stack.enter_context(Season.open(address))
             _chosen([(season.project, season.year)], project, years)
             yield [season]
             return
-        with CentralStore(address) as store:
+        with CentralStore(address, upgrade=False) as store:
+            project = project and store.present_name(project)
             held = [(season["project"], season["year"]) for season in store.seasons()]
             seasons = [stack.enter_context(passing_copy(store, *season)) for season in _chosen(held, project, years)]
         yield seasons

@@ -3,9 +3,10 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fieldtool.errors import SyncError
+from fieldtool.notices import Notice, Remedy
 from fieldtool.store.log import Writer
 from fieldtool_sync.bundle import REQUEST_LIMITS, Bundle, decode, encode
 from fieldtool_sync.knowledge import Head, Knowledge, count_beyond, heads_of, held_by, implied_by, joined
@@ -33,6 +34,18 @@ class ReadOnlyError(SyncError):
     code = "read_only_token"
 
 
+class HeldError(SyncError):
+    """The office has what was sent, but holds it back. It refuses once, as the first release shows only refusals."""
+
+    code = "just_held"
+
+
+class TooLargeError(SyncError):
+    """Something on the way, such as a proxy, will not pass a request of that size."""
+
+    code = "request_too_large"
+
+
 @dataclass
 class Tally:
     sent: int = 0
@@ -41,23 +54,38 @@ class Tally:
     round_trips: int = 0
     bytes_out: int = 0
     bytes_in: int = 0
+    news: list[Notice] = field(default_factory=list)  # from the other end
 
 
 def answer(replica: Replica, request: Bundle) -> bytes:
     """The other end's part: store what came, and send back what the asker lacks."""
     check_season(replica, request, "The request")
     with replica.writing():
-        # After a gap, the asker learns from our heads what we really hold, and sends from there.
-        with suppress(GapError):
-            if take(replica, request):
-                release_held(replica)
-        theirs, _ = hear_from(replica, request)
-        writers = replica.writers()
-        changes = lacking(replica, writers, theirs, request.wanted, REQUEST_LIMITS)
+        reply = reply_to(replica, request, take_request(replica, request))
+    return encode(reply)
+
+
+def take_request(replica: Replica, request: Bundle) -> Knowledge:
+    """Inside `writing`. Gives what the asker holds."""
+    # After a gap, the asker learns from our heads what we really hold, and sends from there.
+    with suppress(GapError):
+        if take(replica, request):
+            release_held(replica)
+    return hear_from(replica, request)[0]
+
+
+def knowledge_in(request: Bundle, replica: Replica) -> Knowledge:
+    """What the asker holds, for a copy that can note nothing."""
+    return implied_by(request.heads, replica.writers())[0]
+
+
+def reply_to(replica: Replica, request: Bundle, theirs: Knowledge) -> Bundle:
+    writers = replica.writers()
+    changes = lacking(replica, writers, theirs, request.wanted, REQUEST_LIMITS)
     reply = Bundle(replica.project, replica.year, replica.name, request.sender, _claims(writers, theirs), changes)
     reply.writers = {writer.id: writer for writer in writers}
     reply.more = count_beyond(held_by(writers), theirs) > len(changes)
-    return encode(reply)
+    return reply
 
 
 def synchronise(replica: Replica, link: Link, peer: str, progress: Callable[[Tally], None] = lambda _: None) -> Tally:
@@ -88,6 +116,7 @@ class _Session:
         self.refusal: ReadOnlyError | None = None
         self._replica, self._link = replica, link
         self._page, self._idle_rounds = FIRST_PAGE, 0
+        self._most_to_send = LARGEST_PAGE
         with replica.reading():
             writers = replica.writers()
             self._goal = held_by(writers)
@@ -105,6 +134,19 @@ class _Session:
         except LinkDroppedError:
             self._page = max(SMALLEST_PAGE, self._page // 4)
             raise
+        except TooLargeError as error:
+            if len(request.changes) <= 1:
+                remedy = Remedy("Have the office raise its proxy's limit to 4 MB, or send a bundle instead.")
+                text = f"{error} Even {len(data):,} bytes is too much. Nothing is lost."
+                raise SyncError(text, remedy=remedy, code=error.code) from error
+            self._most_to_send = len(request.changes) // 2
+            return
+        except HeldError:
+            if not request.changes:
+                raise
+            self.tally.sent += len(request.changes)
+            self._asking_first = True
+            return
         except ReadOnlyError as refusal:
             if self.refusal:
                 raise
@@ -119,7 +161,7 @@ class _Session:
         replica = self._replica
         with replica.reading():
             writers = replica.writers()
-            most = 0 if self._asking_first or self.refusal else self._page
+            most = 0 if self._asking_first or self.refusal else min(self._page, self._most_to_send)
             changes = lacking(replica, writers, self._theirs, most, REQUEST_LIMITS)
         request = Bundle(replica.project, replica.year, replica.name, "peer", _claims(writers, self._theirs), changes)
         request.writers = {writer.id: writer for writer in writers}

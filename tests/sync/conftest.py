@@ -1,11 +1,22 @@
-from contextlib import ExitStack
+import io
+import os
+import subprocess
+import sys
+import tarfile
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
+import sqlalchemy as sa
 
 from fieldtool import Season, configure
 from fieldtool_sync import exchange, targets
+from fieldtool_sync.central import tokens
 from fieldtool_sync.central.store import CentralStore
+from fieldtool_sync.http_link import Server
+from tests.services import ServerProcess
+
+FIRST_RELEASE = "7b26d09"
 
 
 @pytest.fixture(autouse=True)
@@ -23,6 +34,56 @@ def address(request):
 def office(address):
     with CentralStore(address, create=True) as store:
         yield store
+
+
+@pytest.fixture
+def sql(office):
+    def run(statement):
+        with office.database.transaction() as connection:
+            result = connection.execute(sa.text(statement))
+            return [tuple(row) for row in result] if result.returns_rows else None
+
+    return run
+
+
+@pytest.fixture
+def server(address, office):
+    with ServerProcess(address) as running:
+        yield running
+
+
+@pytest.fixture
+def link_as(server, office):
+    """Issues a token, and gives the server as its holder reaches it."""
+    with ExitStack() as opened:
+
+        def connect(name, project="Test Creek", **terms):
+            return opened.enter_context(closing(Server(server.url, tokens.add_token(office, name, project, **terms))))
+
+        yield connect
+
+
+@pytest.fixture(scope="session")
+def first_release(tmp_path_factory):
+    """Runs a command of the first release, taken from the repository's history, and gives all that it printed."""
+    folder = tmp_path_factory.mktemp("first_release")
+    command = ["git", "archive", FIRST_RELEASE, "fieldtool", "sync", "schemas"]
+    try:
+        archive = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip("the repository's history is not here")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extraction_filter = getattr(tarfile, "data_filter", None)
+        files.extractall(folder)
+
+    def run(*arguments, status=0, token=""):
+        paths = {"PYTHONPATH": os.pathsep.join([str(folder), str(folder / "sync")]), "FIELDTOOL_TOKEN": token}
+        command = [sys.executable, "-m", "fieldtool", *map(str, arguments)]
+        done = subprocess.run(command, env=os.environ | paths, capture_output=True, text=True)
+        assert done.returncode == status, done.stderr
+        return done.stdout + done.stderr
+
+    return run
 
 
 class Laptop:

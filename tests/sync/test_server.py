@@ -23,12 +23,6 @@ from tests.sync.test_bundles import bundle_of, change, encode
 
 
 @pytest.fixture
-def server(address, office):
-    with ServerProcess(address) as running:
-        yield running
-
-
-@pytest.fixture
 def link(server, office, monkeypatch):
     monkeypatch.setenv("FIELDTOOL_TOKEN", token := tokens.add_token(office, "canyon", "Test Creek"))
     with closing(Server(server.url, token)) as connected:

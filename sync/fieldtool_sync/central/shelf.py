@@ -3,10 +3,11 @@
 import datetime as dt
 import json
 from collections.abc import Collection, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from fieldtool.forms.catalog import shipped_forms
 from fieldtool.forms.spec import Form, Values
 from fieldtool.forms.values import as_text
 from fieldtool.store.log import Change, from_rows
@@ -16,6 +17,18 @@ from fieldtool_sync.central import schema
 
 CHANGE_COLUMNS = [schema.changes.c[name] for name in Change._fields]
 _AT_ONCE = 500
+
+
+class Part(NamedTuple):
+    """Rows for one table."""
+
+    table: sa.Table
+    scope: Values  # the columns that say whose rows they are
+    named_by: str  # the column that has the record's id or the setting's name
+    rows: list[Values]
+
+    def scoped_rows(self) -> list[Values]:
+        return [row | self.scope for row in self.rows]
 
 
 class CentralShelf:
@@ -53,12 +66,24 @@ class CentralShelf:
         return set(filter(None, self._connection.scalars(query.filter_by(**self._plain).distinct())))
 
     def shelve(self, form: Form, records: Collection[str] | None, projected: Projected) -> None:
+        if records is None:  # The form may have had a key, or own fields, that it has no longer.
+            for table in (schema.keys, schema.own_values):
+                self._connection.execute(sa.delete(table).filter_by(form=form.name, **self.scopes()[table]))
+        for part in self.parts_of_form(form, projected):
+            self._replace(part, records)
+
+    def shelve_settings(self, names: Collection[str], projected: Projected) -> None:
+        for part in self.parts_of_settings(projected):
+            self._replace(part, names)
+        self._settings = None
+
+    def parts_of_form(self, form: Form, projected: Projected) -> Iterator[Part]:
         rows = {record: form.derive(entered) for record, entered in projected.rows.items()}
-        table = schema.plain.get(form.name)
-        built_in = [name for name in form.fields if table is not None and name in table.c]
-        if table is not None:
+        # Not the table's columns: a project's own field may be named project or year.
+        built_in = list(shipped_forms()[form.name].fields) if form.name in schema.plain else []
+        if built_in:
             plain_rows = [{"id": record, **_typed(form, built_in, row)} for record, row in rows.items()]
-            self._replace(table, self._plain, table.c.id, records, plain_rows)
+            yield Part(schema.plain[form.name], self._plain, "id", plain_rows)
         if own := [name for name in form.fields if name not in built_in]:
             own_rows = [
                 {"id": record, "field": name, "value": as_text(row[name])}
@@ -66,31 +91,32 @@ class CentralShelf:
                 for name in own
                 if name in row
             ]
-            self._replace(
-                schema.own_values, self._plain | {"form": form.name}, schema.own_values.c.id, records, own_rows
-            )
-        if form.key or records is None:
+            yield Part(schema.own_values, self._plain | {"form": form.name}, "id", own_rows)
+        if form.key:
             key_rows = [{"record": record, "key": key} for record, key in projected.keys.items()]
-            self._replace(schema.keys, self._internal | {"form": form.name}, schema.keys.c.record, records, key_rows)
-        self._note_conflicts(form.name, records, projected)
+            yield Part(schema.keys, self._internal | {"form": form.name}, "record", key_rows)
+        yield self._conflicts(form.name, projected)
 
-    def shelve_settings(self, names: Collection[str], projected: Projected) -> None:
+    def parts_of_settings(self, projected: Projected) -> Iterator[Part]:
         rows = [{"name": name, "value": json.dumps(value)} for name, value in projected.rows.items()]
-        self._replace(schema.settings, self._internal, schema.settings.c.name, names, rows)
-        self._note_conflicts(SETTINGS, names, projected)
-        self._settings = None
+        yield Part(schema.settings, self._internal, "name", rows)
+        yield self._conflicts(SETTINGS, projected)
 
-    def _note_conflicts(self, form: str, records: Collection[str] | None, projected: Projected) -> None:
+    def scopes(self) -> dict[sa.Table, Values]:
+        """Each table that is built from the log, and what marks this season's rows in it."""
+        return dict.fromkeys(schema.for_analysts, self._plain) | dict.fromkeys(
+            (schema.settings, schema.keys), self._internal
+        )
+
+    def _conflicts(self, form: str, projected: Projected) -> Part:
         rows = [{"id": record} for record in projected.conflicted]
-        self._replace(schema.conflicts, self._plain | {"form": form}, schema.conflicts.c.id, records, rows)
+        return Part(schema.conflicts, self._plain | {"form": form}, "id", rows)
 
-    def _replace(
-        self, table: sa.Table, scope: Values, column: Any, names: Collection[str] | None, rows: list[Values]
-    ) -> None:
-        for statement in _among(sa.delete(table).filter_by(**scope), column, names):
+    def _replace(self, part: Part, names: Collection[str] | None) -> None:
+        for statement in _among(sa.delete(part.table).filter_by(**part.scope), part.table.c[part.named_by], names):
             self._connection.execute(statement)
-        if rows:
-            self._connection.execute(sa.insert(table), [scope | row for row in rows])
+        if part.rows:
+            self._connection.execute(sa.insert(part.table), part.scoped_rows())
 
     def _keys(self, wanted: Any, form: str, column: Any, values: Collection[str]) -> set[str]:
         query = sa.select(wanted).filter_by(form=form, **self._internal)
