@@ -76,8 +76,12 @@ def add(path: Path, form: str, values: tuple[str, ...]) -> None:
 def edit(path: Path, form: str, record_id: str, values: tuple[str, ...]) -> None:
     """Change fields of a record. FIELD= clears one."""
     with changing(path) as season:
-        season.edit(form, record_id, dict(read_pairs(values, "FIELD=VALUE")))
+        changes = dict(read_pairs(values, "FIELD=VALUE"))
+        season.edit(form, record_id, changes)
         click.echo(f"Saved {record_id}.")
+        typed = changes.get("site", "").strip()
+        if (kept := season.settings.items.get(f"site/{fold_name(typed)}", typed)) != typed:
+            say(f"The site is spelt {kept} in every record. To change that: fieldtool rename-site", err=True)
         _warn_of_flags(season, form, record_id)
 
 

@@ -111,7 +111,7 @@ def _left_behind(season: Season) -> Iterator[Shortfall]:
                 "This file is incomplete: an older copy was put over it after a crash, and later saves are missing. "
                 f"What the crash left is kept as {note['kept']}."
             )
-            advice = "Sync, or restore the latest backup, before you retype anything."
+            advice = "Sync, or restore a later backup, before you retype anything."
         notice = serious(note["cause"], text, Remedy(advice, Task.SYNC, _OR_ACCEPT))
         yield _shortfall(notice, (note.get("after"), note.get("saves")))
 

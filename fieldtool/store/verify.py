@@ -10,6 +10,7 @@ from fieldtool.notices import Notice
 from fieldtool.store import damage, projection
 from fieldtool.store.backup import copy_to
 from fieldtool.store.projection import Projected
+from fieldtool.store.recoverable import recoverable
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.shortfalls import find_shortfalls, unaccepted
@@ -24,9 +25,10 @@ class Verified:
     repaired: dict[str, int] = field(default_factory=dict)  # rows that differed from the log, by table
     copy_before_repair: Path | None = None
     missing: list[Notice] = field(default_factory=list)  # what the file is known to lack
+    recoverable: list[Notice] = field(default_factory=list)  # fish that an earlier release merged away
 
     def summary(self) -> str:
-        return "\n".join([*map(str, self.missing), self._of_tables()])
+        return "\n".join([*map(str, self.missing), self._of_tables(), *map(str, self.recoverable)])
 
     def _of_tables(self) -> str:
         verdict = "What it holds is undamaged" if self.missing else "The file is sound"
@@ -64,6 +66,7 @@ def verify(season: Season) -> Verified:
             projection.project_settings(season.shelf, stored.keys() | logged.rows.keys() | logged.conflicted)
             for name in result.repaired.keys() & season.settings.catalog.forms.keys():
                 projection.rebuild(season.shelf, season.form(name))
+    result.recoverable = recoverable(season)
     return result
 
 

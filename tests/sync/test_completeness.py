@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from fieldtool import Season, SyncError, accept, brief, check, define, estimate
+from fieldtool.store.log import Edit
 from fieldtool_sync import exchange
 from fieldtool_sync.central.store import CentralStore
 from fieldtool_sync.completeness import shortfalls
@@ -122,3 +123,14 @@ def test_a_gap_in_another_camps_bundles_is_only_a_note(cli, a, b):
         cli("bundle", "write", a.path, f"{day}.ftb", "--to", "c", "--new")
     cli("bundle", "read", b.path, "07-05.ftb")
     assert [(notice.code, notice.is_serious) for notice in shortfalls(b.season)] == [("bundle_waiting", False)]
+
+
+def test_verify_tells_of_fish_that_an_earlier_release_merged_away(cli, a, b):
+    fish = {"date": "2025-07-03", "site": "Creek", "species": "chum"}
+    for camp, own_id, length in ((a, "ibbbbbbbbbbbba", 510), (b, "icccccccccccca", 520)):
+        # That release gave a like row of two files of one name the same id.
+        rows = {"iaaaaaaaaaaaaa": fish | {"length_mm": 500}, own_id: fish | {"length_mm": length}}
+        edits = [(Edit(record, values), values) for record, values in rows.items()]
+        camp.season.write(camp.season.form("sample"), edits, "lengths.csv")
+    a.sync(b)
+    assert "can give back up to 1 fish" in cli("verify", a.path)
