@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from fieldtool.forms.names import fold_name
 from fieldtool.store.log import Change
 from fieldtool_sync.central import holding, rebuilding, receipts, schema
-from fieldtool_sync.central.names import Names
+from fieldtool_sync.central.names import Names, lock_names
 from fieldtool_sync.central.season_log import SeasonLog, SeasonRow, add_season, season_rows
 from fieldtool_sync.knowledge import held_by
 
@@ -21,12 +21,14 @@ def find_season(connection: sa.Connection, project: str, year: int, *, lock: boo
 
 def season_for_writing(connection: sa.Connection, names: Names, project: str, year: int) -> tuple[SeasonLog, bool]:
     """Locks this season alone, so that in PostgreSQL others sync meanwhile. Also says whether it was just added."""
-    project, is_new = names.present(project), False
-    while not (row := find_season(connection, project, year, lock=True)):
-        is_new = add_season(connection, project, year)
+    is_new = False
+    while not (row := find_season(connection, names.present(project), year, lock=True)):
+        lock_names(connection)
+        names = Names(connection)  # The project may have been renamed while this waited.
+        is_new = add_season(connection, names.present(project), year)
     log = SeasonLog(connection, row)
     _mend(log)
-    for former in names.former(project):
+    for former in names.former(row.project):
         if stray := find_season(connection, former, year, lock=True):
             _exchange_with_stray(log, SeasonLog(connection, stray))
     return log, is_new

@@ -9,6 +9,13 @@ from fieldtool_sync.central import schema
 
 RENAMED = "renamed/"  # in `about`, followed by a former name as it was spelt; the value is the present name
 CALLS_IT = "calls_it/"  # in a season's notes, followed by a laptop's name; the value is the project's name there
+_NAMES_LOCK = 0x464C444E
+
+
+def lock_names(connection: sa.Connection) -> None:
+    """Until the transaction ends, no one else adds a season or renames a project. SQLite has one writer anyway."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_NAMES_LOCK)))
 
 
 class Names:

@@ -9,7 +9,7 @@ from fieldtool.notices import Notice, note
 from fieldtool.wording import counted
 from fieldtool_sync.central import rebuilding, receipts, schema, tokens
 from fieldtool_sync.central.mending import find_season, lacking_in, season_for_writing
-from fieldtool_sync.central.names import CALLS_IT, RENAMED, Names, known_projects, near_name
+from fieldtool_sync.central.names import CALLS_IT, RENAMED, Names, known_projects, lock_names, near_name
 from fieldtool_sync.central.season_log import SeasonLog, season_rows
 from fieldtool_sync.central.set_up import set_about
 from fieldtool_sync.central.store import CentralStore, listed_seasons
@@ -19,6 +19,7 @@ from fieldtool_sync.peers import release_held
 def rename_project(store: CentralStore, old: str, new: str) -> Notice:
     new = _checked(new)
     with store.writing() as connection:
+        lock_names(connection)
         old, taken = _known(connection, old), Names(connection).present(new)
         if fold_name(taken) != fold_name(old) and fold_name(taken) in known_projects(connection):
             raise SyncError(
@@ -33,6 +34,8 @@ def merge_projects(store: CentralStore, old: str, into: str, *, dry_run: bool = 
     """`old` need not have reached the store: a server refuses a misspelt season, which can then sync."""
     old = _checked(old)
     with store.database.snapshot() if dry_run else store.writing() as connection:
+        if not dry_run:
+            lock_names(connection)
         old, into = Names(connection).present(old), _known(connection, into)
         if fold_name(old) == fold_name(into):
             raise SyncError(f"Both names already mean {into}.")
