@@ -90,6 +90,7 @@ class Task(Enum):
     LIST_TOKENS = auto()
     REVIEW_CHECKS = auto()
     SYNC = auto()
+    ABANDON_BUNDLES = auto()
     START_STOCK = auto()
     LIST_STOCK_TABLES = auto()
 

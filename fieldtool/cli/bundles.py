@@ -10,11 +10,16 @@ from fieldtool.cli.common import PATH, changing, opened, say, tell
 from fieldtool.cli.remedies import in_words
 from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
+from fieldtool.forms.values import as_text
 from fieldtool.notices import Notice
-from fieldtool_sync import bundle_files, targets
+from fieldtool.store.settings import SETTINGS
+from fieldtool.wording import counted
+from fieldtool_sync import bundle_files, peers, targets
 from fieldtool_sync.bundle import FILE_LIMITS, OFFICE
+from fieldtool_sync.central.by_bundle import replica_for
 from fieldtool_sync.central.database import is_postgres
 from fieldtool_sync.central.store import CentralStore
+from fieldtool_sync.closed import closed_notices
 from fieldtool_sync.inbox import open_inbox
 from fieldtool_sync.office_inbox import read_office_inbox
 from fieldtool_sync.reading_report import shortened
@@ -52,7 +57,7 @@ def write(address: str, file: Path, peer: str, project: str | None, year: int | 
     with CentralStore(address) as store:
         if fold_name(peer) == OFFICE:
             raise SyncError("This is the office. Name a laptop with --to; fieldtool seasons lists them.")
-        replica = store.replica(*targets.one_season(store, project, year))
+        replica = replica_for(store, *targets.one_season(store, project, year), peer)
         tell(bundle_files.write_bundle(replica, file, peer, **flags))
 
 
@@ -77,6 +82,7 @@ def read(address: str, files: tuple[Path, ...], new_store: bool) -> None:
     if targets.is_season_file(address):
         with changing(Path(address)) as season:
             said, problems = bundle_files.read_inbox(SeasonReplica(season), inbox)
+            said += closed_notices(season)
     else:
         with CentralStore(address, create=new_store) as store:
             said, problems = read_office_inbox(store, inbox)
@@ -84,6 +90,26 @@ def read(address: str, files: tuple[Path, ...], new_store: bool) -> None:
         say("There are no bundles.")
     tell(*said)
     stop_for(problems)
+
+
+@bundle.command()
+@_copy_argument
+@click.argument("sender")
+@project_option
+@year_option
+def abandon(address: str, sender: str, project: str | None, year: int | None) -> None:
+    """Stop waiting for changes that SENDER has lost, and list what its kept bundles hold, to be typed again."""
+    if targets.is_season_file(address):
+        with changing(Path(address)) as season:
+            changes = peers.abandon_held(SeasonReplica(season), sender)
+    else:
+        with CentralStore(address) as store:
+            changes = peers.abandon_held(store.replica(*targets.one_season(store, project, year)), sender)
+    say(f"No longer waiting. Not stored: {counted(len(changes), 'change')} from {sender}.")
+    for change in changes:
+        fields = " ".join(f"{name}={as_text(value)}" for name, value in change.fields.items())
+        of_record = f" ({change.kind} of {change.record})" if change.parents or change.form == SETTINGS else ""
+        say(f"{change.form}{of_record} {fields}")
 
 
 def stop_for(problems: Sequence[Notice]) -> None:

@@ -32,6 +32,7 @@ _TASKS = {
     Task.LIST_TOKENS: "fieldtool token list",
     Task.REVIEW_CHECKS: "fieldtool check SEASON",
     Task.SYNC: "fieldtool sync, or fieldtool bundle read",
+    Task.ABANDON_BUNDLES: "fieldtool bundle abandon SEASON SENDER",
     Task.START_STOCK: "fieldtool postseason new",
     Task.LIST_STOCK_TABLES: "fieldtool postseason tables",
 }

@@ -19,6 +19,7 @@ from fieldtool.store.season import Season
 from fieldtool_sync import bundle_files, completeness, gap_advice, peers, targets
 from fieldtool_sync.bundle import OFFICE
 from fieldtool_sync.central.database import application_id
+from fieldtool_sync.closed import closed_notices
 from fieldtool_sync.exchange import Tally
 from fieldtool_sync.season_replica import SeasonReplica
 
@@ -79,10 +80,11 @@ def status(path: Path, as_json: bool) -> None:
         if as_json:
             waiting = [in_words(gap) for gap in gap_advice.gaps(replica)]
             incomplete = [notice.to_json() for notice in completeness.shortfalls(season)]
-            print_json({"laptop": season.laptop, "peers": found, "waiting": waiting, "incomplete": incomplete})
+            state = {"waiting": waiting, "incomplete": incomplete, "closed": bool(closed_notices(season))}
+            print_json({"laptop": season.laptop, "peers": found, **state})
         else:
             say(f"This laptop goes by {season.laptop}.")
-            tell(*gap_advice.what_is_missing(season))
+            tell(*gap_advice.what_is_missing(season), *closed_notices(season))
             print_records(found, as_json=False)
 
 

@@ -47,6 +47,7 @@ _TASKS = {
     Task.LIST_TOKENS: _NO_CONTROL,
     Task.REVIEW_CHECKS: "K on Home",
     Task.SYNC: "X on Home",
+    Task.ABANDON_BUNDLES: _NO_CONTROL,
     Task.START_STOCK: _NO_CONTROL,
     Task.LIST_STOCK_TABLES: _NO_CONTROL,
     **FORM_KEYS,

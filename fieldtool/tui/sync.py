@@ -24,8 +24,10 @@ from fieldtool.tui.satellite import PasteScreen, offer_messages, pick_sent
 from fieldtool.tui.write_bundle import WriteBundleScreen, usual_folder
 from fieldtool.wording import counted
 from fieldtool_sync.bundle import OFFICE
+from fieldtool_sync.closed import closed_notices
 from fieldtool_sync.gap_advice import what_is_missing
 from fieldtool_sync.peers import Status, status
+from fieldtool_sync.reading_report import shortened
 from fieldtool_sync.season_replica import SeasonReplica
 
 
@@ -76,7 +78,8 @@ class SyncScreen(FieldScreen):
             (f"This laptop goes by {self.season.laptop}.", ""),
             *((status_line(peer), "") for peer in status(replica)),
         ]
-        missing = [(in_words(notice), "warn") for notice in what_is_missing(self.season)]
+        notices = [*shortened(what_is_missing(self.season)), *closed_notices(self.season)]
+        missing = [(in_words(notice), "warn") for notice in notices]
         self.status.show_all([*lines[:1], *missing, *lines[1:]])
 
     def help_text(self) -> str:

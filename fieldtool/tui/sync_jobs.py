@@ -100,6 +100,7 @@ def read_pasted(season: Season, text: str) -> str:
 def _read(season: Season, places: list[Path], pasted: bytes | None) -> str:
     """Messages come one by one, so the lines of an unfinished bundle are kept until the rest are read."""
     from fieldtool_sync import bundle_files, messages
+    from fieldtool_sync.closed import closed_notices
     from fieldtool_sync.inbox import open_inbox
     from fieldtool_sync.reading_report import shortened
 
@@ -110,4 +111,4 @@ def _read(season: Season, places: list[Path], pasted: bytes | None) -> str:
     if not problems and not any(is_of_season(replica, arrival.bundle) for arrival in inbox.arrivals):
         said.insert(0, note("no_bundles", "There is no bundle for this season."))
     problems = [replace(one, remedy=_READ_THE_REST) if one.code == "lines_missing" else one for one in problems]
-    return "\n".join(map(in_words, [*said, *shortened(problems)]))
+    return "\n".join(map(in_words, [*said, *closed_notices(season), *shortened(problems)]))

@@ -6,7 +6,7 @@ here rests on that: the sender writes everything, or first hears from us what we
 
 from collections.abc import Sequence
 
-from fieldtool.notices import Notice, Option, Remedy, Severity, Without
+from fieldtool.notices import Means, Notice, Option, Remedy, Severity, Task, Together, Without
 from fieldtool.store.season import Season
 from fieldtool.wording import listed
 from fieldtool_sync.bundle import Bundle
@@ -26,8 +26,21 @@ def gaps(replica: Replica) -> list[Notice]:
     return [_waiting(replica, bundles, holder) for (_, holder), bundles in sorted(by_sender.items())]
 
 
-def has_more(holder: str) -> Notice:
-    return Notice("sender_has_more", Severity.NOTE, f"{holder} has changes that are not here.", _fetch(holder), holder)
+def has_more(replica: Replica, holder: str) -> Notice:
+    text = f"{holder} has changes that are not here."
+    return Notice("sender_has_more", Severity.NOTE, text, _fetch(replica, holder), holder)
+
+
+def maybe_lost(sender: str) -> Notice:
+    text = (
+        f"What has just come from {sender} does not fill that gap. If it was written as advised, {sender} has lost "
+        "those changes too, as by going back to a backup."
+    )
+    give_up = Remedy("Failing both, stop waiting, and type those records again.", Task.ABANDON_BUNDLES)
+    remedy = Remedy(
+        "Read the missing bundle, or have it sync with the file that its restore set aside.", further=give_up
+    )
+    return Notice("changes_maybe_lost", Severity.SERIOUS, text, remedy, sender)
 
 
 def what_is_missing(season: Season) -> list[Notice]:
@@ -50,11 +63,16 @@ def _waiting(replica: Replica, bundles: Sequence[Bundle], holder: str) -> Notice
     else:
         kept = f"Bundles {listed(map(str, serials))} from {first.sender} are kept"
     text = f"{kept}, waiting for {awaited}: changes {gap_in(replica, first)} are missing."
-    return Notice("bundle_waiting", Severity.SERIOUS, text, _fetch(holder), holder)
+    return Notice("bundle_waiting", Severity.SERIOUS, text, _fetch(replica, holder), holder)
 
 
-def _fetch(holder: str) -> Remedy:
+def _fetch(replica: Replica, holder: str) -> Remedy:
+    to_holder: Means = Option("to", holder)
+    if not isinstance(replica, SeasonReplica):
+        to_holder = Together(
+            (Option("to", holder), Option("project", replica.project), Option("year", str(replica.year)))
+        )
     # The first release does not see that a bundle asks again, and leaves out what it has sent if told only new.
     answer = Remedy("Have it read that, and answer with more than only new changes.", Without("new"))
-    ask = Remedy("Or, for a smaller one, send it a bundle.", Option("to", holder), answer)
+    ask = Remedy("Or, for a smaller one, send it a bundle.", to_holder, answer)
     return Remedy(f"If they do not come, have {holder} write a bundle of everything.", Option("all"), ask)

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
 from fieldtool import clock
+from fieldtool.errors import SyncError
 from fieldtool.forms.names import fold_name
-from fieldtool.store.log import Writer
+from fieldtool.store.log import Change, Writer
+from fieldtool.wording import listed
 from fieldtool_sync.bundle import OFFICE, Bundle
 from fieldtool_sync.completeness import note_awaited
 from fieldtool_sync.knowledge import Head, Knowledge, common, count_beyond, heads_of, held_by, implied_by, joined
-from fieldtool_sync.replica import GapError, Replica, held_bundles, take
+from fieldtool_sync.replica import ABANDONED, HELD, GapError, Replica, held_bundles, take
 
 # A change dated further ahead than this was made on a wrong clock, and tells nothing of when its bundle was written.
 CLOCK_ERROR = dt.timedelta(days=1)
@@ -66,11 +68,11 @@ def hear_from(replica: Replica, bundle: Bundle) -> tuple[Knowledge, bool]:
         return knowledge, has_others
     peer = peer_named(replica, bundle.sender)
     if bundle.serial:
+        if has_others or bundle.serial > peer.last_bundle_read:
+            replica.set_note(f"lacking/{fold_name(peer.name)}", bundle.heads if has_others else None)
         _hear_by_file(peer, bundle, writers)
         peer.heard_at = _reported_at(replica, peer, bundle, heads_of(knowledge, writers))
         replica.set_note(whole_bundle_note(peer.name), None)
-        if has_others:
-            replica.set_note(f"lacking/{fold_name(peer.name)}", bundle.heads)
     else:
         peer.has, peer.heard_at = heads_of(knowledge, writers), clock.now().isoformat(timespec="seconds")
     remember(replica, peer)
@@ -103,14 +105,18 @@ def _hear_by_file(peer: Peer, bundle: Bundle, writers: Sequence[Writer]) -> None
 def _reported_at(replica: Replica, peer: Peer, bundle: Bundle, heads: Sequence[Head]) -> str:
     """A file may be weeks on the way, and does not say when it was written: only that it was after its changes."""
     now = clock.now()
-    stamps = {change.at for change in bundle.changes}
-    if not stamps:
-        stamps = {next(replica.from_position(replica.position_of(*head))).at for head in heads if head[1]}
+    stamps = {change.at for change in bundle.changes or _changes_at(replica, heads)}
     times = [dt.datetime.fromisoformat(stamp) for stamp in stamps]
     times = [min(time, now) for time in times if time <= now + CLOCK_ERROR]
     if peer.heard_at:
         times.append(dt.datetime.fromisoformat(peer.heard_at))
     return max(times, default=now).astimezone(now.tzinfo).isoformat(timespec="seconds")
+
+
+def _changes_at(replica: Replica, heads: Sequence[Head]) -> list[Change]:
+    """An office cannot give a change that it is holding back, and gives another in its place."""
+    found = [next(replica.from_position(replica.position_of(*head)), None) for head in heads if head[1]]
+    return [change for change in found if change and (change.writer, change.counter) in heads]
 
 
 def grant_request(replica: Replica, bundle: Bundle) -> int:
@@ -144,7 +150,7 @@ def holder_of(replica: Replica, bundle: Bundle) -> str:
 
 def release_held(replica: Replica) -> int:
     """Take any kept bundles whose gaps have been filled, and give the number of changes."""
-    taken, waiting = 0, held_bundles(replica)
+    taken, waiting = 0, held_bundles(replica) + held_bundles(replica, ABANDONED)
     while waiting:
         still_waiting = []
         for note, bundle in waiting:
@@ -161,6 +167,21 @@ def release_held(replica: Replica) -> int:
             break
         waiting = still_waiting
     return taken
+
+
+def abandon_held(replica: Replica, sender: str) -> list[Change]:
+    """Stop waiting for what a sender's kept bundles build on, and give the changes that are stuck in them."""
+    with replica.writing():
+        held, known = held_bundles(replica), held_by(replica.writers())
+        theirs = [(note, bundle) for note, bundle in held if fold_name(bundle.sender) == fold_name(sender)]
+        if not theirs:
+            senders = listed(sorted({bundle.sender for _, bundle in held})) or "nobody"
+            raise SyncError(f"No bundle from {sender} is waiting. Those kept are from: {senders}.", code="none_waiting")
+        for note, _ in theirs:
+            replica.set_note(ABANDONED + note.removeprefix(HELD), replica.notes(note)[""])
+            replica.set_note(note, None)
+    changes = {change.id: change for _, bundle in theirs for change in bundle.changes}
+    return [change for change in changes.values() if change.counter > known.get(change.writer, 0)]
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from fieldtool.notices import Notice, Remedy, Setting, Severity, note
 from fieldtool.wording import counted
 from fieldtool_sync import journal, peers
 from fieldtool_sync.bundle import OFFICE, Bundle
-from fieldtool_sync.gap_advice import gaps, has_more
+from fieldtool_sync.gap_advice import gaps, has_more, maybe_lost
 from fieldtool_sync.inbox import Arrival
 from fieldtool_sync.knowledge import count_beyond, held_by, implied_by
-from fieldtool_sync.replica import GapError, Replica, hold, take
+from fieldtool_sync.replica import GapError, Replica, held_bundles, hold, take
 
 
 @dataclass
@@ -37,6 +37,7 @@ class _Reader:
         self._replica = replica
         with replica.writing():
             self._met, self._held = journal.all_digests(replica), held_by(replica.writers())
+            self._awaited = {bundle.sender for _, bundle in held_bundles(replica)}
         self._received = Received(f"{replica.project} {replica.year}")
         self._requests: dict[str, Notice] = {}
 
@@ -145,9 +146,13 @@ class _Reader:
         replica = self._replica
         found, writers = gaps(replica), replica.writers()
         told = {notice.about for notice in found}
+        unhelpful = {}
         for arrival, _ in self._received.taken:
             holder = peers.holder_of(replica, arrival.bundle)
-            if holder not in told and implied_by(arrival.bundle.claims, writers)[1]:
-                found.append(has_more(holder))
+            if not implied_by(arrival.bundle.claims, writers)[1]:
+                if holder in told and holder in self._awaited:
+                    unhelpful[holder] = maybe_lost(holder)
+            elif holder not in told:
+                found.append(has_more(replica, holder))
                 told.add(holder)
-        return found
+        return found + list(unhelpful.values())

@@ -16,6 +16,8 @@ from fieldtool_sync.change_stream import CHANGE_WEIGHT
 from fieldtool_sync.knowledge import Knowledge, count_beyond, held_by, split_name
 
 MAX_HELD_BUNDLES = 200
+# Notes that keep a bundle until it can be stored. Of an abandoned one, nobody is told any more.
+HELD, ABANDONED = "held/", "abandoned/"
 
 
 class Replica(Protocol):
@@ -112,20 +114,22 @@ def gap_in(replica: Replica, bundle: Bundle) -> str:
 
 def hold(replica: Replica, data: bytes) -> None:
     """Keep a bundle until what it builds on has arrived."""
-    name, held = hashlib.sha256(data).hexdigest()[:16], replica.notes("held/")
+    name, held = hashlib.sha256(data).hexdigest()[:16], replica.notes(HELD)
+    if replica.notes(ABANDONED + name):
+        return
     if name not in held and len(held) >= MAX_HELD_BUNDLES:
         raise SyncError(
             f"{MAX_HELD_BUNDLES} bundles are waiting.",
             remedy=Remedy("Have the sender write one of everything.", Option("all")),
             code="too_many_waiting",
         )
-    replica.set_note(f"held/{name}", base64.b64encode(data).decode())
+    replica.set_note(HELD + name, base64.b64encode(data).decode())
 
 
-def held_bundles(replica: Replica) -> list[tuple[str, Bundle]]:
+def held_bundles(replica: Replica, prefix: str = HELD) -> list[tuple[str, Bundle]]:
     """Each with the name of its note, earliest first."""
-    held = replica.notes("held/").items()
-    bundles = [(f"held/{name}", decode(base64.b64decode(text), FILE_LIMITS, "A kept bundle")) for name, text in held]
+    held = replica.notes(prefix).items()
+    bundles = [(prefix + name, decode(base64.b64decode(text), FILE_LIMITS, "A kept bundle")) for name, text in held]
     return sorted(bundles, key=lambda pair: pair[1].serial)
 
 

@@ -56,7 +56,8 @@ def other(who):
 def follow(post, reader, said, way):
     """Uses only the options that the notice gives."""
     everything, ask, answer = re.findall(r"\((.*?)\)", said)[:3]
-    assert (everything, ask, answer) == ("--all", f"--to {other(reader)}", "without --new")
+    season = " --project P --year 2025" if reader == "office" else ""
+    assert (everything, ask, answer) == ("--all", f"--to {other(reader)}{season}", "without --new")
     if way == "everything":
         return post.send(other(reader), everything)
     post.send(reader, "--new")
@@ -99,6 +100,24 @@ def test_after_any_history(cli, seed):
         if not post.changes(other(reader)) <= post.changes(reader):
             follow(post, reader, said, WAYS[seed % 3])
         assert post.changes(other(reader)) <= post.changes(reader)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_changes_that_their_sender_has_lost_too_can_be_given_up_and_are_still_taken_if_they_come(cli, way):
+    post = Post(cli)
+    post.send("canyon")
+    post.back_up("canyon")
+    post.work("canyon")
+    lost = post.write("canyon", "--new")
+    post.work("canyon")
+    kept = post.write("canyon", "--new")
+    said = cli("bundle", "read", "office.db", kept)
+    post.restore("canyon")
+    assert "fieldtool bundle abandon" in follow(post, "office", said, way)
+    assert "sample date=2025-07-03 site=Creek species=chum" in cli("bundle", "abandon", "office.db", "canyon")
+    cli("bundle", "read", "office.db", kept)
+    assert cli.json("seasons", "office.db")[0]["waiting"] == []
+    assert "1 more change" in cli("bundle", "read", "office.db", lost)
 
 
 def test_a_reply_that_crosses_a_message_does_not_have_it_sent_twice(cli):

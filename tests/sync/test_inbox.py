@@ -31,7 +31,7 @@ def test_forty_camps_are_read_in_a_few_lines_and_again_without_harm(cli, address
         shutil.move(file, "late")
     said = cli("bundle", "read", address, "inbox")
     assert "100 bundles from 40 laptops in 8 seasons" in said
-    assert len(said.splitlines()) <= 10
+    assert len(said.splitlines()) <= 12
     assert all(f"camp1{digit}" in said for digit in range(10))
     shutil.move("late", "inbox")
     assert "waiting for" not in cli("bundle", "read", address, "inbox")
@@ -170,3 +170,22 @@ def test_an_unread_bundle_of_everything_is_not_replaced_by_less(cli, a, b):
     a.sync(b)
     cli("bundle", "write", a.path, "it", "--to", "b", "--all")
     assert "would leave out" in cli.refuses("bundle", "write", a.path, "it", "--to", "b")
+
+
+def test_the_office_is_told_of_a_new_project_that_looks_misspelt(cli, address, office, a, laptop):
+    a.sync(office)
+    cli("bundle", "write", laptop("c", "Test Creak").path, "inbox")
+    assert "Did you mean Test Creek?" in cli("bundle", "read", address, "inbox")
+
+
+def test_a_closed_and_renamed_season_holds_a_bundle_and_its_camp_is_told(cli, address, office, a):
+    a.sync(office)
+    cli("project", "rename", address, "Test Creek", "Trout Creek")
+    cli("season", "close", address, "--project", "Trout Creek", "--year", 2025)
+    a.add(count=1)
+    cli("bundle", "write", a.path, "inbox")
+    assert "Trout Creek 2025 is closed" in cli("bundle", "read", address, "inbox")
+    cli("bundle", "write", address, "inbox", "--to", "a")
+    assert "now held" not in cli("bundle", "read", address, "inbox")
+    assert "The office closed this season" in cli("bundle", "read", a.path, "inbox")
+    assert cli.json("status", a.path)["closed"]
