@@ -1,43 +1,31 @@
 """Four copies do anything, over links that drop and repeat, and must end alike with no value lost."""
 
-import itertools
 import random
-import shutil
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 
-from fieldtool import DuplicateRecordError, Season, SyncError, configure, settle
-from fieldtool.store import backup
+from fieldtool import DuplicateRecordError, configure, settle
 from fieldtool.store.conflicts import conflicts
 from fieldtool.store.verify import verify
 from fieldtool_sync import targets
-from fieldtool_sync.bundle_files import open_bundles, read_bundles, write_bundle
 from fieldtool_sync.central import schema
 from fieldtool_sync.central.store import CentralStore
-from fieldtool_sync.exchange import LinkDroppedError, synchronise
-from fieldtool_sync.season_replica import SeasonReplica
+from tests.sync.camps import Camps
 from tests.sync.conftest import Laptop
+from tests.sync.histories import faults_of_history
 
 STEPS = 70
 
 
-class Camps:
+class TypingCamps(Camps):
     def __init__(self, rng, office):
-        self.rng, self.office = rng, office
-        self.seasons = [Season.create(f"{name}.db", project="P", year=2025) for name in "abcd"]
-        self.left_behind = []  # files that a copy or a restore replaced
-        self.in_the_post = []
-        self.numbers = itertools.count(1000)
+        super().__init__(rng, office)
         self.typed = set()  # every value saved; each is used once
         self.replaced = set()  # those that someone saw, and then changed or deleted
 
-    def step(self):
-        weights = {self.save: 5, self.edit: 6, self.delete: 1, self.sync: 4, self.post: 2, self.deliver: 3}
-        weights |= {self.copy: 0.4, self.back_up: 0.6, self.restore: 0.6, self.set_days: 0.5}
-        (act,) = self.rng.choices(list(weights), list(weights.values()))
-        act(self.rng.randrange(4))
+    def acts(self):
+        return super().acts() | {self.save: 5, self.edit: 6, self.delete: 1, self.set_days: 0.5}
 
     def save(self, who):
         form = self.rng.choice(["weir", "sample"])
@@ -74,58 +62,6 @@ class Camps:
     def set_days(self, who):
         configure(self.seasons[who], {"travel_days": self.rng.randint(1, 99)})
 
-    def sync(self, who):
-        def unreliable(data):
-            fate = self.rng.choice(["lost", "answer lost", "repeated", "fine"])
-            replies = [other_end.exchange(data) for _ in range({"lost": 0, "repeated": 2}.get(fate, 1))]
-            if "lost" in fate:
-                raise self.rng.choice([LinkDroppedError, SyncError])("dropped")
-            return replies[-1]
-
-        peer = self.rng.choice(["office", *(season for season in self.seasons if season is not self.seasons[who])])
-        with targets.open_target(self.office if peer == "office" else str(peer.path)) as other_end:
-            try:
-                synchronise(SeasonReplica(self.seasons[who]), unreliable, getattr(peer, "laptop", peer))
-            except SyncError as error:
-                assert str(error) == "dropped"
-
-    def post(self, who):
-        file = Path(f"{next(self.numbers)}.ftb")
-        peer = self.rng.choice(["office", *(season.laptop for season in self.seasons)])
-        write_bundle(
-            SeasonReplica(self.seasons[who]), file, peer, only_new=self.rng.random() < 0.5, text=self.rng.random() < 0.3
-        )
-        self.in_the_post.append(file)
-
-    def deliver(self, who):
-        """Any bundle, to anyone, as often as it comes up."""
-        if self.in_the_post:
-            arrivals, problems = open_bundles([self.rng.choice(self.in_the_post)])
-            assert problems == []
-            if self.rng.random() < 0.2:
-                with CentralStore(self.office) as store:
-                    read_bundles(store.replica("P", 2025), arrivals)
-            else:
-                read_bundles(SeasonReplica(self.seasons[who]), arrivals)
-
-    def copy(self, who):
-        path, source = self.seasons[who].path, self.seasons[(who + 1) % 4]
-        self.seasons[who].close()
-        self.left_behind.append(path.rename(f"old{next(self.numbers)}.db"))
-        source.checkpoint()
-        shutil.copy(source.path, path)
-        self.seasons[who] = Season.open(path)
-
-    def back_up(self, who):
-        backup.back_up(self.seasons[who])
-
-    def restore(self, who):
-        path = self.seasons[who].path
-        if copies := backup.backups(path):
-            self.seasons[who].close()
-            self.left_behind.append(backup.restore(path, self.rng.choice(copies)).set_aside)
-            self.seasons[who] = Season.open(path)
-
     def pick(self, who):
         form = self.rng.choice(["weir", "sample"])
         rows = self.seasons[who].rows(form)
@@ -145,15 +81,11 @@ def shown_or_in_a_conflict(season):
 def test_four_copies_converge_and_lose_no_value(seed, tmp_path):
     office = str(tmp_path / "office.db")
     CentralStore(office, create=True).close()
-    camps = Camps(random.Random(seed), office)
+    camps = TypingCamps(random.Random(seed), office)
     for _ in range(STEPS):
         camps.step()
     with CentralStore(office) as store:
-        for path in camps.left_behind:
-            with Season.open(path) as old:
-                targets.sync(old, store)
-        for season in camps.seasons * 2:
-            targets.sync(season, store)
+        camps.sync_everything(store)
         first, *others = (Laptop(season).everything() for season in camps.seasons)
         assert others == [first] * 3
         assert [verify(season).repaired for season in camps.seasons] == [{}] * 4
@@ -177,3 +109,10 @@ def test_four_copies_converge_and_lose_no_value(seed, tmp_path):
             targets.sync(each, store)
             assert conflicts(each) == []
             each.close()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_fish_is_lost_and_none_counts_twice_without_a_flag(seed):
+    faults, fish = faults_of_history(seed)
+    assert faults == []
+    assert fish > 5
