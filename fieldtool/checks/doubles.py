@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from fieldtool.checks.flag import Flag, FlagChoice, flag, without
-from fieldtool.checks.origins import TYPED, Meeting, Origins, day_of
+from fieldtool.checks.origins import TYPED, Fish, Meeting, Origins, day_of
 from fieldtool.checks.pairing import FishPair, Pairing, pair_up
 from fieldtool.forms.spec import Form
 from fieldtool.forms.values import as_display
@@ -31,7 +31,7 @@ def entered_twice(season: Season, form: Form) -> Iterator[Flag]:
         words = _Words(origins, meeting)
         groups = _groups(meeting, pairing)
         for number, group in enumerate(groups):
-            yield _alike_flag(form, meeting, words, group, [] if number else pairing.nearly_alike)
+            yield _alike_flag(form, meeting, words, group, [] if number else pairing.nearly_alike, pairing.spare)
         if pairing.nearly_alike and not groups:
             yield _nearly_alike_flag(form, words, pairing.nearly_alike)
 
@@ -71,7 +71,12 @@ def _groups(meeting: Meeting, pairing: Pairing) -> list[list[FishPair]]:
 
 
 def _alike_flag(
-    form: Form, meeting: Meeting, words: _Words, alike: Sequence[FishPair], nearly_alike: Sequence[FishPair]
+    form: Form,
+    meeting: Meeting,
+    words: _Words,
+    alike: Sequence[FishPair],
+    nearly_alike: Sequence[FishPair],
+    spare: Sequence[Fish],
 ) -> Flag:
     days = {day_of(one.row) for one, _ in alike}
     dates = sorted(one.row["date"] for one, _ in alike)
@@ -88,9 +93,10 @@ def _alike_flag(
     if nearly_alike:
         problem += f"; {len(nearly_alike):,} more nearly {'does' if len(nearly_alike) == 1 else 'do'}"
     problem += f". {_IF_THE_SAME}"
+    different = _records([*alike, *nearly_alike]) + [fish.id for fish in spare if day_of(fish.row) in days]
     choices = [
         FlagChoice("The same: count each once", partial(count_once, form_name=form.name, pairs=_ids(alike))),
-        FlagChoice("Two fish: count both", partial(count_both, pairs=_ids([*alike, *nearly_alike]))),
+        FlagChoice("Two fish: count both", partial(count_both, records=different)),
     ]
     check = "entered_apart" if TYPED in (meeting.one.source, meeting.other.source) else "imported_twice"
     return _flag(check, form, [*alike, *nearly_alike], problem, choices)
@@ -112,7 +118,7 @@ def _nearly_alike_flag(form: Form, words: _Words, pairs: Sequence[FishPair]) -> 
         FlagChoice(
             f"The same, and right as {words.other}", partial(count_once, form_name=form.name, pairs=_ids(swapped))
         ),
-        FlagChoice("Two fish: count both", partial(count_both, pairs=_ids(pairs))),
+        FlagChoice("Two fish: count both", partial(count_both, records=_records(pairs))),
     ]
     return _flag("nearly_alike", form, pairs, problem, choices)
 
@@ -124,3 +130,7 @@ def _flag(check: str, form: Form, pairs: Sequence[FishPair], problem: str, choic
 
 def _ids(pairs: Sequence[FishPair]) -> list[Pair]:
     return [Pair(one.id, other.id) for one, other in pairs]
+
+
+def _records(pairs: Sequence[FishPair]) -> list[str]:
+    return [fish.id for pair in pairs for fish in pair]

@@ -11,6 +11,7 @@ from fieldtool.forms.spec import Form, Values
 from fieldtool.store import queries
 from fieldtool.store.admission import Admitter
 from fieldtool.store.branches import Branch, Branches
+from fieldtool.store.imported_ids import stem_of
 from fieldtool.store.same_fish import decisions_by_record, stand_in
 from fieldtool.store.season import Season
 from fieldtool.store.versions import State, in_order, state_of, states
@@ -113,7 +114,8 @@ class Origins:
             found[record] = Fish(record, days={day})
         edited = states(season.log.of_records(form.name, season.log.edited(form.name)))
         for place, (record, writer, counter, source) in enumerate(season.log.beginnings(form.name)):
-            if fish := found.get(_standing_in(record, edited)):
+            was_given_back = source is None and stem_of(record) != record
+            if not was_given_back and (fish := found.get(_standing_in(record, edited))):
                 fish.places.setdefault(self._origin(writer, counter, source), place)
         admitter = Admitter(form)
         for record, state in edited.items():

@@ -24,6 +24,7 @@ class Pairing:
     alike: list[FishPair]
     nearly_alike: list[FishPair]  # they have one id in their files, or are one value apart among many that are alike
     mostly_alike_days: set[Day]
+    spare: list[Fish]  # like one that is paired, but with no partner left
 
 
 def pair_up(form: Form, meeting: Meeting) -> Pairing:
@@ -35,6 +36,8 @@ def pair_up(form: Form, meeting: Meeting) -> Pairing:
     matched = pairer.pair(lambda fish: [(stem_of(fish.id), version) for version in likeness.ever(fish)])
     same_id = pairer.pair(lambda fish: [(stem_of(fish.id), day) for day in fish.days])
     matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
+    paired_kinds = {version for pair in matched for fish in pair for version in likeness.ever(fish)}
+    spare = [fish for fish in pairer.unpaired() if not paired_kinds.isdisjoint(likeness.ever(fish))]
 
     already_one = [fish for fish in meeting.ones if meeting.other in fish.places]
     overlap = Counter(day_of(fish.row) for fish in (*already_one, *(one for one, _ in matched)))
@@ -49,7 +52,7 @@ def pair_up(form: Form, meeting: Meeting) -> Pairing:
         slips = []
     alike = [pair for pair in matched if not likeness.were_corrected_apart(*pair)]
     corrected_apart = [pair for pair in matched if likeness.were_corrected_apart(*pair)]
-    return Pairing(alike, [*same_id, *corrected_apart, *slips], mostly_alike_days)
+    return Pairing(alike, [*same_id, *corrected_apart, *slips], mostly_alike_days, spare)
 
 
 class _Likeness:
@@ -111,6 +114,9 @@ def _values_of(names: Sequence[str], fish: Fish) -> list[Hashable]:
 class _Pairer:
     def __init__(self, ones: list[Fish], others: list[Fish]) -> None:
         self._ones, self._others = ones, others
+
+    def unpaired(self) -> list[Fish]:
+        return self._ones + self._others
 
     def keep_only(self, wanted: Callable[[Fish], bool]) -> None:
         self._ones, self._others = list(filter(wanted, self._ones)), list(filter(wanted, self._others))

@@ -13,7 +13,6 @@ from fieldtool.notices import Notice, Remedy, Task, note, serious
 from fieldtool.store.import_history import ImportedFile, Row, files_imported_apart
 from fieldtool.store.lineage import Lineage
 from fieldtool.store.log import Change, Edit, short_id
-from fieldtool.store.same_fish import Pair, count_both
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.versions import State, difference, in_order, state_of, states
@@ -77,7 +76,7 @@ def leave_as_one(season: Season, merged: MergedFiles) -> None:
 
 def give_back(season: Season, merged: MergedFiles) -> None:
     """Each second import becomes a record of its own, with the edits that were made to it alone."""
-    edits, pairs = [], []
+    edits = []
     with season.action():
         for second in merged.second_imports:
             state, new_id = state_of(season.log.of_record(merged.form, second.record)), second_id(second)
@@ -90,9 +89,7 @@ def give_back(season: Season, merged: MergedFiles) -> None:
                 edits.append(Edit(second.record, mended, state.heads))
             taken_back = state_of(season.log.of_record(merged.form, new_id))
             edits.append(Edit(new_id, difference(taken_back.entered, state_of(own).entered), taken_back.heads))
-            pairs.append(Pair(second.record, new_id))
         season.log_edits(season.form(merged.form), edits, season.author)
-        count_both(season, pairs)
 
 
 def second_id(second: Change) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from fieldtool.forms.names import fold_name
@@ -16,7 +16,7 @@ from fieldtool.store.versions import State, in_order, states
 SAME_AS = "_same_as"  # on the change that deletes a record: the one that stands in for it
 TWO_FISH = "two_fish/"
 # A bundle limits the length of one text.
-_PAIRS_IN_A_SETTING = 2000
+_RECORDS_IN_A_SETTING = 4000
 
 
 class Pair(NamedTuple):
@@ -50,12 +50,12 @@ def would_lose_a_value(kept: State, other: State) -> bool:
     return bool(other.disputed) or any(joined.get(name) != other.entered.get(name) for name in edited)
 
 
-def count_both(season: Season, pairs: Sequence[Pair]) -> None:
-    items = {}
-    for start in range(0, len(pairs), _PAIRS_IN_A_SETTING):
-        records = " ".join(sorted(record for pair in pairs[start : start + _PAIRS_IN_A_SETTING] for record in pair))
-        items[TWO_FISH + hashlib.sha256(records.encode()).hexdigest()[:10]] = records
-    season.write_settings(items)
+def count_both(season: Season, records: Collection[str]) -> None:
+    """No two of these are the same fish."""
+    ids = sorted(records)
+    decision = TWO_FISH + hashlib.sha256(" ".join(ids).encode()).hexdigest()[:10]
+    parts = range(0, len(ids), _RECORDS_IN_A_SETTING)
+    season.write_settings({f"{decision}/{at}": " ".join(ids[at : at + _RECORDS_IN_A_SETTING]) for at in parts})
 
 
 def note_other_fish(season: Season, form_name: str, source: str) -> None:
@@ -76,7 +76,7 @@ def decisions_by_record(settings: Settings) -> dict[str, set[str]]:
     decisions = defaultdict(set)
     for name, records in settings.under(TWO_FISH).items():
         for record in str(records).split():
-            decisions[record].add(name)
+            decisions[record].add(name.partition("/")[0])
     return decisions
 
 
