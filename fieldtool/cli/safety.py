@@ -12,6 +12,7 @@ from fieldtool_sync.central.backup import back_up_store, restore_store
 from fieldtool_sync.central.database import is_store
 from fieldtool_sync.central.store import CentralStore
 from fieldtool_sync.central.verify import verify_store
+from fieldtool_sync.targets import is_server
 
 _season_or_store = click.argument("address", metavar="SEASON|STORE")
 
@@ -64,6 +65,8 @@ def verify(address: str) -> None:
 
 def _is_store(address: str) -> bool:
     """A file too damaged to tell is taken for a season."""
+    if is_server(address):
+        raise click.UsageError("That is a server's address. Run this at the office, on the server's store.")
     try:
         return is_store(address)
     except SeasonFileError:

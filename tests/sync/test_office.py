@@ -328,6 +328,7 @@ def test_a_camp_on_the_first_release_syncs_by_every_route_after_a_rename_and_a_c
     for _ in range(2):
         first_release("sync", "direct.db", address)
         assert "2 records" in cli("export", address, f"out{_}")
+        assert len(cli.json("held", "list", address)) == 3
         new.sync(office)
         assert (new.column(), sql(COUNTS), office.seasons()[0]["held"]) == ([1, 2], [(1,), (2,)], 3)
     cli("held", "accept", address, *SEASON)

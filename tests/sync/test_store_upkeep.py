@@ -1,5 +1,6 @@
 """Verifying, backing up, restoring, upgrading and reading a store. On SQLite and PostgreSQL, unless it names one."""
 
+import lzma
 import os
 import shutil
 import sqlite3
@@ -125,6 +126,24 @@ def test_a_backup_fills_an_empty_store_of_either_kind(cli, address):
     assert cli.json("seasons", address) == cli.json("seasons", "copy.db")
     assert SOUND in cli("verify", address)
     assert Path("copy.db").read_bytes() == RELEASED_STORE.read_bytes()
+
+
+def test_a_stored_sample_of_the_formats_additions_opens_whole(cli, address):
+    """Never change the sample. When the format gains more, add another."""
+    Path("sample.db").write_bytes(lzma.decompress(Path(__file__).with_name("store_additions_1.db.xz").read_bytes()))
+    cli("restore", address, "sample.db")
+    for store in (address, "sample.db"):
+        (season,) = cli.json("seasons", store)
+        assert (season["former_names"], bool(season["closed_at"]), season["held"]) == (["Fish Creeek"], True, 1)
+        (token,) = cli.json("token", "list", store)
+        assert (token["expires_at"][:10], token["past_seasons"]) == ("2099-01-01", True)
+        sent = [row for row in cli.json("token", "sent", store, "canyon") if row["form"] == "weir"]
+        assert [(row["fields"]["count"], row["state"]) for row in sent] == [
+            (1, "stored"),
+            (2, "set aside"),
+            (3, "held"),
+        ]
+        assert SOUND in cli("verify", store)
 
 
 @pytest.mark.parametrize("keep", [0, 50, 9000])

@@ -45,6 +45,10 @@ def reopen_season(store: CentralStore, project: str, year: int) -> Notice:
 
 def list_held(store: CentralStore, project: str, year: int) -> list[Values]:
     with store.season_to_read(project, year) as log:
+        is_overrun = log.row.last_position < log.row.changes
+    if is_overrun:  # Upgrading holds what a laptop on the first release wrote in. A reader may not be allowed to.
+        store.upgrade_if_allowed()
+    with store.season_to_read(project, year) as log:
         return describe_held(log, holding.held_in(log))
 
 

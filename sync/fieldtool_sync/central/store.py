@@ -50,7 +50,7 @@ class CentralStore:
                     f"{self.database.name} is not a central store yet. Sync a season to it, or add a token, first."
                 )
             if upgrade or not self._about:
-                self._upgrade_if_allowed()
+                self.upgrade_if_allowed()
         except BaseException:
             self.close()
             raise
@@ -77,6 +77,13 @@ class CentralStore:
                 if error.code != DAMAGED:  # One damaged season must not stop the others. Its own camps are told.
                     raise
         self._is_upgraded = True
+
+    def upgrade_if_allowed(self) -> None:
+        try:
+            self.upgrade()
+        except StoreError as error:
+            if error.code != READ_ONLY or not self._about:
+                raise
 
     def writing(self) -> AbstractContextManager[sa.Connection]:
         if not self._is_upgraded:
@@ -144,13 +151,6 @@ class CentralStore:
         """Rows for the history form: earlier seasons' daily counts, and the history that those seasons held."""
         with self.database.snapshot() as connection:
             return earlier_counts(connection, Names(connection).present(project), year)
-
-    def _upgrade_if_allowed(self) -> None:
-        try:
-            self.upgrade()
-        except StoreError as error:
-            if error.code != READ_ONLY or not self._about:
-                raise
 
 
 def listed_seasons(connection: sa.Connection, project: str | None = None) -> list[SeasonRow]:
