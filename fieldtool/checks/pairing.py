@@ -123,6 +123,8 @@ class _Pairer:
 
     def pair(self, keys_of: Callable[[Fish], Iterable[Hashable]]) -> list[FishPair]:
         """Those with a key in common, in order. They are then left out of later pairings."""
+        if not (self._ones and self._others):
+            return []
         # Fish of one history can pair with the same others, so a day of thousands alike takes no longer than any.
         waiting: dict[Hashable, dict[Hashable, deque[Fish]]] = defaultdict(lambda: defaultdict(deque))
         for other in self._others:

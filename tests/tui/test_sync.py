@@ -62,6 +62,19 @@ async def test_a_leader_trades_bundles_and_settles_a_conflict(sit, cli, camp, lo
     assert cli.json("check", other.path) == []
 
 
+async def test_a_leader_says_that_a_sheet_typed_on_two_laptops_is_the_same_fish(sit, cli, camp, other):
+    for season in (camp, other):
+        for length in (611, 665):
+            season.add("sample", DAY | {"length_mm": length})
+    cli("sync", camp.path, other.path)
+    async with sit(camp) as user:
+        await user.press("k", "enter")
+        assert "Two fish: count both" in user.sees
+        await user.press("1", "y")
+        assert "0 open flags" in user.sees
+    assert sorted(row["length_mm"] for row in camp.rows("sample")) == [611, 665]
+
+
 @pytest.mark.parametrize("news", ["Count is now 99", "it was deleted"])
 async def test_a_save_says_what_changed_under_the_typing_before_it_overwrites(sit, camp, log, news):
     record = log("weir", count=25)
