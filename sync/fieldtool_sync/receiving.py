@@ -14,6 +14,9 @@ from fieldtool_sync.inbox import Arrival
 from fieldtool_sync.knowledge import count_beyond, held_by, implied_by
 from fieldtool_sync.replica import GapError, Replica, held_bundles, hold, take
 
+# Any other, such as a store that is locked or full, would stop the next bundle too.
+_FAULTS_OF_ONE_BUNDLE = ("too_many_waiting", "store_failed")
+
 
 @dataclass
 class Received:
@@ -70,6 +73,7 @@ class _Reader:
         return journal.digest(arrival.data) in self._met and not count_beyond(carried, self._held)
 
     def _take(self, arrival: Arrival) -> bool:
+        """False if it must wait for others."""
         replica, bundle = self._replica, arrival.bundle
         try:
             with replica.writing():
@@ -80,8 +84,17 @@ class _Reader:
                 self._meet(arrival)
         except GapError:
             return False
-        self._received.taken.append((arrival, new))
+        except SyncError as error:
+            self._refuse(arrival, error)
+        else:
+            self._received.taken.append((arrival, new))
         return True
+
+    def _refuse(self, arrival: Arrival, error: SyncError) -> None:
+        if error.code not in _FAULTS_OF_ONE_BUNDLE:
+            raise error
+        text = f"{arrival.name} was not stored. {error.notice.text}"
+        self._received.refusals.append(Notice(error.code, Severity.SERIOUS, text, error.remedy, arrival.name))
 
     def _is_overtaken(self, bundle: Bundle) -> bool:
         """Whether it only came late. A number that is used twice shows a restored or copied file instead."""
@@ -97,10 +110,7 @@ class _Reader:
                 hold(self._replica, arrival.data)
                 self._meet(arrival)
         except SyncError as error:
-            if error.code != "too_many_waiting":
-                raise
-            text = f"{arrival.name} was not kept: {error.notice.text}"
-            self._received.refusals.append(Notice(error.code, Severity.SERIOUS, text, error.remedy, arrival.name))
+            self._refuse(arrival, error)
 
     def _meet(self, arrival: Arrival) -> None:
         """What is done only the first time that a bundle is seen."""

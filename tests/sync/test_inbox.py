@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from fieldtool.cli import main
 from fieldtool_sync.bundle_files import write_bundle
 from fieldtool_sync.season_replica import SeasonReplica
+from tests.sync.test_central_store import ask
 
 
 @pytest.fixture(autouse=True)
@@ -189,3 +190,18 @@ def test_a_closed_and_renamed_season_holds_a_bundle_and_its_camp_is_told(cli, ad
     assert "now held" not in cli("bundle", "read", address, "inbox")
     assert "The office closed this season" in cli("bundle", "read", a.path, "inbox")
     assert cli.json("status", a.path)["closed"]
+
+
+def test_a_bundle_that_the_store_fails_on_stops_no_other_and_is_read_next_time(cli, address, office, a, b):
+    a.add("sample")
+    a.sync(office)
+    a.add("sample")
+    b.add(count=5)
+    for camp in (a, b):
+        cli("bundle", "write", camp.path, f"inbox/{camp.season.laptop}.ftb")
+    ask(office, "ALTER TABLE sample RENAME COLUMN site TO away")
+    result = CliRunner().invoke(main, ["bundle", "read", address, "inbox"], catch_exceptions=False)
+    assert (result.exit_code, "a.ftb was not stored" in result.stderr) == (1, True)
+    assert ask(office, "SELECT count FROM weir") == [(5,)]
+    ask(office, "ALTER TABLE sample RENAME COLUMN away TO site")
+    assert "from a: 1 new change" in cli("bundle", "read", address, "inbox")
