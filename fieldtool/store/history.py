@@ -9,6 +9,7 @@ from fieldtool.store.log import Change, Edit
 from fieldtool.store.same_fish import SAME_AS, TWO_FISH
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS, TALLIED
+from fieldtool.store.sites import RENAMED
 from fieldtool.store.versions import by_record, difference, in_order, state_of
 from fieldtool.wording import counted, listed, quoted, short_date
 
@@ -73,8 +74,10 @@ def last_action(season: Season) -> Action:
             if first.undoes:
                 undone.add(first.undoes)
             elif first.id not in undone:
-                # A site's spelling is noted in passing, and other records may have come to use it.
-                changes = [c for c in season.log.of_action(first) if not c.record.startswith("site/")]
+                changes = season.log.of_action(first)
+                if not _renaming(changes):
+                    # A site's spelling is noted in passing, and other records may have come to use it.
+                    changes = [change for change in changes if not change.record.startswith("site/")]
                 if changes:
                     return Action(first.id, _describe(season, changes), changes)
     raise FieldtoolError("There is nothing to undo.")
@@ -148,9 +151,17 @@ def _undo_records(season: Season, form: Form, own: dict[str, list[Change]]) -> N
     season.write(form, edits)
 
 
+def _renaming(changes: list[Change]) -> Values | None:
+    """The site's names, `from` and `to`, if these changes are a rename."""
+    marks = (change.fields.get("value") for change in changes if change.record.startswith(RENAMED))
+    return next(filter(None, marks), None)
+
+
 def _describe(season: Season, changes: list[Change]) -> str:
     first = next((change for change in changes if change.source), changes[0])
     by = f"{first.author}, {local_time(first.at)}"
+    if names := _renaming(changes):
+        return f"renaming the site {names['from']} to {names['to']} ({by})"
     tallied = [change for change in changes if change.form == SETTINGS and change.record.startswith(TALLIED)]
     if tallied and not tallied[0].fields.get("value"):
         shift = state_of(season.log.of_record("weir", tallied[0].record.removeprefix(TALLIED))).entered

@@ -26,7 +26,7 @@ def proof_day(season: Season, form: str, date: dt.date | str, by: str, site: str
     with season.action():
         sheets = {
             name: rows
-            for name, rows in _sheets(season, schema, str(date)).items()
+            for name, rows in sheets_of_day(season, schema, str(date)).items()
             if not site or fold_name(site) == name
         }
         if not sheets:
@@ -39,7 +39,7 @@ def proof_day(season: Season, form: str, date: dt.date | str, by: str, site: str
             raise FieldtoolError(f"{by} entered records of that day.", remedy=remedy, code="proofer_typed_it")
         season.write_settings(
             {
-                _item(schema, str(date), name): {"by": by.strip(), "digest": _digest(schema, rows)}
+                _item(schema, str(date), name): {"by": by.strip(), "digest": sheet_digest(schema, rows)}
                 for name, rows in sheets.items()
             }
         )
@@ -72,10 +72,10 @@ def _proof_of(season: Season, form: Form, date: str) -> Proof | None:
     proofs = season.settings.under(_item(form, date, ""))
     if not proofs:
         return None
-    sheets = _sheets(season, form, date)
+    sheets = sheets_of_day(season, form, date)
     return Proof(
         by=", ".join(sorted({proof["by"] for proof in proofs.values()})),
-        has_changed=any(proof["digest"] != _digest(form, sheets.get(site, [])) for site, proof in proofs.items()),
+        has_changed=any(proof["digest"] != sheet_digest(form, sheets.get(site, [])) for site, proof in proofs.items()),
         covers_every_site=sheets.keys() <= proofs.keys(),
     )
 
@@ -84,14 +84,14 @@ def _item(form: Form, date: str, site: str) -> str:
     return f"proofed/{form.name}/{date}/{site}"
 
 
-def _sheets(season: Season, form: Form, date: str) -> dict[str, list[Values]]:
+def sheets_of_day(season: Season, form: Form, date: str) -> dict[str, list[Values]]:
     sheets = defaultdict(list)
     for row in season.rows(form.name, date=date) if "date" in form.fields else ():
         sheets[fold_name(row["site"] or "")].append(row)
     return sheets
 
 
-def _digest(form: Form, rows: list[Values]) -> str:
+def sheet_digest(form: Form, rows: list[Values]) -> str:
     ignored = _FROM_THE_LAB if "scale_card" in form.fields else ()
     shown = [
         {name: value for name, value in row.items() if value is not None and name not in ignored}

@@ -14,7 +14,7 @@ from fieldtool.errors import SeasonFileError
 from fieldtool.notices import Remedy
 from fieldtool.store import damage, left_behind, migrations, tables
 from fieldtool.store.file import APPLICATION_ID, identity_in, side_files, transaction, unused_name
-from fieldtool.store.left_behind import COPIED_OVER, LAST_MARK, MARK, file_stamp, note_in
+from fieldtool.store.left_behind import COPIED_OVER, LAST_MARK, MARK, note_in
 from fieldtool.store.log import ChangeLog
 from fieldtool.store.projection import project_changes
 from fieldtool.store.shelf import SeasonShelf
@@ -49,19 +49,29 @@ def recover(path: Path) -> None:
         _mend(path, position)
 
 
-def _connect(path: Path, how: str) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.resolve().as_uri()}?{how}", uri=True, isolation_level=None)
+def _connect(path: Path, how: str, wait_seconds: float = 5) -> sqlite3.Connection:
+    return sqlite3.connect(f"{path.resolve().as_uri()}?{how}", wait_seconds, uri=True, isolation_level=None)
 
 
-def _is_only_user(connection: sqlite3.Connection, path: Path) -> bool:
-    """The first to open a file builds its -shm afresh. Later ones find it in use, and leave it as it is."""
-    shared_memory = side_files(path)[1]
-    before = file_stamp(shared_memory)
-    try:
-        connection.execute("PRAGMA user_version")
-    except sqlite3.DatabaseError as error:
-        return error.sqlite_errorcode & 0xFF in _DAMAGE
-    return file_stamp(shared_memory) != before
+def _is_only_user(reader: sqlite3.Connection, path: Path) -> bool:
+    """Only then can the exclusive lock be had. Closing an immutable connection would drop a live one's locks."""
+    if not os.access(path, os.W_OK):
+        return True
+    with closing(_connect(path, "mode=rw", wait_seconds=0)) as probe:
+        try:
+            probe.execute("PRAGMA user_version")
+            probe.execute("PRAGMA locking_mode = EXCLUSIVE")
+            probe.execute("BEGIN IMMEDIATE")
+            probe.execute("ROLLBACK")
+            probe.execute("PRAGMA locking_mode = NORMAL")
+            probe.execute("PRAGMA user_version")
+        except sqlite3.DatabaseError as error:
+            if error.sqlite_errorcode & 0xFF not in _DAMAGE:
+                return False
+        # The last connection to close folds the write-ahead log in, so the probe must not be the last.
+        with suppress(sqlite3.DatabaseError):
+            reader.execute("PRAGMA user_version")
+    return True
 
 
 def _is_our_format(alone: sqlite3.Connection) -> bool:

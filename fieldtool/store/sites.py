@@ -246,4 +246,6 @@ def _move_proofs(season: Season, proofs: dict[tuple[str, str], bool], old: str, 
 
 def _digests(season: Season, form_name: str, date: str) -> dict[str, str]:
     form = season.form(form_name)
-    return {site: proofing._digest(form, rows) for site, rows in proofing._sheets(season, form, date).items()}
+    return {
+        site: proofing.sheet_digest(form, rows) for site, rows in proofing.sheets_of_day(season, form, date).items()
+    }

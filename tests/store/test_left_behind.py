@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from fieldtool import InvalidRecordError, Season, SeasonFileError, accept, check
-from fieldtool.store import backup
+from fieldtool.store import backup, recovery
 from fieldtool.store.verify import verify
 from fieldtool_sync import targets
 from fieldtool_sync.completeness import shortfalls
@@ -169,3 +169,15 @@ def test_restore_passes_over_a_backup_whose_log_cannot_sync_and_says_to_sync_fir
     season.close()
     assert "Sync first, before you retype anything" in cli("restore", season.path)
     assert found_in(season.path) == (1, [])
+
+
+def test_a_write_ahead_log_that_is_in_use_is_never_examined(season, monkeypatch):
+    examined = []
+    monkeypatch.setattr(recovery, "_is_our_format", examined.append)
+    for _ in range(5):
+        save(season, 2)
+        os.utime(f"{season.path}-shm", (0, 0))
+        Season.open(season.path).close()
+    assert examined == []
+    Season.open(crash(season)).close()
+    assert len(examined) == 1

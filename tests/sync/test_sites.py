@@ -139,7 +139,7 @@ def test_a_rename_reaches_every_form_and_setting_and_one_undo_takes_it_back(a, b
 
     undo(season)
     assert a.everything()[0] == tables
-    assert {k: v for k, v in season.settings.items.items() if k != "site/mainweir"} == items
+    assert season.settings.items == items
     assert verify(season).repaired == {}
 
 
@@ -154,6 +154,8 @@ def test_capitals_are_corrected_everywhere(a, b):
     assert (b.column("site"), b.season.settings.defined("goal")[0]["site"]) == (["Weir", "Weir"], "Weir")
     assert is_proofed(b.season, b.season.form("weir"), "2025-07-03")
     assert not flags(b)
+    assert undo(a.season).startswith("renaming the site weir to Weir")
+    assert a.column("site") == ["weir", "weir"]
 
 
 def test_daily_logs_that_a_merge_brings_together_are_told_of_and_kept(cli, split):
