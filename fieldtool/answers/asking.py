@@ -7,11 +7,12 @@ from typing import Any
 from fieldtool.answers import weighing
 from fieldtool.answers.doubts import Doubt, doubts_about
 from fieldtool.answers.options import question
-from fieldtool.answers.run_faults import RunFaults
+from fieldtool.answers.run_faults import UNFINISHED_SYNC, RunFaults
 from fieldtool.estimates.declaration import Estimator, Result
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.inseason.result import ChosenLogEstimate, Estimate, Question
 from fieldtool.memory import no_garbage_collection
+from fieldtool.notices import Notice
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 
@@ -55,10 +56,17 @@ class Answers:
                 log = self.season.form(form)
                 result.log_title = log.daily_count.title if log.daily_count else log.title
             result.add_first(*weighing.notices_of(self.season, asked, result, self._doubts_touching(asked, result)))
-            result.add_first(*self._faults.notices(result, self._logs_of(asked, result), estimator.also_reads))
+            result.add_first(*self._faults_of(asked, result))
             result.explanation.source = estimator.source
             result.simulated = self.season.settings.get("simulated")
         return result
+
+    def _faults_of(self, asked: Question, result: Estimate) -> list[Notice]:
+        found = self._faults.notices(result, self._logs_of(asked, result), ESTIMATORS[asked.name].also_reads)
+        return [
+            weighing.with_what_waits(self.season, asked, result, notice) if notice.code == UNFINISHED_SYNC else notice
+            for notice in found
+        ]
 
     def _logs_of(self, asked: Question, result: Estimate) -> Sequence[str]:
         if isinstance(result, ChosenLogEstimate) and result.form:

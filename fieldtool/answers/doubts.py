@@ -8,11 +8,13 @@ from fieldtool.checks.review import flags_that_move_numbers
 from fieldtool.forms.spec import Values
 from fieldtool.notices import Remedy, Task
 from fieldtool.store.conflicts import Conflict, conflicts
-from fieldtool.store.log import Edit
+from fieldtool.store.log import Change, Edit
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.supposing import Amendment
 from fieldtool.wording import short_date
+from fieldtool_sync.replica import held_bundles
+from fieldtool_sync.season_replica import SeasonReplica
 
 OPEN_FLAG, CONFLICT = "open_flag", "conflict"
 
@@ -36,6 +38,12 @@ def doubts_about(season: Season, form: str) -> list[Doubt]:
     return found
 
 
+def waiting_changes(season: Season) -> list[Amendment]:
+    """Those in bundles that are kept until an earlier one arrives."""
+    waiting = {change.id: change for _, bundle in held_bundles(SeasonReplica(season)) for change in bundle.changes}
+    return [_amendment(change.form, change) for change in waiting.values()]
+
+
 def _of_flag(season: Season, flag: Flag) -> Doubt:
     form = season.form(flag.form)
     place = f"{form.title}, {short_date(flag.date)}" if flag.date else form.title
@@ -55,7 +63,7 @@ def _of_conflict(season: Season, conflict: Conflict) -> Doubt:
     place = "Settings" if is_setting else season.form(conflict.form).title
     if date := conflict.versions[0].get("date"):
         place += f", {short_date(date)}"
-    others = [choice for choice in conflict.choices if not choice.provisional]
+    others = [choice for choice in conflict.choices if choice.is_likely and not choice.provisional]
     return Doubt(
         CONFLICT,
         f"{place}: a conflict between laptops is not yet settled.",
@@ -67,5 +75,5 @@ def _of_conflict(season: Season, conflict: Conflict) -> Doubt:
     )
 
 
-def _amendment(form: str, edit: Edit) -> Amendment:
+def _amendment(form: str, edit: Edit | Change) -> Amendment:
     return Amendment(form, edit.record or "", None if edit.kind == "delete" else edit.fields)

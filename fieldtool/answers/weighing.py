@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fieldtool.answers.doubts import OPEN_FLAG, Doubt
+from fieldtool.answers.doubts import OPEN_FLAG, Doubt, waiting_changes
 from fieldtool.estimates.declaration import Amount
 from fieldtool.estimates.registry import ESTIMATORS
 from fieldtool.forms.names import fold_name
@@ -60,6 +60,14 @@ def notices_of(season: Season, asked: Question, result: Estimate, doubts: Sequen
     if any(notice.is_serious for notice in together):
         notices = [notice for notice in notices if notice not in serious[MOST_TOLD_SINGLY - 1 :]]
     return together + notices
+
+
+def with_what_waits(season: Season, asked: Question, result: Estimate, notice: Notice) -> Notice:
+    """What the missing bundle holds is unknown, so those that wait for it show the least that could change."""
+    worst = max(_shifts(season, asked, result, waiting_changes(season)), default=None)
+    if worst is None:
+        return notice
+    return replace(notice, text=f"{notice.text} With those that wait, {worst.words}.", about=notice.text)
 
 
 def _all_together(season: Season, asked: Question, result: Estimate, doubts: Sequence[Doubt]) -> list[Notice]:

@@ -70,7 +70,7 @@ _MOVING_NUMBERS: set[Check] = {
 
 
 def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
-    """Every open flag of a season: records that it lacks, conflicts, then the rest, latest day first."""
+    """Every open flag of a season: records that it lacks, conflicts, other choices, then the rest, latest day first."""
     with season.snapshot():
         records = Records(season)
         found = [
@@ -82,7 +82,7 @@ def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
         for form in season.settings.catalog.forms.values():
             found += [*_run(records, form, records.all(form.name)), *imports.doubled_imports(records, form)]
         flags = _with_acceptance(season, found)
-    flags.sort(key=lambda flag: (flag.check == INCOMPLETE, flag.check == CONFLICT, flag.date or "9"), reverse=True)
+    flags.sort(key=_urgency, reverse=True)
     return [flag for flag in flags if include_accepted or flag.reason is None]
 
 
@@ -138,6 +138,10 @@ def _shortfall_flags(season: Season) -> Iterator[Flag]:
     for shortfall in all_shortfalls(season):
         problem = str(shortfall.notice)
         yield Flag(shortfall.id, INCOMPLETE, "", None, [], problem, problem)
+
+
+def _urgency(flag: Flag) -> tuple[bool, bool, bool, str]:
+    return flag.check == INCOMPLETE, flag.check == CONFLICT, bool(flag.choices), flag.date or "9"
 
 
 def _checks_of(form: Form) -> list[Check]:

@@ -25,6 +25,7 @@ class Choice(NamedTuple):
     label: str
     edits: list[Edit]
     provisional: bool = False
+    is_likely: bool = True  # so that an estimate should say what it would do
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def settle(season: Season, conflict_id: str, choice: int) -> str:
             raise no_such_conflict(conflict_id)
         if not 1 <= choice <= len(conflict.choices):
             raise FieldtoolError(f"That conflict has choices 1 to {len(conflict.choices)}. Give one of them.")
-        label, edits, _ = conflict.choices[choice - 1]
+        label, edits, *_ = conflict.choices[choice - 1]
         if conflict.form == SETTINGS:
             season.log.append(SETTINGS, edits, season.author)
             project_settings(season.shelf, [conflict.record])
@@ -217,7 +218,19 @@ def _of_twins(season: Season, form: Form, record: str, twins: list[str]) -> Iter
     problem = (
         "Edits on two laptops gave two records one key." if moved else "It was entered on two laptops, differently."
     )
-    yield Conflict(form.name, record, [values[record]], problem, [*choices.values(), *moved])
+    apart = _as_separate_parts(form, found, values) if "count" in differing and not moved else []
+    yield Conflict(form.name, record, [values[record]], problem, [*choices.values(), *moved, *apart])
+
+
+def _as_separate_parts(form: Form, found: dict[str, State], values: dict[str, Values]) -> list[Choice]:
+    """Two crews may each have counted part of a day, and left its shift or wheel unnamed."""
+    if not form.daily_count or not (part := form.daily_count.part):
+        return []
+    twins = sorted(found)
+    names = [f"{values[twin].get(part, part)} {number}" for number, twin in enumerate(twins, start=1)]
+    edits = [Edit(twin, {part: name}, found[twin].heads) for twin, name in zip(twins, names, strict=True)]
+    counts = " + ".join(_shown(values[twin].get("count")) for twin in twins)
+    return [Choice(f"Different fish: add {counts}, each under its own {part}", edits, is_likely=False)]
 
 
 def _moving_back(season: Season, form: Form, record: str, state: State) -> Iterator[Choice]:

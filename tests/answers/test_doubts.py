@@ -119,6 +119,7 @@ def test_a_bundle_that_waits_for_an_earlier_one_is_serious(season, weir, log, cl
     cli("bundle", "read", "office.db", "last.ftb")
     with Season.open("office.db") as office:
         assert [code for code, _ in serious(office)] == ["unfinished_sync"]
+        assert "With those that wait" in estimate(office, "weir").serious_notices[0].text
     cli("bundle", "read", "office.db", "lost.ftb")
     with Season.open("office.db") as office:
         assert not serious(office)

@@ -149,6 +149,14 @@ def test_a_daily_log_that_differs_counts_once_and_opposite_choices_never_delete_
     assert (a.column(), check(a.season)) == ([222], [])
 
 
+def test_a_day_counted_in_part_on_each_laptop_can_be_added_up(a, b):
+    a.add(count=40)
+    b.add(count=60)
+    a.sync(b)
+    choose(a, "Different fish")
+    assert (estimate(a.season, "timing").estimate, check(a.season)) == (100, [])
+
+
 def test_a_key_edited_onto_another_laptops_day_collides_and_editing_it_away_shows_both(a, b, shared):
     a.season.edit("weir", shared, {"date": "2025-07-04"})
     b.add(date="07-04", count=7)
