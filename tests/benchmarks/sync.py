@@ -1,4 +1,4 @@
-"""What sync costs, through a real server on loopback: python -m tests.benchmarks.sync"""
+"""What sync costs, through a real server on loopback: python -m tests.benchmarks.sync 2> servers.log"""
 
 import datetime as dt
 import tempfile

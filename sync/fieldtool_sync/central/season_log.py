@@ -18,6 +18,16 @@ from fieldtool_sync.central import schema
 from fieldtool_sync.central.shelf import CHANGE_COLUMNS, CentralShelf
 
 _FIRST_BATCH, _LARGEST_BATCH = 200, 5000
+# Built once, as every sync asks for them several times.
+_NOTES = sa.select(schema.notes.c.name, schema.notes.c.value).where(
+    schema.notes.c.season == sa.bindparam("season"),
+    sa.func.substr(schema.notes.c.name, 1, sa.bindparam("length", type_=sa.Integer)) == sa.bindparam("prefix"),
+)
+_WRITERS = (
+    sa.select(*(schema.writers.c[name] for name in Writer._fields))
+    .filter_by(season=sa.bindparam("season"))
+    .order_by(schema.writers.c.first_position)
+)
 
 
 def current_rules() -> str:
@@ -80,9 +90,7 @@ class SeasonLog:
 
     def writers(self) -> list[Writer]:
         if self._writers is None:
-            table = schema.writers
-            query = sa.select(*(table.c[name] for name in Writer._fields)).filter_by(season=self.row.id)
-            self._writers = [Writer(*row) for row in self.connection.execute(query.order_by(table.c.first_position))]
+            self._writers = [Writer(*row) for row in self.connection.execute(_WRITERS, {"season": self.row.id})]
             if self.row.last_position < self.row.changes:
                 self._writers = self._writers_through(self.row.last_position, self._writers)
         return self._writers
@@ -149,17 +157,14 @@ class SeasonLog:
         return writers, changes
 
     def notes(self, prefix: str) -> dict[str, Any]:
-        table = schema.notes
-        query = sa.select(table.c.name, table.c.value).filter_by(season=self.row.id)
-        found = self.connection.execute(query.where(table.c.name.startswith(prefix, autoescape=True)))
+        found = self.connection.execute(_NOTES, {"season": self.row.id, "length": len(prefix), "prefix": prefix})
         return {name.removeprefix(prefix): json.loads(value) for name, value in found}
 
     def set_note(self, name: str, value: Any) -> None:
         self.connection.execute(sa.delete(schema.notes).filter_by(season=self.row.id, name=name))
         if value is not None:
-            self.connection.execute(
-                sa.insert(schema.notes), {"season": self.row.id, "name": name, "value": json.dumps(value)}
-            )
+            row = {"season": self.row.id, "name": name, "value": json.dumps(value)}
+            self.connection.execute(sa.insert(schema.notes), row)
 
     def _writers_through(self, position: int, writers: list[Writer]) -> list[Writer]:
         table = schema.changes

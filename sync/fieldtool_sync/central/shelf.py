@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -17,6 +18,18 @@ from fieldtool_sync.central import schema
 
 CHANGE_COLUMNS = [schema.changes.c[name] for name in Change._fields]
 _AT_ONCE = 500
+
+
+@cache
+def _among(column: sa.Column[Any], scope: tuple[str, ...] = ("season", "form")) -> sa.ColumnElement[bool]:
+    """A condition whose values are given when it is run. Building one takes longer than running it."""
+    in_scope = (column.table.c[name] == sa.bindparam(name) for name in scope)
+    return sa.and_(*in_scope, column.in_(sa.bindparam("among", expanding=True)))
+
+
+_CHANGES_OF = sa.select(*CHANGE_COLUMNS).where(_among(schema.changes.c.record))
+_KEYS_OF = sa.select(schema.keys.c.key).where(_among(schema.keys.c.record))
+_RECORDS_WITH = sa.select(schema.keys.c.record).where(_among(schema.keys.c.key))
 
 
 class Part(NamedTuple):
@@ -37,6 +50,7 @@ class CentralShelf:
         self._internal: Values = {"season": season_id}
         self._plain: Values = {"project": project, "year": year}
         self._settings: Settings | None = None
+        self._forms_in_conflict: set[str] | None = None
 
     @property
     def settings(self) -> Settings:
@@ -47,16 +61,16 @@ class CentralShelf:
         return self._settings
 
     def changes_of(self, form: str, records: Collection[str] | None) -> Iterable[Change]:
-        query = sa.select(*CHANGE_COLUMNS).filter_by(form=form, **self._internal)
-        return from_rows(
-            row for part in _among(query, schema.changes.c.record, records) for row in self._connection.execute(part)
-        )
+        if records is None:
+            query = sa.select(*CHANGE_COLUMNS).filter_by(form=form, **self._internal)
+            return from_rows(self._connection.execute(query))
+        return from_rows(self._look_up(_CHANGES_OF, form, records))
 
     def keys_of(self, form: str, records: Collection[str]) -> set[str]:
-        return self._keys(schema.keys.c.key, form, schema.keys.c.record, records)
+        return {key for (key,) in self._look_up(_KEYS_OF, form, records)}
 
     def records_with_keys(self, form: str, keys: Collection[str]) -> set[str]:
-        return self._keys(schema.keys.c.record, form, schema.keys.c.key, keys)
+        return {record for (record,) in self._look_up(_RECORDS_WITH, form, keys)}
 
     def sites_in(self, form: Form) -> set[str]:
         if form.name in schema.plain:
@@ -113,23 +127,33 @@ class CentralShelf:
         return Part(schema.conflicts, self._plain | {"form": form}, "id", rows)
 
     def _replace(self, part: Part, names: Collection[str] | None) -> None:
-        for statement in _among(sa.delete(part.table).filter_by(**part.scope), part.table.c[part.named_by], names):
-            self._connection.execute(statement)
+        if part.table is schema.conflicts and not self._has_conflicts(part):
+            return
+        if names is None:
+            self._connection.execute(sa.delete(part.table).filter_by(**part.scope))
+        for batch in _batches(names or ()):
+            statement = sa.delete(part.table).where(_among(part.table.c[part.named_by], tuple(part.scope)))
+            self._connection.execute(statement, part.scope | {"among": batch})
         if part.rows:
             self._connection.execute(sa.insert(part.table), part.scoped_rows())
 
-    def _keys(self, wanted: Any, form: str, column: Any, values: Collection[str]) -> set[str]:
-        query = sa.select(wanted).filter_by(form=form, **self._internal)
-        return {found for part in _among(query, column, values) for found in self._connection.scalars(part)}
+    def _has_conflicts(self, part: Part) -> bool:
+        """Either stored or in this part. Most forms have none, and one question saves a statement for each."""
+        if self._forms_in_conflict is None:
+            query = sa.select(schema.conflicts.c.form).filter_by(**self._plain).distinct()
+            self._forms_in_conflict = set(self._connection.scalars(query))
+        if part.rows:
+            self._forms_in_conflict.add(part.scope["form"])
+        return part.scope["form"] in self._forms_in_conflict
+
+    def _look_up(self, query: sa.Select[Any], form: str, values: Collection[str]) -> Iterator[sa.Row[Any]]:
+        for batch in _batches(values):
+            yield from self._connection.execute(query, self._internal | {"form": form, "among": batch}).all()
 
 
-def _among(statement: Any, column: Any, values: Collection[str] | None) -> Iterator[Any]:
-    """The statement for these values, a few hundred at a time; with None, for all."""
-    if values is None:
-        yield statement
-    listed = list(values or ())
-    for start in range(0, len(listed), _AT_ONCE):
-        yield statement.where(column.in_(listed[start : start + _AT_ONCE]))
+def _batches(values: Collection[str]) -> list[list[str]]:
+    listed = list(values)
+    return [listed[start : start + _AT_ONCE] for start in range(0, len(listed), _AT_ONCE)]
 
 
 def _typed(form: Form, names: list[str], row: Values) -> Values:
