@@ -109,7 +109,7 @@ def _nearly_alike_flag(form: Form, words: _Words, pairs: Sequence[FishPair]) -> 
         for name in form.fields
         if None not in (one.row[name], other.row[name]) and one.row[name] != other.row[name] and name != "crew"
     ]
-    shown = listed(differences, 3) or "but for blanks"
+    shown = listed(dict.fromkeys(differences), 3) or "but for blanks"
     verb = "nearly matches one" if len(pairs) == 1 else "nearly match those"
     problem = f"{counted(len(pairs), 'record')} {words.other} {verb} {words.one} ({shown}). {_IF_THE_SAME}"
     swapped = [(other, one) for one, other in pairs]

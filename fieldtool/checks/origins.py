@@ -12,6 +12,7 @@ from fieldtool.store import queries
 from fieldtool.store.admission import Admitter
 from fieldtool.store.branches import Branch, Branches
 from fieldtool.store.imported_ids import stem_of
+from fieldtool.store.lineage import Lineage
 from fieldtool.store.same_fish import decisions_by_record, stand_in
 from fieldtool.store.season import Season
 from fieldtool.store.versions import State, in_order, state_of, states
@@ -115,8 +116,11 @@ class Origins:
         edited = states(season.log.of_records(form.name, season.log.edited(form.name)))
         for place, (record, writer, counter, source) in enumerate(season.log.beginnings(form.name)):
             was_given_back = source is None and stem_of(record) != record
-            if not was_given_back and (fish := found.get(_standing_in(record, edited))):
-                fish.places.setdefault(self._origin(writer, counter, source), place)
+            if was_given_back or not (fish := found.get(_standing_in(record, edited))):
+                continue
+            entries = _entries(edited[record]) if record in edited else None
+            for entry in entries or [(writer, counter, source)]:
+                fish.places.setdefault(self._origin(*entry), place)
         admitter = Admitter(form)
         for record, state in edited.items():
             if fish := found.get(_standing_in(record, edited)):
@@ -146,6 +150,19 @@ def _standing_in(record: str, edited: dict[str, State]) -> str:
         record = kept
         seen.add(kept)
     return record
+
+
+def _entries(state: State) -> list[tuple[str, int, str | None]]:
+    """The writer, counter and source of each change that brought the record in, and was not undone."""
+    lineage = Lineage(in_order(state.changes))
+    deletes = {change.id for change in state.changes if change.kind == "delete"}
+    return [
+        (change.writer, change.counter, change.source)
+        for change in lineage.changes
+        if change.kind == "save"
+        and (not change.parents or (change.source and deletes.issuperset(change.parents)))
+        and not lineage.is_cancelled(change)
+    ]
 
 
 def _versions(state: State) -> list[Values]:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,7 +25,7 @@ class Pairing:
     alike: list[FishPair]
     nearly_alike: list[FishPair]  # they have one id in their files, or are one value apart among many that are alike
     mostly_alike_days: set[Day]
-    spare: list[Fish]  # like one that is paired, but with no partner left
+    spare: list[Fish]  # with the values or id of one that is paired, but with no partner left
 
 
 def pair_up(form: Form, meeting: Meeting) -> Pairing:
@@ -33,13 +34,22 @@ def pair_up(form: Form, meeting: Meeting) -> Pairing:
         [fish for fish in meeting.ones if meeting.other not in fish.places],
         [fish for fish in meeting.others if meeting.one not in fish.places],
     )
-    matched = pairer.pair(lambda fish: [(stem_of(fish.id), version) for version in likeness.ever(fish)])
-    same_id = pairer.pair(lambda fish: [(stem_of(fish.id), day) for day in fish.days])
-    matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
-    paired_kinds = {version for pair in matched for fish in pair for version in likeness.ever(fish)}
-    spare = [fish for fish in pairer.unpaired() if not paired_kinds.isdisjoint(likeness.ever(fish))]
-
     already_one = [fish for fish in meeting.ones if meeting.other in fish.places]
+    matched = pairer.pair(lambda fish: [(stem_of(fish.id), version) for version in likeness.ever(fish)])
+    stems = [{stem_of(fish.id) for fish in side} for side in (meeting.ones, meeting.others)]
+    shared_stems = stems[0] & stems[1]
+    # A sheet that was sorted and numbered again has the same ids on other fish.
+    ids_agree = 2 * (len(matched) + len(already_one)) >= len(shared_stems)
+    same_id = pairer.pair(lambda fish: [stem_of(fish.id)]) if ids_agree and (matched or already_one) else []
+    matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
+    same_id += pairer.pair(lambda fish: [(stem_of(fish.id), day) for day in fish.days])
+    paired_kinds = {version for pair in matched for fish in pair for version in likeness.ever(fish)}
+    spare = [
+        fish
+        for fish in pairer.unpaired()
+        if stem_of(fish.id) in shared_stems or not paired_kinds.isdisjoint(likeness.ever(fish))
+    ]
+
     overlap = Counter(day_of(fish.row) for fish in (*already_one, *(one for one, _ in matched)))
     sizes = [Counter(day_of(fish.row) for fish in side) for side in (meeting.ones, meeting.others)]
     mostly_alike_days = {day for day, number in overlap.items() if 2 * number > min(size[day] for size in sizes)}
@@ -98,13 +108,21 @@ def _filled_by_day(names: Sequence[str], side: Sequence[Fish]) -> dict[Day, set[
 
 
 def _slips(pairer: "_Pairer", likeness: _Likeness, overlap: int) -> list[FishPair]:
-    """Those one value apart. The day's own fields are tried last: a slip in a length is likelier."""
+    """Those one value apart: a few with a slip, or most of the rest under another date, site or species."""
     if overlap < FEWEST_ALIKE_FOR_SLIPS:
         return []
-    slips, names = [], [*likeness.names, *_OF_THE_DAY]
-    for slipped in names:
-        slips += pairer.pair(partial(_values_of, [name for name in names if name != slipped]))
-    return slips if len(slips) <= max(1, MOST_SLIPS * overlap) else []
+    names = [*likeness.names, *_OF_THE_DAY]
+
+    def apart_in(slipped: Sequence[str], among: _Pairer) -> list[FishPair]:
+        keys = (partial(_values_of, [name for name in names if name != own]) for own in slipped)
+        return [pair for key in keys for pair in among.pair(key)]
+
+    trial = copy(pairer)
+    moved = apart_in(_OF_THE_DAY, trial)
+    if len(moved) < FEWEST_ALIKE_FOR_SLIPS or 2 * len(moved) <= pairer.most_pairs:
+        moved, trial = [], pairer
+    slips = apart_in(names, trial)
+    return moved + slips if len(slips) <= max(1, MOST_SLIPS * overlap) else moved
 
 
 def _values_of(names: Sequence[str], fish: Fish) -> list[Hashable]:
@@ -114,6 +132,10 @@ def _values_of(names: Sequence[str], fish: Fish) -> list[Hashable]:
 class _Pairer:
     def __init__(self, ones: list[Fish], others: list[Fish]) -> None:
         self._ones, self._others = ones, others
+
+    @property
+    def most_pairs(self) -> int:
+        return min(len(self._ones), len(self._others))
 
     def unpaired(self) -> list[Fish]:
         return self._ones + self._others

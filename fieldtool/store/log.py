@@ -168,9 +168,9 @@ class ChangeLog:
             return self._connection.execute(begun, [form]).fetchall()
 
     def stretches(self, form: str) -> list[tuple[str, int, int, str | None]]:
-        """For each writer and source, the counters of the first and last changes that began one of a form's records."""
+        """For each writer and source, the counters of the first and last changes that typed or imported a record."""
         begun = """SELECT writer, min(counter), max(counter), source FROM _changes
-            WHERE form = ? AND parents = '' GROUP BY writer, source"""
+            WHERE form = ? AND (parents = '' OR source NOT NULL) GROUP BY writer, source"""
         with explained(self._path):
             return self._connection.execute(begun, [form]).fetchall()
 

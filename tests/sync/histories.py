@@ -98,10 +98,10 @@ class FishCamps(Camps):
             sheet.fish = sheet.fish + self._new_fish()
 
     def correct_sheet(self, _who):
-        """Nobody could tell a corrected row from another fish in a sheet of very few."""
+        """Not among the first rows, which may be typed alone: nobody could tell one corrected from another fish."""
         sheet = self._some_sheet()
         if not sheet.is_corrected:
-            at = self.rng.randrange(len(sheet.fish))
+            at = self.rng.randrange(3, len(sheet.fish))
             sheet.fish[at] = replace(sheet.fish[at], weight_g=sheet.fish[at].weight_g + 1)
             sheet.is_corrected = True
 

@@ -215,6 +215,40 @@ def test_after_the_same_either_file_can_be_corrected_and_imported_again(a, b):
         assert lengths(laptop) == [599, *FIFTY[1:]]
 
 
+def test_an_update_does_not_put_one_crews_fish_in_place_of_anothers_with_the_same_ids(a, b):
+    load(a, CREW_A, first_id=101)
+    a.sync(b)
+    assert load(b, CREW_B, first_id=101, update=True).added == 50
+    assert load(b, [599, *CREW_A[1:]], "theirs.csv", first_id=101, update=True).updated == 1
+
+
+def test_an_older_copy_of_a_file_does_not_remove_what_a_later_one_added(a, b):
+    load(a, FIFTY, days=5)
+    load(b, FIFTY[:30], days=3)
+    a.sync(b)
+    result = load(b, [599, *FIFTY[1:30]], days=3, update=True)
+    assert (result.removed, lengths(b)) == (1, [599, *FIFTY[1:]])
+    assert "20 rows that this one lacks" in result.notes[0]
+
+
+def test_a_sheet_sorted_and_numbered_again_is_paired_by_its_values(a, b):
+    load(a, FIFTY[:30], first_id=1)
+    load(b, FIFTY[::-1], first_id=1)
+    a.sync(b)
+    answer(a, "The same")
+    assert (lengths(a), check(a.season)) == (FIFTY, [])
+
+
+@pytest.mark.parametrize("first_id", [None, 1])
+def test_a_day_whose_date_was_corrected_in_one_copy_is_flagged(a, b, first_id):
+    load(a, FIFTY[:30], days=3, first_id=first_id)
+    Path("lengths.csv").write_text(Path("lengths.csv").read_text().replace("07-03", "07-04"))
+    import_file(b.season, "sample", "lengths.csv")
+    a.sync(b)
+    answer(a, "The same, and right as in lengths.csv on b")
+    assert (lengths(a), a.column("date", "sample")[-1], check(a.season)) == (FIFTY[:30], "2025-07-04", [])
+
+
 def type_sheet(laptop, **values):
     laptop.add("marking", "07-02", count=40, **values)
     return [laptop.add("sample", "07-02", length_mm=length, **values) for length in (611, 665, 602)]

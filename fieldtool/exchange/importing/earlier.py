@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Container, Mapping
-from functools import cache
+from functools import cache, cached_property
 
+from fieldtool.exchange.importing.successors import successors
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.branches import Branch, Branches
@@ -61,6 +62,27 @@ class Earlier:
         while further := {importer for same in updates if same & known for importer in same} - known:
             known |= further
         return known
+
+    def began_here(self, record: str) -> bool:
+        return any(change.writer in self._ours for change in self.changes[record] if not change.parents)
+
+    def replaced_a_row(self, record: str) -> bool:
+        """Whether an update brought it in as the correction of another."""
+        return record in self._corrections
+
+    @cached_property
+    def _corrections(self) -> set[str]:
+        removed: dict[tuple[str, int], dict[str, Values]] = defaultdict(dict)
+        added: dict[tuple[str, int], dict[str, Values]] = defaultdict(dict)
+        for record, changes in self.changes.items():
+            for change in changes:
+                if change.source:
+                    rows = removed if change.kind == "delete" else added
+                    rows[change.writer, change.action][record] = changes[0].fields
+        found: set[str] = set()
+        for action, old in removed.items():
+            found.update(successors(old, added[action], {name for row in old.values() for name in row}).values())
+        return found
 
     def laptop(self, importer: Branch) -> str:
         return self._branches.laptop(importer)

@@ -65,7 +65,7 @@ class Plan:
         self._present: dict[str, int] = {}
         self._corrected_here: list[str] = []
         if form.key:
-            self._stored = StoredRows(record_ids(form, source, found.records), [], set())
+            self._stored = StoredRows(record_ids(form, source, found.records))
         else:
             self._stored = find_stored_rows(self._earlier, form, source, self.selection, found.records, options)
         for record, record_id in zip(found.records, self._stored.ids, strict=True):
@@ -104,9 +104,14 @@ class Plan:
         if self._form.key:
             given, absent, other_laptops = self._earlier.absent_days(self.selection, self._present)
         else:
-            stand_ins = dict.fromkeys(map(self._earlier.stand_in, self._stored.of_this_file))
-            given, absent = {}, [record for record in stand_ins if record not in self._present]
-            other_laptops = self._stored.other_laptops
+            given, absent, other_laptops = {}, self._stored.lost, self._stored.other_laptops
+        if kept := self._stored.never_had:
+            rows = listed((f"{self._form.describe(self._states[record].entered)} (id {record})" for record in kept), 3)
+            self._note(
+                "other_copys_rows",
+                f"Another laptop's copy of this file has {counted(len(kept), 'row')} that this one lacks. "
+                f"They are kept: {rows}. Delete any that you have corrected or taken out.",
+            )
         if other_laptops:
             self._note(
                 "other_laptops_rows",

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fieldtool.exchange.importing.earlier import HERE, Earlier
 from fieldtool.exchange.importing.identity import record_ids
@@ -20,8 +20,9 @@ SHORTEST_RUN = 3
 @dataclass(frozen=True)
 class StoredRows:
     ids: list[str]  # for each row, the record that it is stored as, or will be
-    of_this_file: list[str]  # all that earlier imports of the file gave, whether or not it still has them
-    other_laptops: set[str]  # those with another file of this name
+    lost: list[str] = field(default_factory=list)  # records whose rows this file had, and has no longer
+    never_had: list[str] = field(default_factory=list)  # those from another laptop's copy of it
+    other_laptops: set[str] = field(default_factory=set)  # those with another file of this name
 
 
 def find_stored_rows(
@@ -29,17 +30,49 @@ def find_stored_rows(
 ) -> StoredRows:
     ids, are_local = _ids(earlier, form, source, records, options)
     if not earlier.states:
-        return StoredRows(ids, [], set())
+        return StoredRows(ids)
     matcher = _Matcher(earlier, source, records, ids)
     importers = _match_by_file_name(earlier, matcher, source, options)
     if not are_local and not options.new_source:
-        # An id that is more than a row number is the fish's own, in whatever file.
-        in_any_file = matcher.candidates(earlier.standing())
-        matcher.take({place: record for place, record in in_any_file.items() if records[place].given_id})
+        _match_by_id(earlier, matcher, records)
     selected = earlier.by_importer(selection)
-    own = dict.fromkeys(record for importer in selected if importer in importers for record in selected[importer])
+    # A second copy of a row that the file still has is for the checks to ask about.
+    stems, present = set(map(stem_of, ids)), set(matcher.ids)
+    absent = dict.fromkeys(
+        record
+        for importer in sorted(selected.keys() & importers)
+        for record in selected[importer]
+        if stem_of(record) not in stems and earlier.stand_in(record) not in present
+    )
+    had = _rows_it_had(earlier, selected.get(HERE, []), list(absent), records)
+    lost = dict.fromkeys(earlier.stand_in(record) for record in absent if record in had)
+    never_had = [record for record in absent if earlier.stand_in(record) not in lost and not earlier.is_gone(record)]
     others = {earlier.laptop(importer) for importer in selected.keys() - importers}
-    return StoredRows(matcher.ids, list(own), others)
+    return StoredRows(matcher.ids, list(lost), never_had, others)
+
+
+def _rows_it_had(earlier: Earlier, own: list[str], absent: list[str], records: Sequence[FileRecord]) -> set[str]:
+    """Another laptop's copy of the file may be a later one, and what that added is not this one's to remove."""
+    if own:
+        return {*own, *(record for record in absent if earlier.replaced_a_row(record))}
+    last_date = max((record.entered.get("date", "") for record in records), default="") if absent else ""
+    return {record for record in absent if earlier.states[record].entered.get("date", "") <= last_date}
+
+
+def _match_by_id(earlier: Earlier, matcher: "_Matcher", records: Sequence[FileRecord]) -> None:
+    """An id that is more than a row number is the fish's own, unless another camp's fish with it are quite unlike."""
+    found = {
+        place: record for place, record in matcher.candidates(earlier.standing()).items() if records[place].given_id
+    }
+    theirs = {place: record for place, record in found.items() if not earlier.began_here(record)}
+    is_a_correction = len(theirs) < SHORTEST_RUN and all(
+        records[place].entered.get(name) == earlier.states[record].entered.get(name)
+        for place, record in theirs.items()
+        for name in ("date", "site", "species")
+    )
+    if not is_a_correction and 2 * len(matcher.agreeing(theirs)) < len(theirs):
+        found = {place: record for place, record in found.items() if place not in theirs}
+    matcher.take(found)
 
 
 def _match_by_file_name(earlier: Earlier, matcher: "_Matcher", source: str, options: ImportOptions) -> set[Branch]:
@@ -136,5 +169,5 @@ class _Matcher:
 
     def _agrees(self, place: int, record: str) -> bool:
         row: Values = self._records[place].entered
-        given = self._earlier.as_given(record, self._source)
+        given = self._earlier.as_given(record, self._source) or self._earlier.states[record].entered
         return all(comparable(name, row[name]) == comparable(name, given[name]) for name in row.keys() & given.keys())
