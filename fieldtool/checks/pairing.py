@@ -42,7 +42,10 @@ def pair_up(form: Form, meeting: Meeting) -> Pairing:
     ids_agree = 2 * (len(matched) + len(already_one)) >= len(shared_stems)
     same_id = pairer.pair(lambda fish: [stem_of(fish.id)]) if ids_agree and (matched or already_one) else []
     matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
-    same_id += pairer.pair(lambda fish: [(stem_of(fish.id), day) for day in fish.days])
+    numbered_alike = copy(pairer).pair(_id_and_day)
+    # Two crews number their fish alike. Only if one column explains every difference may these be one sheet.
+    if len({name for pair in numbered_alike for name in likeness.differences(*pair)}) <= 1 or len(shared_stems) == 1:
+        same_id += pairer.pair(_id_and_day)
     paired_kinds = {version for pair in matched for fish in pair for version in likeness.ever(fish)}
     spare = [
         fish
@@ -65,6 +68,10 @@ def pair_up(form: Form, meeting: Meeting) -> Pairing:
     return Pairing(alike, [*same_id, *corrected_apart, *slips], mostly_alike_days, spare)
 
 
+def _id_and_day(fish: Fish) -> list[Hashable]:
+    return [(stem_of(fish.id), day) for day in fish.days]
+
+
 class _Likeness:
     """Fish are compared in the fields that both origins fill in that day, so that an added column hides nothing."""
 
@@ -84,6 +91,9 @@ class _Likeness:
 
     def ever(self, fish: Fish) -> list[Hashable]:
         return self._keys([fish.row, *fish.earlier_versions])
+
+    def differences(self, one: Fish, other: Fish) -> list[str]:
+        return [name for name in self.names if one.row[name] != other.row[name]]
 
     def were_corrected_apart(self, one: Fish, other: Fish) -> bool:
         """They began alike, but neither is now a version that the other has had."""

@@ -70,7 +70,7 @@ _MOVING_NUMBERS: set[Check] = {
 
 
 def check(season: Season, *, include_accepted: bool = False) -> list[Flag]:
-    """Every open flag of a season: records that it lacks, conflicts, other choices, then the rest, latest day first."""
+    """Every open flag: missing records, choices for whole groups, conflicts, then the rest, latest day first."""
     with season.snapshot():
         records = Records(season)
         found = [
@@ -141,7 +141,7 @@ def _shortfall_flags(season: Season) -> Iterator[Flag]:
 
 
 def _urgency(flag: Flag) -> tuple[bool, bool, bool, str]:
-    return flag.check == INCOMPLETE, flag.check == CONFLICT, bool(flag.choices), flag.date or "9"
+    return flag.check == INCOMPLETE, bool(flag.choices), flag.check == CONFLICT, flag.date or "9"
 
 
 def _checks_of(form: Form) -> list[Check]:
