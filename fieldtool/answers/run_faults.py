@@ -9,7 +9,10 @@ from fieldtool.inseason.result import Estimate
 from fieldtool.inseason.scope import logged
 from fieldtool.notices import Notice, Remedy, Task, serious
 from fieldtool.store.acceptance import is_accepted
+from fieldtool.store.admission import admit_setting
+from fieldtool.store.conflicts import conflicts
 from fieldtool.store.season import Season
+from fieldtool.store.settings import SETTINGS
 from fieldtool.store.shortfalls import BUNDLE_WAITING
 from fieldtool_sync.completeness import shortfalls
 
@@ -17,8 +20,28 @@ UNFINISHED_SYNC = "unfinished_sync"  # an estimate's code for bundles that wait
 
 
 def missing_records(season: Season) -> list[Notice]:
+    """What the brief may lack altogether."""
+    return [*_shortfalls(season), *_runs_in_dispute(season)]
+
+
+def _shortfalls(season: Season) -> list[Notice]:
     """What is missing is unknown, so these go with every estimate."""
     return [replace(one, code=UNFINISHED_SYNC) if one.code == BUNDLE_WAITING else one for one in shortfalls(season)]
+
+
+def _runs_in_dispute(season: Season) -> Iterator[Notice]:
+    """A project's own form is a run only while its definition makes it a daily count."""
+    counted_now, hidden = season.settings.catalog.daily_counts, {}
+    for conflict in conflicts(season, [SETTINGS]):
+        for choice in conflict.choices if conflict.record.startswith(("form/", "field/")) else ():
+            other = admit_setting(conflict.record, choice.edits[0].fields["value"])
+            with season.shelf.supposing_settings({conflict.record: other}):
+                counts = season.settings.catalog.daily_counts
+            hidden |= {name: counts[name].title for name in counts.keys() - counted_now.keys()}
+    for name, title in hidden.items():
+        if any(season.log.of_form(name)):
+            text = f"Two laptops define {title} differently, and its fish are not counted meanwhile."
+            yield serious("run_in_dispute", text, Remedy("Choose the right definition.", Task.REVIEW_CHECKS))
 
 
 class RunFaults:
@@ -26,7 +49,7 @@ class RunFaults:
 
     def __init__(self, season: Season) -> None:
         self._season = season
-        self._missing, self._splits = missing_records(season), sites.splits(season)
+        self._missing, self._splits = _shortfalls(season), sites.splits(season)
         self._two_runs: dict[str, list[years.TwoRuns]] = {}
 
     def notices(self, result: Estimate, logs: Sequence[str], also_reads: Sequence[str]) -> list[Notice]:

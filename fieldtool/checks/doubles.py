@@ -15,6 +15,8 @@ from fieldtool.wording import counted, date_span, listed
 
 # On one laptop an import has already asked about a large overlap. A smaller one is flagged if it is such a run.
 SHORTEST_RUN = 3
+# The first choice, where the cursor starts, since it loses nothing.
+TWO_FISH = "Two fish: count both"
 _IF_THE_SAME = "If they are the same fish, they count twice."
 
 
@@ -95,8 +97,11 @@ def _alike_flag(
     problem += f". {_IF_THE_SAME}"
     different = _records([*alike, *nearly_alike]) + [fish.id for fish in spare if day_of(fish.row) in days]
     choices = [
-        FlagChoice("The same: count each once", partial(count_once, form_name=form.name, pairs=_ids(alike))),
-        FlagChoice("Two fish: count both", partial(count_both, records=different)),
+        FlagChoice(TWO_FISH, partial(count_both, records=different)),
+        FlagChoice(
+            f"The same: take out {counted(len(alike), 'copy', 'copies')}",
+            partial(count_once, form_name=form.name, pairs=_ids(alike)),
+        ),
     ]
     check = "entered_apart" if TYPED in (meeting.one.source, meeting.other.source) else "imported_twice"
     return _flag(check, form, [*alike, *nearly_alike], problem, choices)
@@ -112,14 +117,10 @@ def _nearly_alike_flag(form: Form, words: _Words, pairs: Sequence[FishPair]) -> 
     shown = listed(dict.fromkeys(differences), 3) or "but for blanks"
     verb = "nearly matches one" if len(pairs) == 1 else "nearly match those"
     problem = f"{counted(len(pairs), 'record')} {words.other} {verb} {words.one} ({shown}). {_IF_THE_SAME}"
-    swapped = [(other, one) for one, other in pairs]
-    choices = [
-        FlagChoice(f"The same, and right as {words.one}", partial(count_once, form_name=form.name, pairs=_ids(pairs))),
-        FlagChoice(
-            f"The same, and right as {words.other}", partial(count_once, form_name=form.name, pairs=_ids(swapped))
-        ),
-        FlagChoice("Two fish: count both", partial(count_both, records=_records(pairs))),
-    ]
+    choices = [FlagChoice(TWO_FISH, partial(count_both, records=_records(pairs)))]
+    for origin, ordered in ((words.one, pairs), (words.other, [(other, one) for one, other in pairs])):
+        keep_first = partial(count_once, form_name=form.name, pairs=_ids(ordered))
+        choices.append(FlagChoice(f"The same, and right as {origin}: take out {len(pairs):,}", keep_first))
     return _flag("nearly_alike", form, pairs, problem, choices)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 
-from fieldtool.checks.doubles import entered_twice
+from fieldtool.checks.doubles import TWO_FISH, entered_twice
 from fieldtool.checks.flag import Flag, FlagChoice, Records, flag, without
 from fieldtool.checks.merges import made_under_another_key
 from fieldtool.forms.spec import Form, Values
@@ -38,8 +38,8 @@ def _merged_apart(records: Records, form: Form, live: dict[str, Values]) -> Iter
             "If they are two crews' fish, that many are missing."
         )
         choices = [
+            FlagChoice(TWO_FISH, partial(give_back, merged=merged)),
             FlagChoice("The same: count each once", partial(leave_as_one, merged=merged)),
-            FlagChoice("Two fish: count both", partial(give_back, merged=merged)),
         ]
         missing = [Amendment(form.name, second_id(change), change.fields) for change in merged.second_imports]
         yield flag("files_merged", form, rows, problem, if_wrong=missing, choices=choices)

@@ -1,7 +1,7 @@
 """A season file as a copy to exchange with."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from fieldtool.store import damage
@@ -17,6 +17,7 @@ class SeasonReplica:
         self._season = season
         self.project, self.year = season.project, season.year
         self._held: Knowledge = {}
+        self._has_received = False
 
     @property
     def name(self) -> str:
@@ -25,8 +26,14 @@ class SeasonReplica:
     def reading(self) -> AbstractContextManager[None]:
         return self._season.snapshot()
 
-    def writing(self) -> AbstractContextManager[None]:
-        return self._season.action()
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        with self._season.action():
+            yield
+        if self._has_received and not self._season.connection.in_transaction:
+            # So that a copy of the main file, taken while the screens are open, has what has just arrived.
+            self._has_received = False
+            self._season.checkpoint()
 
     def writers(self) -> list[Writer]:
         log = self._season.log
@@ -65,6 +72,7 @@ class SeasonReplica:
         self._season.log.receive(new_writers, changes)
         project_changes(self._season.shelf, changes)
         join_copies_of_one_file(self._season, changes)
+        self._has_received = True
 
     def notes(self, prefix: str) -> dict[str, Any]:
         return self._season.shelf.notes(prefix)

@@ -181,3 +181,11 @@ def test_a_write_ahead_log_that_is_in_use_is_never_examined(season, monkeypatch)
     assert examined == []
     Season.open(crash(season)).close()
     assert len(examined) == 1
+
+
+def test_a_copy_taken_while_open_has_what_has_just_been_received(season):
+    with Season.create("other.db", project="Test Creek", year=2025) as other:
+        save(other, 3)
+    with targets.open_target("other.db") as target:
+        targets.sync(season, target)
+    assert found_in(shutil.copy(season.path, "copy.db")) == (3, [])

@@ -143,7 +143,7 @@ class FishCamps(Camps):
                 have_copies = set().union(*numbers[::2]) & set().union(*numbers[1::2])
                 has_edits = any(entry.record in flag.records for entry in self.account.values)
                 if (are_same == {True} and not has_edits) or not have_copies:
-                    settle(season, flag.id, 1 if have_copies else 2)
+                    settle(season, flag.id, 2 if have_copies else 1)
                     return
 
     def back_up_office(self, _who):

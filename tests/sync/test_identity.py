@@ -19,8 +19,11 @@ from fieldtool import (
     undo,
     versions,
 )
+from fieldtool.answers.brief import brief
+from fieldtool.answers.run_faults import missing_records
 from fieldtool.exchange.importing import identity
 from fieldtool.store.backup import copy_to, restore
+from fieldtool.store.conflicts import conflicts
 from fieldtool.store.recoverable import recoverable
 from fieldtool.store.verify import verify
 from tests.sync.conftest import Laptop
@@ -267,7 +270,7 @@ def test_a_sheet_retyped_after_a_restore_is_flagged_and_weighs_on_the_estimate(a
     assert [(flag.form, len(flag.records)) for flag in flags] == [("marking", 2), ("sample", 6)]
     assert "open_flag" in [notice.code for notice in estimate(a.season, "petersen").serious_notices]
     for flag in flags:
-        settle(a.season, flag.id, 1)
+        settle(a.season, flag.id, 2)
     assert (sum(a.column("count", "marking")), lengths(a), check(a.season)) == (70, [602, 611, 665], [])
 
 
@@ -393,3 +396,16 @@ def test_dropping_species_from_a_form_is_flagged_where_records_have_one(a, b):
     assert len(a.season.rows("snorkel")) == 2
     answer(a, "Keep it by species again", "species_hidden")
     assert (a.column("species", "snorkel"), check(a.season)) == (["chum", "coho"], [])
+
+
+def test_the_brief_says_when_a_disputed_definition_leaves_a_run_out(a, b):
+    define(a.season, "form", {"name": "sonar", "by_species": True, "daily": True})
+    define(a.season, "field", {"form": "sonar", "name": "count", "type": "integer"})
+    a.add("sonar", count=500)
+    for title in ("Sonar", "River sonar"):
+        define(b.season, "form", {"name": "sonar", "by_species": True, "title": title})
+    a.sync(b)
+    assert [notice.code for notice in missing_records(a.season)] == ["run_in_dispute"]
+    (conflict,) = conflicts(a.season)
+    settle(a.season, conflict.id, [choice.provisional for choice in conflict.choices].index(False) + 1)
+    assert (missing_records(a.season), brief(a.season)[0].to_date.estimate) == ([], 500)

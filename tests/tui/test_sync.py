@@ -70,7 +70,7 @@ async def test_a_leader_says_that_a_sheet_typed_on_two_laptops_is_the_same_fish(
     async with sit(camp) as user:
         await user.press("k", "enter")
         assert "Two fish: count both" in user.sees
-        await user.press("1", "y")
+        await user.press("2", "y")
         assert "0 open flags" in user.sees
     assert sorted(row["length_mm"] for row in camp.rows("sample")) == [611, 665]
 
