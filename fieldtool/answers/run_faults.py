@@ -31,7 +31,8 @@ def _shortfalls(season: Season) -> list[Notice]:
 
 def _runs_in_dispute(season: Season) -> Iterator[Notice]:
     """A project's own form is a run only while its definition makes it a daily count."""
-    counted_now, hidden = season.settings.catalog.daily_counts, {}
+    counted_now = season.settings.catalog.daily_counts
+    hidden: dict[str, str] = {}
     for conflict in conflicts(season, [SETTINGS]):
         for choice in conflict.choices if conflict.record.startswith(("form/", "field/")) else ():
             other = admit_setting(conflict.record, choice.edits[0].fields["value"])

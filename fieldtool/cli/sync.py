@@ -56,6 +56,7 @@ def join(target: str, path: Path, project: str | None, year: int | None) -> None
         ):
             completeness.expect(SeasonReplica(season), target if targets.is_season_file(target) else OFFICE)
             _sync(season, other_end, target, as_json=False)
+            tell(*targets.gaps_at(other_end, season))
     laptop.remember_season(path, f"{season.project} {season.year}")
     click.echo(f"{season.project} {season.year} is in {path}.")
 

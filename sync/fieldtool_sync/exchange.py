@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from fieldtool.errors import SyncError
-from fieldtool.notices import Notice, Remedy
+from fieldtool.notices import Notice, Remedy, Task
 from fieldtool.store.log import Writer
 from fieldtool_sync.bundle import REQUEST_LIMITS, Bundle, decode, encode
 from fieldtool_sync.knowledge import Head, Knowledge, count_beyond, heads_of, held_by, implied_by, joined
@@ -105,6 +105,7 @@ def synchronise(replica: Replica, link: Link, peer: str, progress: Callable[[Tal
     if session.refusal:
         raise SyncError(
             f"Received {session.tally.received:,}, but {session.tally.to_send:,} of ours are unsent. {session.refusal}",
+            remedy=Remedy("If they were made by mistake, fetch the season into a new file.", Task.JOIN_SEASON),
             code=session.refusal.code,
         )
     return session.tally
@@ -176,6 +177,9 @@ class _Session:
         before = self._theirs
         with self._replica.writing():
             received = take(self._replica, reply)
+            if any(change.source for change in reply.changes):
+                # Receiving an import can make changes here, where both laptops had the one file.
+                self._goal = held_by(self._replica.writers())
             self.tally.received += received + (release_held(self._replica) if received else 0)
             self._theirs, _ = hear_from(self._replica, reply)
         self.tally.sent += sum(change.counter <= self._theirs.get(change.writer, 0) for change in request.changes)

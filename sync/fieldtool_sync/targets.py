@@ -130,6 +130,16 @@ def summary(season: Season, tally: Tally) -> Notice:
     return serious_if(any(notice.is_serious for notice in tally.news), "synced", said)
 
 
+def gaps_at(target: Target, season: Season) -> list[Notice]:
+    """What the office itself is still waiting for, and so could not give."""
+    return [
+        serious("office_incomplete", f"The office's own copy is incomplete, so this one is too. {gap}")
+        for listing in target.seasons()
+        if (fold_name(listing["project"]), listing["year"]) == (fold_name(season.project), season.year)
+        for gap in listing.get("waiting", ())
+    ]
+
+
 def one_season(target: Target, project: str | None, year: int | None) -> tuple[str, int]:
     """The season that is meant: of the only project if none is named, and its latest if no year is."""
     seasons = target.seasons()

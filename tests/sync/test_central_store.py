@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from fieldtool import Season, SyncError, define, estimate
+from fieldtool import Season, SyncError, define, estimate, import_file
 from fieldtool_sync import targets
 from fieldtool_sync.central import tokens
 from fieldtool_sync.central.editing import editing
@@ -173,3 +173,24 @@ def test_the_office_edits_a_season_and_its_changes_merge_with_what_camps_send_me
     assert a.column() == [count for (count,) in ask(office, "SELECT count FROM weir ORDER BY date")] == [3, 9, 9]
     first, second = (writer for writer in a.season.log.writers() if writer.laptop == "office")
     assert second.follows == f"{first.id}-1"
+
+
+def test_a_gap_in_the_offices_bundles_is_told_by_verify_export_and_join(cli, address, office, a):
+    for day, name in (("07-01", "first.ftb"), ("07-02", "lost.ftb"), ("07-03", "last.ftb")):
+        a.add(date=day, count=100)
+        cli("bundle", "write", a.path, name, "--new")
+    cli("bundle", "read", address, "first.ftb", "last.ftb")
+    for command in (("verify", address), ("export", address, "out"), ("join", address, "analyst.db")):
+        assert "is incomplete" in cli(*command), command
+    cli("bundle", "read", address, "lost.ftb")
+    assert "incomplete" not in cli("verify", address) + cli("export", address, "again")
+
+
+def test_one_file_that_two_laptops_imported_in_different_steps_counts_once_after_one_sync_each(office, a, b):
+    for camp, fish in ((a, 4), (a, 6), (b, 6)):
+        rows = [f"2025-07-01,Creek,chum,{600 + number}" for number in range(fish)]
+        Path("fish.csv").write_text("\n".join(["date,site,species,length_mm", *rows]))
+        import_file(camp.season, "sample", "fish.csv")
+    a.sync(office)
+    b.sync(office)
+    assert ask(office, "SELECT count(*) FROM sample") == [(6,)]

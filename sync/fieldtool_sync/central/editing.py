@@ -10,6 +10,7 @@ from fieldtool_sync.bundle import OFFICE
 from fieldtool_sync.central.receipts import add_receipts
 from fieldtool_sync.central.season_log import last_office_change
 from fieldtool_sync.central.store import CentralStore
+from fieldtool_sync.replica import HELD
 from fieldtool_sync.season_replica import SeasonReplica
 
 
@@ -18,14 +19,16 @@ def passing_copy(store: CentralStore, project: str, year: int) -> Iterator[Seaso
     """The season as it is now, in a file that is thrown away afterwards. It holds up no camp's sync."""
     with store.season_to_read(project, year) as original:
         writers, changes = original.writers(), list(original.from_position(1))
+        waiting = original.notes(HELD)
     with (
         tempfile.TemporaryDirectory() as folder,
         Season.create(Path(folder, "season.db"), project=original.row.project, year=year) as season,
     ):
         copy = SeasonReplica(season)
-        if changes:
-            with copy.writing():
-                copy.store(writers, changes)
+        with copy.writing():
+            copy.store(writers, changes)
+            for name, bundle in waiting.items():  # so that an export says what is missing
+                copy.set_note(HELD + name, bundle)
         yield season
 
 

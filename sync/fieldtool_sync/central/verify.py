@@ -60,6 +60,9 @@ def verify_store(store: CentralStore) -> VerifiedStore:
     for row in imported_twice:
         with passing_copy(store, row.project, row.year) as season:
             result.notices += [_at_the_office(row, notice) for notice in recoverable(season)]
+    for listing in store.seasons():
+        place = f"{listing['project']} {listing['year']}"
+        result.notices += [serious("bundle_waiting", f"{place} is incomplete. {gap}") for gap in listing["waiting"]]
     try:
         _mend(store, wrong, whole=not (result.differing or missing))
     except StoreError as error:
