@@ -89,6 +89,14 @@ def test_fish_that_were_typed_are_not_imported_on_top(load, log):
         load("sample", fish(601))
 
 
+def test_nor_are_they_if_the_file_was_once_imported_and_undone(season, load, log):
+    load("sample", fish(601))
+    undo(season)
+    log("sample", site="A", length_mm=601)
+    with pytest.raises(SameRowsError, match="as typed records"):
+        load("sample", fish(601))
+
+
 def test_an_undone_import_is_no_reason_to_refuse(season, load):
     load("sample", fish(601))
     undo(season)

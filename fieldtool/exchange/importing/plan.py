@@ -94,7 +94,11 @@ class Plan:
             elif record not in self._present and not self._earlier.may_return(record):
                 # As the file first gave it: what the camp corrected since is still in the file.
                 by_source[source].append(changes[0].fields if source else self._states[record].entered)
-        new = list(self._new().values())
+        new = [
+            entered
+            for edit, entered in self.edits
+            if edit.kind == "save" and (edit.record not in self._states or self._states[edit.record].deleted)
+        ]
         alike = closest_source(new, self._found.supplied, by_source)
         if alike and (is_known or not self._options.source or _is_slip_for(self._source, alike.source)):
             raise SameRowsError(self._source, alike.rows, len(new), alike.source or None, renamed=not is_known)
