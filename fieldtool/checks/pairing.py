@@ -13,7 +13,7 @@ from fieldtool.store.imported_ids import stem_of
 # Two people who type one sheet put their own initials on it, and shorten its notes in their own ways.
 _SAY_NOTHING = ("crew", "notes")
 _OF_THE_DAY = ("date", "site", "species")
-# A sheet's copy has a slip in a few rows. If more than this share of rows differ, they are other fish.
+# A sheet's copy has a slip in a few rows. If more than this share differ in one field, they are other fish.
 MOST_SLIPS = 0.25
 FEWEST_ALIKE_FOR_SLIPS = 2
 
@@ -30,46 +30,73 @@ class Pairing:
 
 def pair_up(form: Form, meeting: Meeting) -> Pairing:
     likeness = _Likeness(form, meeting)
+    already_one = [(fish, fish) for fish in meeting.ones if meeting.other in fish.places]
     pairer = _Pairer(
         [fish for fish in meeting.ones if meeting.other not in fish.places],
         [fish for fish in meeting.others if meeting.one not in fish.places],
     )
-    already_one = [fish for fish in meeting.ones if meeting.other in fish.places]
-    matched = pairer.pair(lambda fish: [(stem_of(fish.id), version) for version in likeness.ever(fish)])
-    stems = [{stem_of(fish.id) for fish in side} for side in (meeting.ones, meeting.others)]
-    shared_stems = stems[0] & stems[1]
-    # A sheet that was sorted and numbered again has the same ids on other fish.
-    ids_agree = 2 * (len(matched) + len(already_one)) >= len(shared_stems)
-    same_id = pairer.pair(lambda fish: [stem_of(fish.id)]) if ids_agree and (matched or already_one) else []
-    matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
-    numbered_alike = copy(pairer).pair(_id_and_day)
-    # Two crews number their fish alike. Only if one column explains every difference may these be one sheet.
-    if len({name for pair in numbered_alike for name in likeness.differences(*pair)}) <= 1 or len(shared_stems) == 1:
-        same_id += pairer.pair(_id_and_day)
+    shared_stems = {stem_of(fish.id) for fish in meeting.ones} & {stem_of(fish.id) for fish in meeting.others}
+    matched, nearly = _by_id_and_values(pairer, likeness, len(already_one), len(shared_stems))
     paired_kinds = {version for pair in matched for fish in pair for version in likeness.ever(fish)}
     spare = [
         fish
         for fish in pairer.unpaired()
         if stem_of(fish.id) in shared_stems or not paired_kinds.isdisjoint(likeness.ever(fish))
     ]
+    nearly += _beside_a_run(pairer, likeness, meeting, already_one + matched)
 
-    overlap = Counter(day_of(fish.row) for fish in (*already_one, *(one for one, _ in matched)))
+    overlap = Counter(day_of(one.row) for one, _ in already_one + matched)
     sizes = [Counter(day_of(fish.row) for fish in side) for side in (meeting.ones, meeting.others)]
     mostly_alike_days = {day for day, number in overlap.items() if 2 * number > min(size[day] for size in sizes)}
     if TYPED in (meeting.one.source, meeting.other.source):
         pairer.keep_only(lambda fish: day_of(fish.row) in mostly_alike_days)
-        slips = _slips(pairer, likeness, sum(overlap[day] for day in mostly_alike_days))
+        nearly += _slips(pairer, likeness, sum(overlap[day] for day in mostly_alike_days))
     elif 2 * overlap.total() >= min(len(meeting.ones), len(meeting.others)):
-        slips = _slips(pairer, likeness, overlap.total())
-    else:
-        slips = []
+        nearly += _slips(pairer, likeness, overlap.total())
+
     alike = [pair for pair in matched if not likeness.were_corrected_apart(*pair)]
-    corrected_apart = [pair for pair in matched if likeness.were_corrected_apart(*pair)]
-    return Pairing(alike, [*same_id, *corrected_apart, *slips], mostly_alike_days, spare)
+    nearly += [pair for pair in matched if likeness.were_corrected_apart(*pair)]
+    return Pairing(alike, nearly, mostly_alike_days, spare)
+
+
+def _by_id_and_values(
+    pairer: "_Pairer", likeness: "_Likeness", already_one: int, shared_ids: int
+) -> tuple[list[FishPair], list[FishPair]]:
+    """Those that are alike, and those that only have one id in their files."""
+    matched = pairer.pair(lambda fish: [(stem_of(fish.id), version) for version in likeness.ever(fish)])
+    same_id = []
+    # A sheet that was sorted and numbered again has the same ids on other fish.
+    if 2 * (len(matched) + already_one) >= max(shared_ids, 1):
+        same_id = pairer.pair(lambda fish: [stem_of(fish.id)])
+    matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
+    # Two crews number their fish alike. Only if one column explains every difference may these be one sheet.
+    differing = {name for pair in copy(pairer).pair(_id_and_day) for name in likeness.differences(*pair)}
+    if len(differing) <= 1 or shared_ids == 1:
+        same_id += pairer.pair(_id_and_day)
+    return matched, same_id
 
 
 def _id_and_day(fish: Fish) -> list[Hashable]:
     return [(stem_of(fish.id), day) for day in fish.days]
+
+
+def _beside_a_run(pairer: "_Pairer", likeness: "_Likeness", meeting: Meeting, known: list[FishPair]) -> list[FishPair]:
+    """Those one value apart that come just before or after two that match, on both sides."""
+    place_of_one = {fish.id: place for place, fish in enumerate(meeting.ones)}
+    place_of_other = {fish.id: place for place, fish in enumerate(meeting.others)}
+    places = {(place_of_one[one.id], place_of_other[other.id]) for one, other in known}
+    unpaired, partners = {fish.id for fish in pairer.unpaired()}, dict[str, str]()
+    for at_one, at_other in sorted(places):
+        for step in (1, -1):
+            is_inside = 0 <= at_one + step < len(meeting.ones) and 0 <= at_other + step < len(meeting.others)
+            if not is_inside or (at_one - step, at_other - step) not in places:
+                continue
+            one, other = meeting.ones[at_one + step], meeting.others[at_other + step]
+            is_near = day_of(one.row) == day_of(other.row) and len(likeness.differences(one, other)) == 1
+            if is_near and {one.id, other.id} <= unpaired:
+                partners |= {one.id: one.id, other.id: one.id}
+                unpaired -= {one.id, other.id}
+    return pairer.pair(lambda fish: [partners[fish.id]] if fish.id in partners else [])
 
 
 class _Likeness:
@@ -122,17 +149,15 @@ def _slips(pairer: "_Pairer", likeness: _Likeness, overlap: int) -> list[FishPai
     if overlap < FEWEST_ALIKE_FOR_SLIPS:
         return []
     names = [*likeness.names, *_OF_THE_DAY]
-
-    def apart_in(slipped: Sequence[str], among: _Pairer) -> list[FishPair]:
-        keys = (partial(_values_of, [name for name in names if name != own]) for own in slipped)
-        return [pair for key in keys for pair in among.pair(key)]
-
-    trial = copy(pairer)
-    moved = apart_in(_OF_THE_DAY, trial)
-    if len(moved) < FEWEST_ALIKE_FOR_SLIPS or 2 * len(moved) <= pairer.most_pairs:
-        moved, trial = [], pairer
-    slips = apart_in(names, trial)
-    return moved + slips if len(slips) <= max(1, MOST_SLIPS * overlap) else moved
+    keys = {slipped: partial(_values_of, [name for name in names if name != slipped]) for slipped in names}
+    candidates = {name: len(copy(pairer).pair(key)) for name, key in keys.items()}
+    most_pairs, slips = pairer.most_pairs, []
+    # Any two fish that have only a length are one value apart, so the fields that explain the fewest go first.
+    for name in sorted(names, key=candidates.__getitem__):
+        was_moved = name in _OF_THE_DAY and 2 * candidates[name] > most_pairs
+        if was_moved or candidates[name] <= max(1, MOST_SLIPS * overlap):
+            slips += pairer.pair(keys[name])
+    return slips
 
 
 def _values_of(names: Sequence[str], fish: Fish) -> list[Hashable]:

@@ -147,7 +147,7 @@ def _undo_records(season: Season, form: Form, own: dict[str, list[Change]]) -> N
         # Only the fields that the action touched go back.
         touched = {name: then.entered.get(name) for change in changes for name in change.fields}
         wanted = {name: value for name, value in (now.entered | touched).items() if value is not None}
-        edits.append((Edit(record, difference(now.entered, wanted), now.heads), wanted))
+        edits.append((Edit(record, difference(now.entered, wanted), now.heads_to_edit), wanted))
     season.write(form, edits)
 
 

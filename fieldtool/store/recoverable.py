@@ -13,6 +13,7 @@ from fieldtool.notices import Notice, Remedy, Task, note, serious
 from fieldtool.store.import_history import ImportedFile, Row, files_imported_apart
 from fieldtool.store.lineage import Lineage
 from fieldtool.store.log import Change, Edit, short_id
+from fieldtool.store.same_fish import count_both
 from fieldtool.store.season import Season
 from fieldtool.store.settings import SETTINGS
 from fieldtool.store.versions import State, difference, in_order, state_of, states
@@ -28,6 +29,7 @@ class MergedFiles:
     form: str
     files: tuple[str, str]  # in words
     second_imports: list[Change]  # for each record that may be two fish, the change that brought the second
+    records: list[str]  # all of both files'
 
     @property
     def decision(self) -> str:
@@ -65,7 +67,8 @@ def merged_files(season: Season, form: Form) -> Iterator[MergedFiles]:
             for change in seconds
             if _holds_both(found[change.record]) and found.get(second_id(change), state_of([])).deleted
         ]
-        merged = MergedFiles(form.name, (f"{one.name} on {one.laptop}", f"{other.name} on {other.laptop}"), seconds)
+        names = (f"{one.name} on {one.laptop}", f"{other.name} on {other.laptop}")
+        merged = MergedFiles(form.name, names, seconds, sorted({c.record for c in one.changes + other.changes}))
         if seconds and merged.decision not in season.settings.items:
             yield merged
 
@@ -90,6 +93,7 @@ def give_back(season: Season, merged: MergedFiles) -> None:
             taken_back = state_of(season.log.of_record(merged.form, new_id))
             edits.append(Edit(new_id, difference(taken_back.entered, state_of(own).entered), taken_back.heads))
         season.log_edits(season.form(merged.form), edits, season.author)
+        count_both(season, merged.records)
 
 
 def second_id(second: Change) -> str:

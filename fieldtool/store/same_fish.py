@@ -37,7 +37,7 @@ def count_once(season: Season, form_name: str, pairs: Sequence[Pair], author: st
             if admitter.admit(found[kept].entered | additions)[1]:
                 additions = {}
             # Saved even with nothing to add, so that a delete made apart is a conflict rather than the fish's end.
-            edits.append(Edit(kept, additions, found[kept].heads))
+            edits.append(Edit(kept, additions, found[kept].heads_to_edit))
             edits.append(Edit(other, {SAME_AS: kept}, found[other].heads, "delete"))
         if edits:
             season.log_edits(form, edits, author or season.author)

@@ -106,7 +106,7 @@ class Season:
             # Naming a field that two laptops dispute settles it, even on the value that is already shown.
             settled = {name: entered.get(name) for name in state.disputed if name in values}
             if changed := difference(state.entered, entered) | settled:
-                self.write(schema, [(Edit(record_id, changed, state.heads), entered)])
+                self.write(schema, [(Edit(record_id, changed, state.heads_to_edit), entered)])
 
     def delete(self, form: str, record_id: str) -> None:
         """Take a record out of its table. Its versions stay in the change log."""

@@ -17,7 +17,7 @@ from fieldtool.store import proofing, queries
 from fieldtool.store.log import Edit
 from fieldtool.store.season import Season
 from fieldtool.store.settings import PER_SPECIES_AND_SITE, Settings
-from fieldtool.store.versions import State, states
+from fieldtool.store.versions import states
 from fieldtool.wording import counted, listed, quoted, suggestion
 
 RENAMED = "renamed/"  # by the old name, folded: its spelling `from`, and the name that it went `to`
@@ -161,17 +161,12 @@ def _renamed_records(season: Season, form: Form, old: str, new: str) -> list[Edi
     if fold_name(old) == fold_name(new):
         return []  # The tables take their spelling from the settings.
     return [
-        Edit(record, {"site": new}, _heads_that_keep(state))
+        Edit(record, {"site": new}, state.heads_to_edit)
         for record, state in states(season.log.of_form(form.name)).items()
         if not state.deleted
         and "site" not in state.disputed
         and fold_name(str(state.entered.get("site"))) == fold_name(old)
     ]
-
-
-def _heads_that_keep(state: State) -> tuple[str, ...]:
-    deletes = {change.id for change in state.changes if change.kind == "delete"} if state.deleted_by else set()
-    return tuple(head for head in state.heads if head not in deletes)
 
 
 def _renamed_settings(settings: Settings, old: str, new: str) -> dict[str, Any]:

@@ -27,6 +27,11 @@ class State:
     deleted_by: Change | None = None  # a delete made apart from a save; the record stays meanwhile
     changes: Sequence[Change] = field(default=(), compare=False)  # all that it comes from
 
+    @property
+    def heads_to_edit(self) -> tuple[str, ...]:
+        """An edit that replaced a contested delete too would settle that conflict without anyone's choosing."""
+        return tuple(head for head in self.heads if not self.deleted_by or head != self.deleted_by.id)
+
 
 def in_order(changes: Sequence[Change]) -> list[Change]:
     """Each change after those that it replaces; changes made apart, by depth and then by name."""

@@ -77,8 +77,13 @@ class Account:
         known = {entry.what.number for entry in self.seen_by(season, self.fish) if not entry.taken_back_by}
         ever = {entry.what.number for entry in self.seen_by(season, self.fish)}
         waiting = defaultdict(list)
-        for fish in sorted(sheet, key=lambda fish: fish.number in known):
+        for fish in sorted(sheet, key=lambda fish: (fish.number in known, fish.number in ever)):
             waiting[fish.kind].append(fish)
+        # Like rows are interchangeable, so a corrected row is whichever of them the update took out.
+        removed = {change.record for change in written if change.is_delete}
+        for entry in {entry.record: entry for entry in self.fish if entry.record in removed}.values():
+            like = waiting[entry.what.kind]
+            like.insert(sum(fish.number not in ever for fish in like), entry.what)
         entered_before = {entry.record for entry in self.fish if entry.change not in {w.change for w in written}}
         for change in written:
             rows = season.rows(change.form, id=change.record)

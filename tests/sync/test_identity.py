@@ -252,6 +252,15 @@ def test_a_day_whose_date_was_corrected_in_one_copy_is_flagged(a, b, first_id):
     assert (lengths(a), a.column("date", "sample")[-1], check(a.season)) == (FIFTY[:30], "2025-07-04", [])
 
 
+def test_a_slip_in_a_retyped_sheet_is_found_among_many_other_fish(a, b):
+    for laptop, sheet, first in ((a, [601, 602, 603, 604], 620), (b, [601, 602, 630, 604], 660)):
+        for length in [*range(first, first + 5), *sheet, *range(first + 15, first + 20)]:
+            laptop.add("sample", length_mm=length, sex="F" if length < 650 else "M")
+    a.sync(b)
+    (flag,) = check(a.season)
+    assert {603, 630} <= {a.season.rows("sample", id=record)[0]["length_mm"] for record in flag.records}
+
+
 def type_sheet(laptop, **values):
     laptop.add("marking", "07-02", count=40, **values)
     return [laptop.add("sample", "07-02", length_mm=length, **values) for length in (611, 665, 602)]

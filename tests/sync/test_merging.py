@@ -98,6 +98,7 @@ def test_an_edit_against_a_delete_keeps_the_record_until_settled(a, b, shared, c
     a.season.edit("weir", shared, {"count": 111})
     b.season.delete("weir", shared)
     a.sync(b)
+    b.season.edit("weir", shared, {"notes": "an edit settles nothing"})
     assert b.column() == [111]
     choose(b, choice)
     assert (b.column(), check(b.season)) == (counts, [])

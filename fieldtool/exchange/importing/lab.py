@@ -157,7 +157,7 @@ def _write(
     for record_id, wanted in by_fish.items():
         state = season.state(form, record_id)
         if changed := {name: value for name, value in wanted.items() if state.entered.get(name) != value}:
-            edits.append((Edit(record_id, changed, state.heads), state.entered | changed))
+            edits.append((Edit(record_id, changed, state.heads_to_edit), state.entered | changed))
     if not dry_run:
         season.write(form, edits, source)
     result.attached += len(edits)

@@ -199,7 +199,7 @@ class Plan:
             for name, problem in reading.problems.items():
                 self._found.add_problem(record.line, "invalid_record", problem, field=name)
         else:
-            self.edits.append((Edit(record_id, changed, state.heads), reading.entered))
+            self.edits.append((Edit(record_id, changed, state.heads_to_edit), reading.entered))
             self.result.updated += 1
 
     def _pass_over_mended_rows(self) -> None:
