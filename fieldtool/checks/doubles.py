@@ -21,6 +21,16 @@ _IF_THE_SAME = "If they are the same fish, they count twice."
 
 
 def entered_twice(season: Season, form: Form) -> Iterator[Flag]:
+    """A fish may have several origins. Its pair is asked about once, in the largest group."""
+    asked: set[frozenset[str]] = set()
+    for found in sorted(_flags_of_meetings(season, form), key=lambda one: -len(one.records)):
+        pairs = set(map(frozenset, zip(found.records[::2], found.records[1::2], strict=True)))
+        if not pairs <= asked:
+            asked |= pairs
+            yield found
+
+
+def _flags_of_meetings(season: Season, form: Form) -> Iterator[Flag]:
     origins = Origins(season, form)
     for meeting in origins.meetings():
         pairing = pair_up(form, meeting)

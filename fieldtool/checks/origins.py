@@ -1,7 +1,7 @@
 """Where a log's fish came from, and which of those origins have fish of the same day, site and species."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
@@ -13,8 +13,10 @@ from fieldtool.store.admission import Admitter
 from fieldtool.store.branches import Branch, Branches
 from fieldtool.store.imported_ids import stem_of
 from fieldtool.store.lineage import Lineage
+from fieldtool.store.log import Change
 from fieldtool.store.same_fish import decisions_by_record, stand_in
 from fieldtool.store.season import Season
+from fieldtool.store.successors import corrections
 from fieldtool.store.versions import State, in_order, state_of, states
 
 TYPED = ""
@@ -36,6 +38,7 @@ class Fish:
     places: dict[Origin, int] = field(default_factory=dict)  # where it comes in each origin's order
     days: set[Day] = field(default_factory=set)
     earlier_versions: list[Values] = field(default_factory=list)
+    was_corrected_in_its_file: bool = False
     decisions: frozenset[str] = frozenset()
     row: Values = field(default_factory=dict)
 
@@ -114,23 +117,38 @@ class Origins:
                 day = days[tuple(values)] = day_of(dict(zip(names, values, strict=True)))
             found[record] = Fish(record, days={day})
         edited = states(season.log.of_records(form.name, season.log.edited(form.name)))
+        heirs = self._heirs(edited)
+
+        def fish_of(record: str) -> Fish | None:
+            """A row that an update removed lives on as its correction."""
+            standing = _standing_in(record, edited)
+            return found.get(standing) or found.get(_standing_in(heirs.get(standing, standing), edited))
+
         for place, (record, writer, counter, source) in enumerate(season.log.beginnings(form.name)):
             was_given_back = source is None and stem_of(record) != record
-            if was_given_back or not (fish := found.get(_standing_in(record, edited))):
+            if was_given_back or not (fish := fish_of(record)):
                 continue
             entries = _entries(edited[record]) if record in edited else None
             for entry in entries or [(writer, counter, source)]:
                 fish.places.setdefault(self._origin(*entry), place)
         admitter = Admitter(form)
         for record, state in edited.items():
-            if fish := found.get(_standing_in(record, edited)):
+            if fish := fish_of(record):
                 versions = [admitter.admit(values)[0] for values in _versions(state)]
                 fish.earlier_versions += versions
                 fish.days.update(map(day_of, versions))
+                fish.was_corrected_in_its_file |= state.deleted and record in heirs
         for record, decisions in decisions_by_record(season.settings).items():
             if fish := found.get(_standing_in(record, edited)):
                 fish.decisions |= decisions
         return found.values()
+
+    def _heirs(self, edited: dict[str, State]) -> dict[str, str]:
+        removals = (c for state in edited.values() for c in state.changes if c.kind == "delete" and c.source)
+        changes: dict[str, Sequence[Change]] = {}
+        for removal in {(change.writer, change.action): change for change in removals}.values():
+            changes |= {c.record: [c] for c in self._season.log.of_action(removal) if c.form == self._form.name}
+        return dict(corrections(changes | {record: state.changes for record, state in edited.items()}))
 
     def _read_rows(self, wanted: list[Fish]) -> None:
         unread = {fish.id: fish for fish in wanted if not fish.row}

@@ -37,11 +37,11 @@ def pair_up(form: Form, meeting: Meeting) -> Pairing:
     )
     shared_stems = {stem_of(fish.id) for fish in meeting.ones} & {stem_of(fish.id) for fish in meeting.others}
     matched, nearly = _by_id_and_values(pairer, likeness, len(already_one), len(shared_stems))
-    paired_kinds = {version for pair in matched for fish in pair for version in likeness.ever(fish)}
+    paired_kinds = {kind for pair in matched for fish in pair for kind in likeness.kinds(fish)}
     spare = [
         fish
         for fish in pairer.unpaired()
-        if stem_of(fish.id) in shared_stems or not paired_kinds.isdisjoint(likeness.ever(fish))
+        if stem_of(fish.id) in shared_stems or not paired_kinds.isdisjoint(likeness.kinds(fish))
     ]
     nearly += _beside_a_run(pairer, likeness, meeting, already_one + matched)
 
@@ -69,6 +69,7 @@ def _by_id_and_values(
     if 2 * (len(matched) + already_one) >= max(shared_ids, 1):
         same_id = pairer.pair(lambda fish: [stem_of(fish.id)])
     matched += pairer.pair(likeness.now) + pairer.pair(likeness.ever)
+    matched += [pair for pair in pairer.pair(likeness.in_usual_fields) if not likeness.contradict(*pair)]
     # Two crews number their fish alike. Only if one column explains every difference may these be one sheet.
     differing = {name for pair in copy(pairer).pair(_id_and_day) for name in likeness.differences(*pair)}
     if len(differing) <= 1 or shared_ids == 1:
@@ -106,11 +107,15 @@ class _Likeness:
         names = [name for name in form.fields if name not in (*_SAY_NOTHING, *_OF_THE_DAY)]
         ones, others = _filled_by_day(names, meeting.ones), _filled_by_day(names, meeting.others)
         self._names_by_day: dict[Day, list[str]] = {}
+        self._usual_by_day: dict[Day, list[str]] = {}
         for day in ones.keys() & others.keys():
-            one, other = ones[day] - form.defaults.keys(), others[day] - form.defaults.keys()
+            one, other = ones[day].keys() - form.defaults.keys(), others[day].keys() - form.defaults.keys()
             # Where one has only tags and the other only lengths, nothing suggests that the fish are the same.
             if one & other or not one or not other:
-                self._names_by_day[day] = [name for name in names if name in ones[day] & others[day]]
+                self._names_by_day[day] = [name for name in names if name in ones[day] and name in others[day]]
+                usual = [name for name in self._names_by_day[day] if min(ones[day][name], others[day][name]) > 0.5]
+                if set(usual) - form.defaults.keys():
+                    self._usual_by_day[day] = usual
         self.names = [name for name in names if any(name in used for used in self._names_by_day.values())]
 
     def now(self, fish: Fish) -> list[Hashable]:
@@ -119,12 +124,25 @@ class _Likeness:
     def ever(self, fish: Fish) -> list[Hashable]:
         return self._keys([fish.row, *fish.earlier_versions])
 
+    def in_usual_fields(self, fish: Fish) -> list[Hashable]:
+        """Those that most fish of both origins have. One that only a few have must not part the rest."""
+        day = day_of(fish.row)
+        return [(day, *map(fish.row.get, self._usual_by_day[day]))] if day in self._usual_by_day else []
+
+    def kinds(self, fish: Fish) -> list[Hashable]:
+        return self.ever(fish) + self.in_usual_fields(fish)
+
+    def contradict(self, one: Fish, other: Fish) -> bool:
+        return any(None not in (one.row[name], other.row[name]) for name in self.differences(one, other))
+
     def differences(self, one: Fish, other: Fish) -> list[str]:
         return [name for name in self.names if one.row[name] != other.row[name]]
 
     def were_corrected_apart(self, one: Fish, other: Fish) -> bool:
-        """They began alike, but neither is now a version that the other has had."""
-        if not (one.earlier_versions and other.earlier_versions):
+        """They began alike and now differ, and not just by an edit that "the same" would carry over."""
+        if one.was_corrected_in_its_file or other.was_corrected_in_its_file:
+            return day_of(one.row) != day_of(other.row) or self.contradict(one, other)
+        if not (one.earlier_versions and other.earlier_versions and self.contradict(one, other)):
             return False
         return set(self.now(one)).isdisjoint(self.ever(other)) and set(self.now(other)).isdisjoint(self.ever(one))
 
@@ -136,12 +154,15 @@ class _Likeness:
         return keys
 
 
-def _filled_by_day(names: Sequence[str], side: Sequence[Fish]) -> dict[Day, set[str]]:
-    filled: dict[Day, set[str]] = defaultdict(set)
+def _filled_by_day(names: Sequence[str], side: Sequence[Fish]) -> dict[Day, dict[str, float]]:
+    """The share of each day's fish that have each field, or once had it."""
+    filled: dict[Day, Counter[str]] = defaultdict(Counter)
+    sizes: Counter[Day] = Counter()
     for fish in side:
         for values in (fish.row, *fish.earlier_versions):
-            filled[day_of(values)].update(name for name in names if values.get(name) is not None)
-    return filled
+            sizes[day := day_of(values)] += 1
+            filled[day].update(name for name in names if values.get(name) is not None)
+    return {day: {name: times / sizes[day] for name, times in filled[day].items()} for day in sizes}
 
 
 def _slips(pairer: "_Pairer", likeness: _Likeness, overlap: int) -> list[FishPair]:

@@ -94,7 +94,7 @@ class Account:
         self.found_already_there += [fish for left in waiting.values() for fish in left if fish.number not in ever]
 
     def set_value(self, season, value, written):
-        self._take_back(self.seen_by(season, self.values), {written.record}, written.action)
+        self._take_back(self._values_of(season, written), {entry.record for entry in self.values}, written.action)
         self.values.append(Entry(value, written.record, written.change, written.action))
 
     def delete(self, season, written):
@@ -103,6 +103,7 @@ class Account:
         meant = {entry.what.number for entry in seen if entry.record == written.record}
         records = {entry.record for entry in seen if entry.what.number in meant}
         self._take_back(seen + self.seen_by(season, self.values), records, written.action)
+        self._take_back(self._values_of(season, written), {entry.record for entry in self.values}, written.action)
 
     def undo(self, season, written):
         for change in written:
@@ -134,6 +135,11 @@ class Account:
         in_sight = repr(rows) + " ".join(flag.message for flag in flags)
         found += [f"{e.what} is not shown" for e in self.values if not e.taken_back_by and e.what not in in_sight]
         return found
+
+    def _values_of(self, season, written):
+        """Those that its record has had here. One may have been carried over from another record of the fish."""
+        had = {change.fields.get("scale_card") for change in changes_in(season) if change.record == written.record}
+        return [entry for entry in self.values if entry.what in had]
 
     def _take_back(self, entries, records, action):
         for entry in entries:

@@ -261,6 +261,28 @@ def test_a_slip_in_a_retyped_sheet_is_found_among_many_other_fish(a, b):
     assert {603, 630} <= {a.season.rows("sample", id=record)[0]["length_mm"] for record in flag.records}
 
 
+def test_a_value_that_only_a_few_fish_have_does_not_part_the_rest(a, b):
+    for laptop, aged in ((a, FIFTY[:1]), (b, FIFTY[:6])):
+        for length in FIFTY[:6]:
+            laptop.add("sample", length_mm=length, age="0.3" if length in aged else None)
+    a.sync(b)
+    answer(a, "The same")
+    assert (lengths(a), set(a.column("age", "sample"))) == (FIFTY[:6], {"0.3"})
+
+
+def test_a_row_corrected_by_a_third_laptop_is_still_paired_with_its_copy(a, b, laptop):
+    third = laptop("third")
+    load(a, FIFTY)
+    third.sync(a)
+    load(third, [599, *FIFTY[1:]], update=True)
+    load(b, FIFTY, "copy.csv")
+    a.sync(b)
+    a.sync(third)
+    answer(a, "The same")
+    answer(a, "The same, and right as in lengths.csv")
+    assert (lengths(a), check(a.season)) == ([599, *FIFTY[1:]], [])
+
+
 def type_sheet(laptop, **values):
     laptop.add("marking", "07-02", count=40, **values)
     return [laptop.add("sample", "07-02", length_mm=length, **values) for length in (611, 665, 602)]

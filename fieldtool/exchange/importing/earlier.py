@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Container, Mapping
 from functools import cache, cached_property
 
-from fieldtool.exchange.importing.successors import successors
 from fieldtool.forms.names import fold_name
 from fieldtool.forms.spec import Form, Values
 from fieldtool.store.branches import Branch, Branches
 from fieldtool.store.log import Change
 from fieldtool.store.same_fish import stand_in
 from fieldtool.store.season import Season
+from fieldtool.store.successors import corrections
 from fieldtool.store.versions import by_record, in_order, state_of
 
 WHERE = " where "
@@ -72,17 +72,7 @@ class Earlier:
 
     @cached_property
     def _corrections(self) -> set[str]:
-        removed: dict[tuple[str, int], dict[str, Values]] = defaultdict(dict)
-        added: dict[tuple[str, int], dict[str, Values]] = defaultdict(dict)
-        for record, changes in self.changes.items():
-            for change in changes:
-                if change.source:
-                    rows = removed if change.kind == "delete" else added
-                    rows[change.writer, change.action][record] = changes[0].fields
-        found: set[str] = set()
-        for action, old in removed.items():
-            found.update(successors(old, added[action], {name for row in old.values() for name in row}).values())
-        return found
+        return {heir for _, heir in corrections(self.changes)}
 
     def laptop(self, importer: Branch) -> str:
         return self._branches.laptop(importer)

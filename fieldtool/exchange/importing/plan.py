@@ -11,7 +11,6 @@ from fieldtool.exchange.importing.identity import record_ids
 from fieldtool.exchange.importing.resemblance import closest_source
 from fieldtool.exchange.importing.result import ImportResult
 from fieldtool.exchange.importing.stored_rows import StoredRows, find_stored_rows
-from fieldtool.exchange.importing.successors import is_surely_the_same, successors
 from fieldtool.exchange.options import ImportOptions
 from fieldtool.exchange.reading.file_records import FileRecord, FileRecords
 from fieldtool.exchange.reading.repairs import is_cut_by_spreadsheet
@@ -21,6 +20,7 @@ from fieldtool.forms.values import as_display
 from fieldtool.notices import Option, Remedy, Without, note
 from fieldtool.store.log import Change, Edit
 from fieldtool.store.season import Season
+from fieldtool.store.successors import is_surely_the_same, successors
 from fieldtool.store.versions import difference
 from fieldtool.wording import counted, listed
 
@@ -231,7 +231,7 @@ class Plan:
                 kept = {name: value for name, value in later.items() if new[heir].get(name) == given.get(name)}
                 if kept and not self._reader.read(kept, new[heir]).problems:
                     self.carried[heir] = kept
-            elif later and self._options.update and new:
+            elif later and self._options.update and (new or state.deleted_by):
                 problem = f"has changed or gone, and its later {listed(later)} would be lost."
                 self._stop(record, "additions_would_be_lost", problem, _DELETE_BY_HAND)
         self._leave_out(still_deleted)

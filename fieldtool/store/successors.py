@@ -1,9 +1,10 @@
 """Which of a file's new fish rows is an old row corrected. A changed row looks like a new fish."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from fieldtool.forms.spec import Values
+from fieldtool.store.log import Change
 
 _LABELS = ("tag", "scale_card", "head_number")
 
@@ -25,6 +26,21 @@ def successors(old: Mapping[str, Values], new: Mapping[str, Values], supplied: C
             if record not in found and heirs and (ignored is None or all(left[own] == left[heirs[0]] for own in heirs)):
                 found[record] = heirs.pop(0)
                 del left[found[record]]
+    return found
+
+
+def corrections(changes: Mapping[str, Sequence[Change]]) -> list[tuple[str, str]]:
+    """Each record that an update removed, with the one that it brought in as its correction. Changes are by record."""
+    removed: dict[tuple[str, int], dict[str, Values]] = defaultdict(dict)
+    added: dict[tuple[str, int], dict[str, Values]] = defaultdict(dict)
+    for record, own in changes.items():
+        for change in own:
+            if change.source:
+                rows = removed if change.kind == "delete" else added
+                rows[change.writer, change.action][record] = own[0].fields
+    found: list[tuple[str, str]] = []
+    for action, old in removed.items():
+        found += successors(old, added[action], sorted({name for row in old.values() for name in row})).items()
     return found
 
 
