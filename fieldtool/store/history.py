@@ -90,7 +90,7 @@ def undo(season: Season, expected: str | None = None) -> str:
         if expected not in (None, action.id):
             raise FieldtoolError("Something else has been saved meanwhile, so nothing was undone. Try again.")
         season.log.undoing = action.id
-        ours, spared, changes = season.log.own_writers(), [], []
+        ours, spared, changes = season.log.own_line(), [], []
         for same in by_record(action.changes).values():
             others = _overtaken_by(season, same, ours)
             spared += others[:1]
@@ -110,7 +110,7 @@ def undo(season: Season, expected: str | None = None) -> str:
     return f"{action.description}, except {kept}" if changes else f"nothing of {action.description}: it is {kept}"
 
 
-def _overtaken_by(season: Season, changes: list[Change], ours: set[str]) -> list[Change]:
+def _overtaken_by(season: Season, changes: list[Change], ours: dict[str, int]) -> list[Change]:
     """Other laptops' later changes that undoing these would wipe out."""
     everything = season.log.of_record(changes[0].form, changes[0].record)
     touched = {name for change in changes for name in change.fields}
@@ -118,7 +118,8 @@ def _overtaken_by(season: Season, changes: list[Change], ours: set[str]) -> list
     return [
         later
         for later in everything[everything.index(changes[0]) :]
-        if later.writer not in ours and (not was_live or later.kind == "delete" or touched & later.fields.keys())
+        if later.counter > ours.get(later.writer, 0)
+        and (not was_live or later.kind == "delete" or touched & later.fields.keys())
     ]
 
 

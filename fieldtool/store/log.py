@@ -137,13 +137,20 @@ class ChangeLog:
 
     def own_actions(self) -> Iterator[Change]:
         """The first change of each action made in this file, or in the one it was copied from, latest first."""
-        name = self._tip()
+        for writer, counter in self.own_line().items():
+            yield from self._select(
+                "writer = ? AND counter <= ? AND counter = action ORDER BY counter DESC", writer, counter
+            )
+
+    def own_line(self) -> dict[str, int]:
+        """Each writer's last counter in this file, latest first. Later ones, lost by a restore, are not its own."""
+        with explained(self._path):
+            follows = dict(self._connection.execute("SELECT id, follows FROM _writers"))
+        line, name = {}, self._tip()
         while name:
             writer, counter = name.split("-")
-            yield from self._select(
-                "writer = ? AND counter <= ? AND counter = action ORDER BY counter DESC", writer, int(counter)
-            )
-            name = self._value("SELECT follows FROM _writers WHERE id = ?", writer)
+            line[writer], name = int(counter), follows.get(writer)
+        return line
 
     def laptop_of(self, change: Change) -> str:
         return str(self._value("SELECT laptop FROM _writers WHERE id = ?", change.writer))

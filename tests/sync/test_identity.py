@@ -283,6 +283,17 @@ def test_a_row_corrected_by_a_third_laptop_is_still_paired_with_its_copy(a, b, l
     assert (lengths(a), check(a.season)) == ([599, *FIFTY[1:]], [])
 
 
+def test_an_undo_after_a_restore_spares_the_import_that_the_restore_had_lost(a, laptop):
+    a.add(count=1)
+    restore("spare.db", copy_to(a.season, "."))
+    spare = laptop("spare")
+    for camp in (a, spare):
+        load(camp, FIFTY)
+    spare.sync(a)
+    undo(spare.season)
+    assert lengths(spare) == FIFTY
+
+
 def type_sheet(laptop, **values):
     laptop.add("marking", "07-02", count=40, **values)
     return [laptop.add("sample", "07-02", length_mm=length, **values) for length in (611, 665, 602)]
