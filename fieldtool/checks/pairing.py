@@ -15,7 +15,6 @@ _SAY_NOTHING = ("crew", "notes")
 _OF_THE_DAY = ("date", "site", "species")
 # A sheet's copy has a slip in a few rows. If more than this share differ in one field, they are other fish.
 MOST_SLIPS = 0.25
-FEWEST_ALIKE_FOR_SLIPS = 2
 
 FishPair = tuple[Fish, Fish]
 
@@ -167,7 +166,7 @@ def _filled_by_day(names: Sequence[str], side: Sequence[Fish]) -> dict[Day, dict
 
 def _slips(pairer: "_Pairer", likeness: _Likeness, overlap: int) -> list[FishPair]:
     """Those one value apart: a few with a slip, or most of the rest under another date, site or species."""
-    if overlap < FEWEST_ALIKE_FOR_SLIPS:
+    if not overlap:
         return []
     names = [*likeness.names, *_OF_THE_DAY]
     keys = {slipped: partial(_values_of, [name for name in names if name != slipped]) for slipped in names}

@@ -258,7 +258,7 @@ def test_a_file_imported_under_two_names_is_flagged(a, b):
     import_lengths(b, 700, 710, name="s (1).csv")
     a.sync(b)
     assert sorted((flag.check, len(flag.records)) for flag in check(a.season)) == [
-        ("imported_twice", 2),
+        ("imported_twice", 4),
         ("imported_twice", 4),
     ]
 
