@@ -99,6 +99,6 @@ def _additions(kept: State, other: State) -> Values:
     for name, value in other.entered.items():
         is_untouched = kept.entered.get(name) == kept_at_first.get(name)
         is_corrected = other_at_first.get(name) == kept_at_first.get(name) != value
-        if name != SAME_AS and is_untouched and (name not in kept.entered or is_corrected):
+        if is_untouched and (name not in kept.entered or is_corrected):
             additions[name] = value
     return additions

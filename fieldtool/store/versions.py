@@ -95,6 +95,8 @@ def _standing(lineage: Lineage) -> dict[str, list[Change]]:
     """By field, the changes to it that nothing has replaced. The last is the provisional one."""
     standing: dict[str, list[Change]] = defaultdict(list)
     for change in lineage.changes:
+        if change.kind == "delete":
+            continue  # What it carries is about the delete, not the record.
         for name in change.fields:
             standing[name] = [*(other for other in standing[name] if not lineage.saw(change, other)), change]
     for name, rivals in standing.items():

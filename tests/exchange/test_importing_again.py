@@ -97,6 +97,15 @@ def test_nor_are_they_if_the_file_was_once_imported_and_undone(season, load, log
         load("sample", fish(601))
 
 
+def test_an_update_that_was_undone_and_made_again_keeps_a_corrected_rows_edits(season, load, stored):
+    load("sample", fish(601))
+    season.edit("sample", season.rows("sample")[0]["id"], {"age": "0.3"})
+    load("sample", fish(610), update=True)
+    undo(season)
+    load("sample", fish(610), update=True)
+    assert stored("sample", "length_mm", "age") == [(610, "0.3")]
+
+
 def test_an_undone_import_is_no_reason_to_refuse(season, load):
     load("sample", fish(601))
     undo(season)

@@ -15,6 +15,7 @@ from fieldtool import (
     define,
     estimate,
     import_file,
+    revert,
     settle,
     undo,
     versions,
@@ -292,6 +293,19 @@ def test_an_undo_after_a_restore_spares_the_import_that_the_restore_had_lost(a, 
     spare.sync(a)
     undo(spare.season)
     assert lengths(spare) == FIFTY
+
+
+def test_a_copy_that_is_brought_back_can_be_corrected_in_its_file(a, b):
+    load(a, FIFTY)
+    load(b, FIFTY, "copy.csv")
+    a.sync(b)
+    copies = set(a.column("id", "sample"))
+    answer(a, "The same")
+    for record in copies - set(a.column("id", "sample")):
+        revert(a.season, "sample", record)
+    a.sync(b)
+    for laptop, name in ((a, "lengths.csv"), (b, "copy.csv")):
+        assert load(laptop, [599, *FIFTY[1:]], name, update=True).removed == 1
 
 
 def type_sheet(laptop, **values):

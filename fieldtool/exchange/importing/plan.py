@@ -94,11 +94,7 @@ class Plan:
             elif record not in self._present and not self._earlier.may_return(record):
                 # As the file first gave it: what the camp corrected since is still in the file.
                 by_source[source].append(changes[0].fields if source else self._states[record].entered)
-        new = [
-            entered
-            for edit, entered in self.edits
-            if edit.kind == "save" and (edit.record not in self._states or self._states[edit.record].deleted)
-        ]
+        new = list(self._new().values())
         alike = closest_source(new, self._found.supplied, by_source)
         if alike and (is_known or not self._options.source or _is_slip_for(self._source, alike.source)):
             raise SameRowsError(self._source, alike.rows, len(new), alike.source or None, renamed=not is_known)
@@ -141,7 +137,9 @@ class Plan:
         self._found.notices.append(note(code, text))
 
     def _new(self) -> dict[str, Values]:
-        return {edit.record: entered for edit, entered in self.edits if edit.record and edit.record not in self._states}
+        """Also those that return after an undo or an update had removed them."""
+        saved = ((edit.record, entered) for edit, entered in self.edits if edit.record and edit.kind == "save")
+        return {record: row for record, row in saved if record not in self._states or self._states[record].deleted}
 
     def _leave_out(self, new_records: Collection[str]) -> None:
         self.edits = [(edit, entered) for edit, entered in self.edits if edit.record not in new_records]
