@@ -142,6 +142,7 @@ class FieldApp(App[Opening | None]):
 
         def done(outcome: str) -> None:
             self.syncing = False
+            self.clear_notifications()  # Stacked up, they would cover the form.
             self.notify(outcome, title="Sync", markup=False, timeout=4)
 
         def refused(notice: Notice) -> None:
